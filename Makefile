@@ -1,0 +1,101 @@
+# The one entry for everything. Each folder's own targets are in its *.mk files.
+
+VERSION := 0.1.0
+BUILD ?= build
+CFLAGS ?= -O2 -g
+INSTALL_DEPS ?= 1
+export INSTALL_DEPS
+
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
+endif
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+.DELETE_ON_ERROR:
+.SECONDARY:
+.DEFAULT_GOAL := all
+
+NEED := harness/setup/need.sh
+BUILD_PACKAGES := gcc libc6-dev libpapi-dev zlib1g-dev libexpat1-dev libzip-dev libinih-dev \
+	libjansson-dev libxxhash-dev
+LIBRARIES := -lpapi -lzip -lexpat -lz -linih -ljansson -lxxhash -ldl -lm
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
+	-Wmissing-prototypes -Wformat=2 -Wvla -Wcast-qual -Wundef $(if $(WERROR),-Werror)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+# Without contraction, generators and bounds round alike on every processor.
+LANGUAGE := -std=c11 -fopenmp -ffp-contract=off -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+	-I. -I$(BUILD)/generated -I$(BUILD)/include
+ALL_CFLAGS := $(LANGUAGE) -fPIC -fvisibility=hidden $(WARNINGS) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
+QUIET := $(if $(V),,@)
+
+sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects_of = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
+
+KERNEL_FILES := $(sort $(wildcard kernels/*.c))
+COMMAND_FILES := $(sort $(wildcard harness/cli/command_*.c))
+MAIN_SOURCE := $(wildcard harness/cli/main.c)
+CORE_SOURCES := $(filter-out kernels/examples/% harness/mpi/% $(MAIN_SOURCE), \
+	$(call sources_in,kernels datagen harness))
+CORE := $(BUILD)/core.a
+PROGRAM := $(BUILD)/knnjoin
+# The header under its installed name, so that one source serves in kernels/ and as a plug-in.
+KERNEL_HEADER := $(BUILD)/include/knnjoin/kernel.h
+
+.PHONY: all help clean build-packages FORCE
+all: $(PROGRAM) ## build build/knnjoin
+
+help: ## list these targets
+	@grep -hE '^[a-z-]+:.*## ' $(filter-out %.d,$(MAKEFILE_LIST)) | \
+		sed -E 's/^([a-z-]+):.*## /\1\t/' | awk -F'\t' '{ printf "  make %-16s %s\n", $$1, $$2 }'
+	@echo 'Variables: CC, CFLAGS, BUILD=DIR, V=1 (show commands), INSTALL_DEPS=0 (install nothing)'
+
+clean: ## remove build/
+	rm -rf $(BUILD)
+
+build-packages:
+	@$(NEED) $(BUILD_PACKAGES) $(if $(findstring clang,$(CC)),clang libomp-dev)
+
+# Writes standard input to the target only if that changes it, so that nothing rebuilds needlessly.
+update_target = { mkdir -p $(@D); cat >$@.new; cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
+shell_quote = '$(subst ','\'',$(1))'
+c_string = "$(subst ",\",$(subst \,\\,$(1)))"
+
+GENERATED := $(addprefix $(BUILD)/generated/,kernel_list.h command_list.h build_facts.h) $(KERNEL_HEADER)
+COMMIT := $(shell test -e .git && git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
+
+$(BUILD)/generated/kernel_list.h: FORCE
+	@for name in $(KERNEL_FILES:kernels/%.c=%); do echo "LISTED($$name)"; done | tr .- __ | $(update_target)
+
+$(BUILD)/generated/command_list.h: FORCE
+	@for name in $(COMMAND_FILES:harness/cli/command_%.c=%); do echo "LISTED($$name)"; done | $(update_target)
+
+$(BUILD)/generated/build_facts.h: FORCE
+	@printf '#define KJ_BUILD_%s\n' 'VERSION "$(VERSION)"' 'COMMIT "$(COMMIT)"' \
+		$(call shell_quote,FLAGS $(call c_string,$(strip -ffp-contract=off $(SANITIZERS) $(CFLAGS)))) | $(update_target)
+
+$(KERNEL_HEADER): kernels/kernel.h
+	@mkdir -p $(@D) && cp $< $@
+
+$(BUILD)/generated/flags: FORCE
+	@echo $(call shell_quote,$(CC) $(filter-out -Werror,$(ALL_CFLAGS)) $(LDFLAGS)) | $(update_target)
+
+$(BUILD)/generated/sources: FORCE
+	@echo $(CORE_SOURCES) | $(update_target)
+
+$(call objects_of,$(KERNEL_FILES)): FILE_FLAGS = \
+	-DKJ_KERNEL=kj_builtin_$(subst .,_,$(subst -,_,$(basename $(@F))))
+
+$(BUILD)/objects/%.o: %.c $(BUILD)/generated/flags | $(GENERATED) build-packages
+	@mkdir -p $(@D)
+	$(QUIET)$(CC) $(ALL_CFLAGS) $(FILE_FLAGS) -MMD -MP -c $< -o $@
+
+$(CORE): $(call objects_of,$(CORE_SOURCES)) $(BUILD)/generated/sources
+	$(QUIET)rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
+
+$(PROGRAM): $(call objects_of,$(MAIN_SOURCE)) $(CORE)
+	$(QUIET)$(LINK) $^ $(LIBRARIES) -o $@
+	@echo 'Built $@'
+
+include $(sort $(wildcard */*.mk */*/*.mk))
+-include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)

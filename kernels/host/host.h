@@ -1,0 +1,62 @@
+/* The harness's side of the kernel interface: choosing a kernel by name, and running it. */
+#ifndef KJ_HOST_HOST_H
+#define KJ_HOST_HOST_H
+
+#include "kernels/base/error.h"
+#include "kernels/kernel.h"
+
+/* The kernels of kernels/, by name. */
+size_t kj_registry_count(void);
+const kj_kernel *kj_registry_at(size_t index);
+
+size_t kj_kernel_parameter_count(const kj_kernel *kernel);
+size_t kj_kernel_counter_count(const kj_kernel *kernel);
+
+/* A kernel with its parameters set. A plain value: a plug-in stays loaded until the process ends.
+ */
+typedef struct {
+    const kj_kernel *kernel;
+    double parameters[KJ_MAX_PARAMETERS];
+    size_t plugin_path_length; /* how much of the text named a shared object; 0 if built in */
+} kj_kernel_choice;
+
+/* Reads `NAME` or `PATH.so`, then optionally `:key=value,...`. */
+bool kj_kernel_choose(const char *text, kj_kernel_choice *choice, kj_error *error);
+
+/* Checks the kernel's table and sets every parameter to its default. */
+bool kj_kernel_choose_table(const kj_kernel *kernel, kj_kernel_choice *choice, kj_error *error);
+
+bool kj_kernel_has_parameter(const kj_kernel *kernel, const char *key);
+bool kj_kernel_set_parameter(kj_kernel_choice *choice, const char *key, const char *value,
+                             kj_error *error);
+
+const char *kj_isa_name(kj_isa isa);
+bool kj_isa_available(kj_isa isa);
+
+/* The one that KNNJOIN_ISA names, or else the widest that the processor has. */
+bool kj_isa_choose(kj_isa *isa, kj_error *error);
+
+/* A created kernel. */
+typedef struct kj_instance kj_instance;
+
+/* A kernel that is not threaded or not vectorised gets 1 thread or KJ_ISA_SCALAR. */
+kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, int threads, kj_isa isa,
+                                kj_error *error);
+void kj_instance_destroy(kj_instance *instance); /* accepts NULL */
+
+/* `sets` holds one emptied set of capacity k for each row of `r`. Both must outlive finish. */
+bool kj_instance_begin(kj_instance *instance, kj_block r, kj_topk *sets, kj_error *error);
+bool kj_instance_join(kj_instance *instance, kj_block s, kj_error *error);
+bool kj_instance_finish(kj_instance *instance, kj_error *error);
+
+/* The threads and instruction set in use, and the work so far. */
+const kj_context *kj_instance_context(const kj_instance *instance);
+size_t kj_instance_peak_bytes(const kj_instance *instance);
+
+/* An empty set over `heap`, which has room for k. It admits scores above 0 that reach min_score. */
+kj_topk kj_topk_empty(kj_neighbour *heap, uint32_t k, double min_score, uint32_t excluded);
+
+/* Orders the members best first. The set takes no more offers after that. */
+void kj_topk_sort(kj_topk *set);
+
+#endif

@@ -1,0 +1,32 @@
+# Each tests/AREA/test_*.c is one cmocka program, linked with the other C files of tests/AREA/, with
+# tests/support/ and with the core. It runs from the top folder, with KNNJOIN naming the program and
+# KNNJOIN_BUILD the build folder.
+
+TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c))
+TEST_PROGRAMS := $(TEST_SOURCES:%.c=$(BUILD)/%)
+TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))
+SELECTED_TESTS := $(foreach test,$(TEST_PROGRAMS),$(if $(findstring $(or $(ONLY),/),$(test)),$(test)))
+TEST_PACKAGES := libcmocka-dev gnuplot-nox fonts-dejavu-core
+
+area_helpers = $(call objects_of,$(filter-out $(TEST_SOURCES),$(wildcard tests/$(dir $(1))*.c)))
+
+.PHONY: test test-sanitize test-packages
+test-packages: build-packages
+	@$(NEED) $(TEST_PACKAGES)
+
+$(call objects_of,$(wildcard tests/*/*.c)): | test-packages
+
+.SECONDEXPANSION:
+$(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $$(call area_helpers,$$*) $(TEST_SUPPORT) $(CORE)
+	@mkdir -p $(@D)
+	$(QUIET)$(LINK) $(filter %.o,$^) $(CORE) $(TEST_LINK_FLAGS) $(LIBRARIES) -lcmocka -o $@
+
+$(TEST_PROGRAMS:=.log): %.log: % $(PROGRAM) FORCE
+	@KNNJOIN=$(abspath $(PROGRAM)) KNNJOIN_BUILD=$(abspath $(BUILD)) $< >$@ 2>&1 </dev/null; \
+		echo "exit status $$?" >>$@
+
+test: $(SELECTED_TESTS:=.log) ## build and run the tests (ONLY=TEXT picks by path)
+	@tests/summarise.sh $(SELECTED_TESTS:=.log)
+
+test-sanitize: ## the same under AddressSanitizer and UBSan
+	@$(MAKE) BUILD=$(BUILD)/sanitize SANITIZE=address,undefined CFLAGS='-O1 -g1' test
