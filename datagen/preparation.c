@@ -1,0 +1,162 @@
+#include "datagen/preparation.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "datagen/number.h"
+#include "kernels/base/memory.h"
+
+static bool set_bin_width(kj_preparation *preparation, const char *value) {
+    return kj_number_read(value, &preparation->bin_width) && preparation->bin_width >= 1e-9 &&
+           preparation->bin_width <= 1e9;
+}
+
+static bool set_bin_offset(kj_preparation *preparation, const char *value) {
+    return kj_number_read(value, &preparation->bin_offset) && preparation->bin_offset >= 0 &&
+           preparation->bin_offset <= 1;
+}
+
+static bool set_index_base(kj_preparation *preparation, const char *value) {
+    preparation->index_base = strcmp(value, "1") == 0;
+    return preparation->index_base || strcmp(value, "0") == 0;
+}
+
+static bool set_top_peaks(kj_preparation *preparation, const char *value) {
+    uint64_t count = 0;
+    bool valid = kj_whole_read(value, &count) && count <= UINT32_MAX;
+    preparation->top_peaks = (uint32_t)count;
+    return valid;
+}
+
+static bool set_sqrt(kj_preparation *preparation, const char *value) {
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    for (size_t i = 0; i < KJ_COUNT_OF(words); i++) {
+        preparation->sqrt = i % 2;
+        if (strcasecmp(value, words[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool set_metric(kj_preparation *preparation, const char *value) {
+    preparation->cosine = strcasecmp(value, "cosine") == 0;
+    return preparation->cosine || strcasecmp(value, "dot") == 0;
+}
+
+typedef struct {
+    const char *key;
+    const char *expected;
+    bool (*set)(kj_preparation *preparation, const char *value);
+} setting;
+
+static const setting settings[] = {
+    {"bin_width", "a number from 1e-9 to 1e9", set_bin_width},
+    {"bin_offset", "a share of a bin, from 0 to 1", set_bin_offset},
+    {"index_base", "0 or 1", set_index_base},
+    {"top_peaks", "a whole number (0 keeps all)", set_top_peaks},
+    {"sqrt", "true or false", set_sqrt},
+    {"metric", "dot or cosine", set_metric},
+};
+
+static const setting *find_setting(const char *key) {
+    for (size_t i = 0; i < KJ_COUNT_OF(settings); i++)
+        for (size_t at = 0; (key[at] == '-' ? '_' : key[at]) == settings[i].key[at]; at++)
+            if (!key[at])
+                return &settings[i];
+    return NULL;
+}
+
+bool kj_preparation_has_key(const char *key) {
+    return find_setting(key) != NULL;
+}
+
+bool kj_preparation_set(kj_preparation *preparation, const char *key, const char *value,
+                        kj_error *error) {
+    const setting *found = find_setting(key);
+    if (!found)
+        return kj_fail_usage(error, "unknown key '%s'", key);
+    kj_preparation changed = *preparation;
+    if (!found->set(&changed, value))
+        return kj_fail_usage(error, "%s must be %s, not '%s'", key, found->expected, value);
+    *preparation = changed;
+    return true;
+}
+
+bool kj_preparation_changes_rows(const kj_preparation *preparation) {
+    return preparation->top_peaks > 0 || preparation->sqrt || preparation->cosine;
+}
+
+static int by_falling_value(const void *a, const void *b) {
+    float x = *(const float *)a;
+    float y = *(const float *)b;
+    return (x < y) - (x > y);
+}
+
+/* Of equal weights at the cut, those of the lowest dimensions stay. */
+static void copy_largest(kj_row_filter *filter, const kj_row *row, uint32_t count) {
+    float *sizes = filter->weights;
+    for (uint32_t i = 0; i < row->nnz; i++)
+        sizes[i] = fabsf(row->weights[i]);
+    qsort(sizes, row->nnz, sizeof *sizes, by_falling_value);
+    float cut = sizes[count - 1];
+    uint32_t ties = 1;
+    while (ties < count && sizes[count - 1 - ties] == cut)
+        ties++;
+    for (uint32_t i = 0, kept = 0; kept < count; i++) {
+        float size = fabsf(row->weights[i]);
+        if (size < cut || (size == cut && ties == 0))
+            continue;
+        ties -= size == cut;
+        filter->dims[kept] = row->dims[i];
+        filter->weights[kept++] = row->weights[i];
+    }
+}
+
+/* Returns the new count: a weight may round to zero beside a vastly larger one. */
+static uint32_t normalise(uint32_t *dims, float *weights, uint32_t count) {
+    double squares = 0;
+    for (uint32_t i = 0; i < count; i++)
+        squares += (double)weights[i] * weights[i];
+    double norm = sqrt(squares);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        dims[kept] = dims[i];
+        weights[kept] = (float)(weights[i] / norm);
+        kept += weights[kept] != 0;
+    }
+    return kept;
+}
+
+static bool put_prepared(void *self, const kj_row *row, const char *name, kj_error *error) {
+    kj_row_filter *filter = self;
+    const kj_preparation *wanted = &filter->preparation;
+    if (row->nnz == 0 || !kj_preparation_changes_rows(wanted))
+        return filter->next.put(filter->next.self, row, name, error);
+    if (!kj_reserve(&filter->dims, &filter->dims_capacity, row->nnz, sizeof(uint32_t), error) ||
+        !kj_reserve(&filter->weights, &filter->weights_capacity, row->nnz, sizeof(float), error))
+        return false;
+    kj_row made = {filter->dims, filter->weights, row->nnz, row->id};
+    if (wanted->top_peaks > 0 && wanted->top_peaks < row->nnz) {
+        made.nnz = wanted->top_peaks;
+        copy_largest(filter, row, made.nnz);
+    } else {
+        memcpy(filter->dims, row->dims, row->nnz * sizeof(uint32_t));
+        memcpy(filter->weights, row->weights, row->nnz * sizeof(float));
+    }
+    for (uint32_t i = 0; wanted->sqrt && i < made.nnz; i++)
+        filter->weights[i] = copysignf(sqrtf(fabsf(made.weights[i])), made.weights[i]);
+    if (wanted->cosine)
+        made.nnz = normalise(filter->dims, filter->weights, made.nnz);
+    return filter->next.put(filter->next.self, &made, name, error);
+}
+
+kj_sink kj_row_filter_sink(kj_row_filter *filter) {
+    return (kj_sink){put_prepared, filter};
+}
+
+void kj_row_filter_release(kj_row_filter *filter) {
+    free(filter->dims);
+    free(filter->weights);
+    *filter = (kj_row_filter){.preparation = filter->preparation, .next = filter->next};
+}

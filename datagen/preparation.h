@@ -1,0 +1,44 @@
+/* What is done to rows between a file and a join. */
+#ifndef KJ_DATAGEN_PREPARATION_H
+#define KJ_DATAGEN_PREPARATION_H
+
+#include "datagen/sink.h"
+
+typedef struct {
+    /* Applied while a file is read. A peak goes to floor(m/z / bin_width + 1 - bin_offset). */
+    double bin_width;
+    double bin_offset;
+    uint32_t index_base; /* 0 or 1, subtracted from svmlight indices */
+
+    /* Applied to canonical rows, in this order. */
+    uint32_t top_peaks; /* keep this many weights of the largest magnitude; 0 keeps all */
+    bool sqrt;          /* the square root of each weight's magnitude, with its sign */
+    bool cosine;        /* scale each row to length 1 */
+} kj_preparation;
+
+/* The paper's: dimension round(m/z x 10), and weights as they are. */
+#define KJ_PREPARATION_DEFAULT ((kj_preparation){.bin_width = 0.1, .bin_offset = 0.5})
+
+/* The keys are bin_width, bin_offset, index_base, top_peaks, sqrt (true|false, yes|no, on|off, 1|0)
+ * and metric (dot|cosine), with '-' or '_' alike. A wrong key or value is a usage error. */
+bool kj_preparation_has_key(const char *key);
+bool kj_preparation_set(kj_preparation *preparation, const char *key, const char *value,
+                        kj_error *error);
+
+/* Whether any of top_peaks, sqrt and cosine is set. */
+bool kj_preparation_changes_rows(const kj_preparation *preparation);
+
+/* Applies top_peaks, sqrt and cosine to each row on its way to `next`. Set the first two fields
+ * and zero the rest. */
+typedef struct {
+    kj_preparation preparation;
+    kj_sink next;
+    uint32_t *dims; /* room for the changed row */
+    float *weights;
+    size_t dims_capacity, weights_capacity;
+} kj_row_filter;
+
+kj_sink kj_row_filter_sink(kj_row_filter *filter);
+void kj_row_filter_release(kj_row_filter *filter);
+
+#endif

@@ -1,0 +1,26 @@
+/* Sinks that write rows as .csr, .mtx or .svm, in bounded memory. */
+#ifndef KJ_DATAGEN_WRITER_H
+#define KJ_DATAGEN_WRITER_H
+
+#include <stdio.h>
+
+#include "datagen/sink.h"
+
+typedef struct kj_writer kj_writer;
+
+/* Whether `path` ends in an extension that can be written. */
+bool kj_writer_knows(const char *path);
+
+/* `path` picks the format and names `out` in messages; both must outlive the writer. `out` need
+ * not be seekable, and the caller closes it. `temporary_folder` may be NULL for the system's. */
+kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_folder,
+                          kj_error *error);
+kj_sink kj_writer_sink(kj_writer *writer);
+
+/* Completes and flushes the output. It declares `columns` columns, or more if the rows need it. */
+bool kj_writer_finish(kj_writer *writer, uint64_t columns, kj_error *error);
+
+/* Takes NULL too. */
+void kj_writer_close(kj_writer *writer);
+
+#endif
