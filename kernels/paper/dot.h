@@ -5,21 +5,24 @@
 
 /* Algorithm 2, lines 8 to 23: kj_dot, counting its products. */
 static inline double dot(const kj_row *r, const kj_row *s, uint64_t *multiply_adds) {
+    if (r->nnz == 0 || s->nnz == 0)
+        return 0;
     double ret = 0;
-    uint32_t iterator_r = 0;
-    uint32_t iterator_s = 0;
-    while (iterator_r < r->nnz && iterator_s < s->nnz) {
-        uint32_t d_r = r->dims[iterator_r];
-        uint32_t d_s = s->dims[iterator_s];
-        if (d_r == d_s) {
-            ret += (double)r->weights[iterator_r] * s->weights[iterator_s];
+    const uint32_t *d_r = r->dims;
+    const uint32_t *d_s = s->dims;
+    const uint32_t *end_r = d_r + r->nnz;
+    const uint32_t *end_s = d_s + s->nnz;
+    for (;;) {
+        while (*d_r < *d_s)
+            if (++d_r == end_r)
+                return ret;
+        if (*d_r == *d_s) {
+            ret += (double)r->weights[d_r - r->dims] * s->weights[d_s - s->dims];
             ++*multiply_adds;
         }
-        /* Which iterator moves is a coin toss, so a branch here would mostly be mispredicted. */
-        iterator_r += d_r <= d_s;
-        iterator_s += d_s <= d_r;
+        if (++d_s == end_s)
+            return ret;
     }
-    return ret;
 }
 
 #endif

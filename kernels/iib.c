@@ -1,0 +1,52 @@
+/* IIB, the paper's Algorithm 3: inverted lists over each block of S. */
+#include "kernels/paper/accumulator.h"
+
+enum { ACCUMULATOR };
+
+/* Lines 5 to 8. */
+static bool create_inverted_list_iib(kj_context *context, kj_block b_s, kj_inverted_lists *index) {
+    if (!kj_lists_create(context, b_s, index))
+        return false;
+    for (size_t s = 0; s < b_s.count; s++) {
+        const kj_row *row = &b_s.rows[s];
+        for (uint32_t i = 0; i < row->nnz; i++)
+            kj_lists_insert(index, row->dims[i], s, row->weights[i]);
+        context->work.postings_indexed += row->nnz;
+    }
+    return true;
+}
+
+/* Lines 9 to 17. A hash table yields vectors in any order, so an equal score is offered too. */
+static uint64_t find_matches_iib(const kj_row *r, kj_topk *candidates, kj_block b_s,
+                                 const kj_inverted_lists *index, kj_accumulator *a) {
+    uint64_t multiply_adds = kj_accumulate(a, index, r);
+    for (size_t entry = 0; entry < a->count; entry++) {
+        double score = kj_take_score(a, entry);
+        if (score >= candidates->prune_score && score != 0)
+            kj_topk_offer(candidates, b_s.rows[kj_vector_of(a, entry)].id, score);
+    }
+    return multiply_adds;
+}
+
+/* Lines 1 to 4. */
+static bool knn_join_algorithm_iib(kj_context *context, kj_block b_r, kj_block b_s, kj_topk *sets) {
+    kj_accumulator_kind kind = (kj_accumulator_kind)context->parameters[ACCUMULATOR];
+    kj_inverted_lists index;
+    kj_accumulator a;
+    if (!create_inverted_list_iib(context, b_s, &index) ||
+        !kj_accumulator_create(context, kind, b_s.count, &a))
+        return false;
+    for (size_t r = 0; r < b_r.count; r++)
+        context->work.multiply_adds += find_matches_iib(&b_r.rows[r], &sets[r], b_s, &index, &a);
+    kj_accumulator_release(context, &a);
+    kj_lists_release(context, &index);
+    return true;
+}
+
+const kj_kernel KJ_KERNEL = {
+    .interface_version = KJ_KERNEL_INTERFACE,
+    .name = "iib",
+    .summary = "inverted index (the paper's Algorithm 3)",
+    .parameters = {[ACCUMULATOR] = KJ_ACCUMULATOR_PARAMETER},
+    .join = knn_join_algorithm_iib,
+};

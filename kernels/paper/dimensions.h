@@ -1,0 +1,24 @@
+/* Numbers the dimensions of a block, so that "an array over 1...D" stays small when D is 2^31. */
+#ifndef KJ_PAPER_DIMENSIONS_H
+#define KJ_PAPER_DIMENSIONS_H
+
+#include "kernels/kernel.h"
+
+typedef struct {
+    size_t slots;   /* an array over dimensions needs slots + 1 items */
+    uint32_t *keys; /* a hash table of dimension + 1, or NULL when a dimension is its own slot */
+} kj_dimensions;
+
+bool kj_dimensions_create(kj_context *context, kj_block block, kj_dimensions *dimensions);
+
+/* A dimension that the block lacks gets a slot that none of its dimensions has. */
+static inline size_t kj_slot_of(const kj_dimensions *dimensions, uint32_t d) {
+    if (!dimensions->keys)
+        return d < dimensions->slots ? d : dimensions->slots;
+    size_t slot = (size_t)((d * 0x9E3779B97F4A7C15u >> 32) * dimensions->slots >> 32);
+    while (dimensions->keys[slot] && dimensions->keys[slot] != d + 1)
+        slot = slot + 1 < dimensions->slots ? slot + 1 : 0;
+    return slot;
+}
+
+#endif
