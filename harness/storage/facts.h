@@ -1,0 +1,32 @@
+/* What a page file's header says about its data set. */
+#ifndef KJ_STORAGE_FACTS_H
+#define KJ_STORAGE_FACTS_H
+
+#include "datagen/preparation.h"
+
+enum { KJ_DEFAULT_PAGE_SIZE = 8192, KJ_LEAST_PAGE_SIZE = 64, KJ_MOST_PAGE_SIZE = 1 << 26 };
+
+/* Where the rows came from, and what has been done to them. */
+typedef struct {
+    char origin[64];            /* such as "MGF" or "gen uniform" */
+    bool stand_in;              /* made up in place of real spectra; every record says so */
+    bool binned;                /* spectra, so that the bin width and offset apply */
+    kj_preparation preparation; /* all that was applied so far */
+    uint64_t columns;           /* as declared by a matrix or a generator, or 0 */
+    uint64_t skipped_scans, skipped_peaks, skipped_files; /* as in kj_source_summary */
+} kj_dataset_history;
+
+typedef struct {
+    uint64_t rows, nonzeros;
+    uint64_t dimensions; /* the largest one in use, plus 1 */
+    uint32_t page_size;
+    uint64_t pages;
+    uint64_t longest_row_pages; /* 1 unless a row is larger than a page */
+    uint64_t content_hash;      /* of the rows alone: not of names, page size or history */
+    kj_dataset_history history;
+} kj_dataset_facts;
+
+/* Reads a size such as 8192 or 64K, and checks that pages can have it. */
+bool kj_page_size_parse(const char *text, uint32_t *page_size, kj_error *error);
+
+#endif

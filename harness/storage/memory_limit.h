@@ -1,0 +1,14 @@
+/* How much memory this process can count on. */
+#ifndef KJ_STORAGE_MEMORY_LIMIT_H
+#define KJ_STORAGE_MEMORY_LIMIT_H
+
+#include <stdint.h>
+
+/* The least of the machine's available memory, the limits of the process's control groups and its
+ * resource limits, in bytes. */
+uint64_t kj_memory_limit(void);
+
+/* The same, with proc/ and sys/ looked for under `root`. */
+uint64_t kj_memory_limit_under(const char *root);
+
+#endif
