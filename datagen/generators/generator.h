@@ -1,0 +1,45 @@
+/* Seeded data sets. The same settings give the same rows on every run and every machine, and a
+ * smaller set is the start of a larger one. */
+#ifndef KJ_GENERATORS_GENERATOR_H
+#define KJ_GENERATORS_GENERATOR_H
+
+#include "datagen/sink.h"
+
+/* Changes whenever any generator's rows do, so that cached data is made again. */
+#define KJ_GENERATOR_VERSION 1
+
+typedef enum { KJ_GENERATE_UNIFORM, KJ_GENERATE_ZIPF, KJ_GENERATE_SPECTRA } kj_generator_kind;
+
+/* A plain value. The last four fields are also the setter's keys. */
+typedef struct {
+    kj_generator_kind kind;
+    uint64_t rows;
+    uint32_t dims; /* fixed for spectra */
+    uint32_t nnz;  /* in every row for uniform, the mean for zipf; fixed (0) for spectra */
+    uint64_t seed;
+} kj_generator;
+
+/* Sets the defaults of `uniform`, `zipf` or `spectra`, with no rows. Another name is a usage error.
+ */
+bool kj_generator_choose(const char *name, kj_generator *generator, kj_error *error);
+const char *kj_generator_name(const kj_generator *generator);
+
+/* Whether the rows imitate real data, which whatever shows results on them must say. */
+bool kj_generator_is_stand_in(const kj_generator *generator);
+
+/* A wrong key or value is a usage error. */
+bool kj_generator_has_key(const char *key);
+bool kj_generator_set(kj_generator *generator, const char *key, const char *value, kj_error *error);
+
+/* Whether the settings fit together. kj_generate checks this too. */
+bool kj_generator_check(const kj_generator *generator, kj_error *error);
+
+enum { KJ_GENERATOR_TEXT_SIZE = 128 };
+
+/* Such as "uniform rows=10 dims=10000 nnz=100 seed=1". Returns `text`. */
+const char *kj_generator_describe(const kj_generator *generator, char text[KJ_GENERATOR_TEXT_SIZE]);
+
+/* Streams the rows into `sink`. A spectrum's name is "stand-in PEPTIDE/CHARGE". */
+bool kj_generate(const kj_generator *generator, kj_sink sink, kj_error *error);
+
+#endif
