@@ -1,4 +1,4 @@
-/* How much memory this process can count on. */
+/* How much memory and how many cores this process can count on. */
 #ifndef KJ_STORAGE_MEMORY_LIMIT_H
 #define KJ_STORAGE_MEMORY_LIMIT_H
 
@@ -10,5 +10,8 @@ uint64_t kj_memory_limit(void);
 
 /* The same, with proc/ and sys/ looked for under `root`. */
 uint64_t kj_memory_limit_under(const char *root);
+
+/* The cores' worth of time that a container allows, rounded up; UINT64_MAX without a quota. */
+uint64_t kj_core_quota_under(const char *root);
 
 #endif
