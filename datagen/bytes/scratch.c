@@ -1,0 +1,64 @@
+#include "datagen/bytes/scratch.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "kernels/base/memory.h"
+
+static int open_nameless(const char *folder, kj_error *error) {
+    int descriptor = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (descriptor >= 0)
+        return descriptor;
+    /* Not every file system has O_TMPFILE. */
+    char *path = kj_format(error, "%s/knnjoin-XXXXXX", folder);
+    if (!path)
+        return -1;
+    descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor < 0)
+        kj_error_from_errno(error, folder, "create a temporary file");
+    else
+        unlink(path);
+    free(path);
+    return descriptor;
+}
+
+static bool ensure_open(kj_scratch *scratch, kj_error *error) {
+    if (scratch->file)
+        return true;
+    if (!scratch->folder)
+        scratch->folder = getenv("TMPDIR");
+    if (!scratch->folder || !*scratch->folder)
+        scratch->folder = "/tmp";
+    int descriptor = open_nameless(scratch->folder, error);
+    if (descriptor < 0)
+        return false;
+    scratch->file = fdopen(descriptor, "w");
+    if (!scratch->file) {
+        kj_error_from_errno(error, scratch->folder, "create a temporary file");
+        close(descriptor);
+    }
+    return scratch->file != NULL;
+}
+
+bool kj_scratch_write(kj_scratch *scratch, const void *bytes, size_t size, kj_error *error) {
+    scratch->size += size;
+    return ensure_open(scratch, error) &&
+           (size == 0 || fwrite(bytes, 1, size, scratch->file) == size ||
+            kj_fail_errno(error, scratch->folder, "write a temporary file"));
+}
+
+bool kj_scratch_rewind(kj_scratch *scratch, kj_file_stream *stream, kj_error *error) {
+    if (!ensure_open(scratch, error))
+        return false;
+    *stream = (kj_file_stream){scratch->folder, fileno(scratch->file), 0};
+    return fflush(scratch->file) == 0 ||
+           kj_fail_errno(error, scratch->folder, "write a temporary file");
+}
+
+/* Nothing is lost if this fails: the content has been read back, or is not wanted. */
+void kj_scratch_close(kj_scratch *scratch) {
+    if (scratch->file)
+        fclose(scratch->file);
+    scratch->file = NULL;
+}

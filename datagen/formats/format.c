@@ -1,0 +1,71 @@
+#include "datagen/formats/format.h"
+
+#include "datagen/bytes/decode.h"
+
+enum { TELLING_TEXT = 1 << 20 }; /* how far to look for a line that gives the format away */
+
+static bool run_reader(kj_reader *reader, const kj_file_format *format, kj_input *input) {
+    kj_source_summary *summary = &reader->summary;
+    uint64_t skipped_before = summary->skipped_scans;
+    reader->input = input;
+    reader->first_row = summary->rows;
+    reader->decimal_comma = false;
+    bool ok = format->read(reader);
+    reader->input = NULL;
+    reader->line = 0;
+    if (!ok)
+        return false;
+    summary->format = !summary->format || summary->format == format->name ? format->name : "mixed";
+    summary->binned |= format->spectra;
+    summary->files++;
+    if (summary->rows > reader->first_row)
+        return true;
+    if (summary->skipped_scans > skipped_before)
+        return kj_reader_fail(reader,
+                              "no usable rows: it holds only MS1 scans (%" PRIu64
+                              "), and only MS level 2 and above is read; export the MS/MS scans",
+                              summary->skipped_scans - skipped_before);
+    return kj_reader_fail(reader, "no usable rows: read as %s, it holds no %s; check the export",
+                          format->name, format->spectra ? "spectra" : "rows");
+}
+
+static bool fail_unknown(kj_reader *reader, const kj_input *text) {
+    const char *advice = kj_advice_by_extension(reader->name);
+    if (advice)
+        return kj_reader_fail(reader, "%s", advice);
+    if (kj_input_available(text) == 0)
+        return kj_reader_fail(reader, "no usable rows: the file is empty");
+    return kj_reader_fail(reader, "unknown format; expected MS2, MGF, MSP, mzML, mzXML, Matrix "
+                                  "Market, svmlight, SciPy .npz or big-ann .csr");
+}
+
+static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input *text) {
+    for (size_t size = KJ_CHUNK / 2; !format && size <= TELLING_TEXT; size *= 2) {
+        if (!kj_input_want(text, size, reader->error))
+            return false;
+        format = kj_format_by_text(text);
+    }
+    if (!format && kj_input_available(text) > 0)
+        format = kj_format_by_extension(reader->name);
+    if (format && format->claims_bytes)
+        return kj_reader_fail(reader, "not a %s file: its header is wrong or cut short",
+                              format->name);
+    return format ? run_reader(reader, format, text) : fail_unknown(reader, text);
+}
+
+bool kj_format_read(kj_reader *reader, const kj_file_format *format, kj_input *bytes) {
+    if (!kj_input_want(bytes, KJ_CHUNK / 2, reader->error))
+        return false;
+    const char *advice = kj_advice_by_content(bytes);
+    if (advice)
+        return kj_reader_fail(reader, "%s", advice);
+    if (!format)
+        format = kj_format_by_bytes(bytes);
+    if (format && format->claims_bytes)
+        return run_reader(reader, format, bytes);
+    kj_decoder decoder;
+    kj_input text = {.from = kj_decoder_open(&decoder, bytes, reader->name)};
+    bool ok = read_text(reader, format, &text);
+    free(text.buffer);
+    return ok;
+}

@@ -1,0 +1,97 @@
+/* Mascot generic format: KEY=value lines and peaks, between BEGIN IONS and END IONS. */
+#include <string.h>
+
+#include "datagen/formats/format.h"
+#include "datagen/reading/peaks.h"
+
+typedef struct {
+    uint64_t begin_line; /* of the open block, or 0 outside one */
+    bool level_one;
+} mgf_state;
+
+static bool is_comment(const char *line) {
+    return *line == '#' || *line == ';' || *line == '!' || *line == '/';
+}
+
+static bool is_keyword(const char *line, const char *keyword) {
+    const char *rest = kj_text_after(line, keyword);
+    return rest && (!*rest || is_comment(rest));
+}
+
+static bool claims_line(const char *line) {
+    return is_keyword(line, "begin ions");
+}
+
+static void read_parameter(kj_reader *reader, mgf_state *state, const char *line) {
+    const char *title = kj_text_value_of(line, "title", '=');
+    const char *scans = kj_text_value_of(line, "scans", '=');
+    const char *level = kj_text_value_of(line, "ms level", '=');
+    if (title && *title)
+        kj_reader_set_title(reader, title);
+    if (scans && !*reader->title)
+        kj_reader_set_title(reader, scans);
+    if (level)
+        state->level_one = strcmp(level, "1") == 0;
+}
+
+static bool end_block(kj_reader *reader, mgf_state *state) {
+    bool skipped = state->level_one;
+    *state = (mgf_state){0};
+    if (skipped)
+        kj_reader_skip_scan(reader);
+    return skipped || kj_reader_end_row(reader);
+}
+
+static bool read_inside(kj_reader *reader, mgf_state *state, const char *line) {
+    /* A key may start with a digit, and a peak's label may hold '='. */
+    if (kj_text_starts_number(line) && line[strcspn(line, "= \t")] != '=')
+        return kj_peaks_read(reader, line);
+    if (is_keyword(line, "end ions"))
+        return end_block(reader, state);
+    if (claims_line(line))
+        return kj_reader_fail(
+            reader, "BEGIN IONS inside the block of line %" PRIu64 ", which has no END IONS",
+            state->begin_line);
+    if (!strchr(line, '='))
+        return kj_text_fail_expected(reader, "a peak, KEY=value or END IONS", line);
+    read_parameter(reader, state, line);
+    return true;
+}
+
+/* Mascot allows a peptide mass fingerprint out here, which is no spectrum. A block whose first line
+ * is damaged still shows by its last. */
+static bool read_outside(kj_reader *reader, mgf_state *state, const char *line) {
+    if (claims_line(line))
+        state->begin_line = reader->line;
+    else if (is_keyword(line, "end ions"))
+        return kj_reader_fail(reader, "END IONS without BEGIN IONS");
+    else if (kj_text_after(line, "begin") && !strchr(line, '='))
+        return kj_text_fail_expected(reader, "BEGIN IONS", line);
+    else if (kj_text_starts_number(line) && reader->summary.rows > reader->first_row)
+        return kj_reader_fail(reader, "a peak after END IONS, outside any block");
+    return true;
+}
+
+static bool read_mgf(kj_reader *reader) {
+    mgf_state state = {0};
+    for (const char *line; kj_text_next_line(reader, &line);) {
+        if (!line)
+            return state.begin_line == 0 ||
+                   kj_reader_fail(reader,
+                                  "the file ends inside the block of line %" PRIu64
+                                  ", which has no END IONS",
+                                  state.begin_line);
+        if (!is_comment(line) &&
+            !(state.begin_line ? read_inside : read_outside)(reader, &state, line))
+            break;
+    }
+    return false;
+}
+
+const kj_file_format kj_format_mgf = {
+    .name = "MGF",
+    .extensions = {".mgf"},
+    .spectra = true,
+    .claims_line = claims_line,
+    .read = read_mgf,
+};

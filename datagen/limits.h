@@ -1,0 +1,31 @@
+/* What a reader refuses, so that no file costs unbounded memory or time. docs/formats.md lists
+ * these for users. */
+#ifndef KJ_DATAGEN_LIMITS_H
+#define KJ_DATAGEN_LIMITS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+    KJ_MOST_LINE_MIB = 64, /* also the base64 text of one array */
+    KJ_MOST_ROW_ENTRIES = 5000000,
+    KJ_MOST_NAME_BYTES = 4096, /* a longer title is cut, not refused */
+    KJ_MOST_XML_DEPTH = 200,
+    KJ_MOST_XML_TAG_MIB = 8,
+    KJ_MOST_PARAMETER_GROUPS = 10000,
+    KJ_MOST_WRAPPINGS = 4, /* gzip and tar inside one another */
+    KJ_MOST_FOLDER_DEPTH = 16,
+    KJ_MOST_EXPANSION = 500,    /* decompressed over compressed size ... */
+    KJ_FREE_EXPANSION_MIB = 64, /* ... of anything larger than this */
+    KJ_FREE_ROWS = 20000000,    /* a header may claim this many rows ... */
+    KJ_MOST_ROWS_AN_ENTRY = 100 /* ... and this many more for each entry in the file */
+};
+
+#define KJ_MIB(count) ((uint64_t)(count) << 20)
+
+static inline bool kj_expands_too_far(uint64_t compressed, uint64_t decompressed) {
+    return decompressed > KJ_MIB(KJ_FREE_EXPANSION_MIB) &&
+           decompressed / KJ_MOST_EXPANSION > compressed;
+}
+
+#endif

@@ -1,0 +1,155 @@
+#include "datagen/reading/array.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* The cases with a constant size compile to one load. */
+static uint64_t load_bits(kj_element type, const void *bytes) {
+    if (type.size == 4)
+        return type.big_endian ? kj_load(bytes, 4, true) : kj_load(bytes, 4, false);
+    if (type.size >= 8)
+        return type.big_endian ? kj_load(bytes, 8, true) : kj_load(bytes, 8, false);
+    return kj_load(bytes, type.size, type.big_endian);
+}
+
+static double half_value(uint64_t bits) {
+    int exponent = (int)(bits >> 10 & 0x1F);
+    double fraction = (double)(bits & 0x3FF);
+    double size = exponent == 0x1F ? (fraction == 0 ? INFINITY : NAN)
+                  : exponent == 0  ? ldexp(fraction, -24)
+                                   : ldexp(fraction + 0x400, exponent - 25);
+    return bits & 0x8000 ? -size : size;
+}
+
+static double extended_value(uint64_t significand, uint64_t head) {
+    double size = ldexp((double)significand, (int)(head & 0x7FFF) - 16383 - 63);
+    return head & 0x8000 ? -size : size;
+}
+
+static bool is_negative(kj_element type, uint64_t bits) {
+    return type.kind == 'i' && bits >> (8 * type.size - 1);
+}
+
+double kj_element_value(kj_element type, const void *bytes) {
+    uint64_t bits = load_bits(type, bytes);
+    if (is_negative(type, bits))
+        return -(double)(-bits & UINT64_MAX >> (64 - 8 * type.size));
+    if (type.kind != 'f')
+        return (double)(type.kind == 'b' ? bits != 0 : bits);
+    if (type.size == sizeof(float))
+        return (union {
+                   uint32_t bits;
+                   float value;
+               }){(uint32_t)bits}
+            .value;
+    if (type.size == sizeof(double))
+        return (union {
+                   uint64_t bits;
+                   double value;
+               }){bits}
+            .value;
+    return type.size == 2 ? half_value(bits)
+                          : extended_value(bits, kj_load((const char *)bytes + 8, 2, false));
+}
+
+static const char *take_element(kj_reader *reader, kj_array *array) {
+    kj_input *input = &array->input;
+    size_t size = array->type.size;
+    if (kj_input_available(input) < size && !kj_input_want(input, size, reader->error))
+        return NULL;
+    if (kj_input_available(input) < size) {
+        kj_reader_fail(reader, "the array of %s ends early", array->label);
+        return NULL;
+    }
+    input->next += size;
+    return input->next - size;
+}
+
+bool kj_array_value(kj_reader *reader, kj_array *array, double *value) {
+    const char *bytes = take_element(reader, array);
+    if (bytes)
+        *value = kj_element_value(array->type, bytes);
+    return bytes != NULL;
+}
+
+bool kj_array_index(kj_reader *reader, kj_array *array, uint64_t *index) {
+    const char *bytes = take_element(reader, array);
+    if (!bytes)
+        return false;
+    *index = load_bits(array->type, bytes);
+    return !is_negative(array->type, *index) ||
+           kj_reader_fail(reader, "the array of %s holds a negative number", array->label);
+}
+
+bool kj_array_index_below(kj_reader *reader, kj_array *array, uint64_t count, uint64_t *index) {
+    return kj_array_index(reader, array, index) &&
+           (*index < count || kj_reader_fail(reader,
+                                             "the array of %s holds %" PRIu64
+                                             ", but the shape allows only %" PRIu64 " (from 0)",
+                                             array->label, *index, count));
+}
+
+static bool read_slice(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter, uint64_t slice,
+                       uint64_t length) {
+    for (uint64_t i = 0; i < length; i++) {
+        uint64_t index;
+        double value;
+        if (!kj_array_index_below(reader, &matrix->indices, sorter ? matrix->rows : matrix->columns,
+                                  &index) ||
+            !kj_array_value(reader, &matrix->values, &value))
+            return false;
+        if (!isfinite(value))
+            return kj_reader_fail(reader, "the weight in row %" PRIu64 " (from 0) is not finite",
+                                  sorter ? index : slice);
+        if (!(sorter ? kj_sorter_add(sorter, index, slice, value)
+                     : kj_reader_add_entry(reader, index, value)))
+            return false;
+    }
+    return sorter || kj_reader_end_row(reader);
+}
+
+bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter,
+                        uint64_t *used) {
+    uint64_t slices = sorter ? matrix->columns : matrix->rows;
+    *used = 0;
+    for (uint64_t i = 0; i <= slices; i++) {
+        uint64_t start;
+        if (!kj_array_index(reader, &matrix->starts, &start))
+            return false;
+        if (start < *used || start > (i == 0 ? 0 : matrix->indices.length))
+            return kj_reader_fail(reader,
+                                  "the array of %s must rise from 0 to %" PRIu64
+                                  ", but holds %" PRIu64 " at place %" PRIu64,
+                                  matrix->starts.label, matrix->indices.length, start, i);
+        if (i > 0 && !read_slice(reader, matrix, sorter, i - 1, start - *used))
+            return false;
+        *used = start;
+    }
+    return true;
+}
+
+void kj_compressed_release(kj_compressed *matrix) {
+    free(matrix->starts.input.buffer);
+    free(matrix->indices.input.buffer);
+    free(matrix->values.input.buffer);
+}
+
+bool kj_reader_whole_file(kj_reader *reader, kj_scratch *copy, kj_file_stream *file,
+                          uint64_t *size) {
+    struct stat status;
+    if (reader->descriptor >= 0 && fstat(reader->descriptor, &status) == 0 &&
+        S_ISREG(status.st_mode)) {
+        *file = (kj_file_stream){reader->name, reader->descriptor, 0};
+        *size = (uint64_t)status.st_size;
+        return true;
+    }
+    kj_input *input = reader->input;
+    copy->folder = reader->source->temporary_folder;
+    for (; !input->ended || input->next < input->end; input->next = input->end)
+        if (!kj_input_want(input, 1, reader->error) ||
+            !kj_scratch_write(copy, input->next, kj_input_available(input), reader->error))
+            return false;
+    *size = copy->size;
+    return kj_scratch_rewind(copy, file, reader->error);
+}

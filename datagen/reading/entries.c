@@ -1,0 +1,39 @@
+#include "datagen/reading/entries.h"
+
+enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS };
+
+/* One pass of a radix sort, after which the two arrays have changed places. */
+static void sort_by_digit(kj_entries *list, unsigned shift) {
+    size_t starts[DIGITS + 1] = {0};
+    for (size_t i = 0; i < list->count; i++)
+        starts[(list->items[i].key >> shift) % DIGITS + 1]++;
+    for (size_t digit = 1; digit < DIGITS; digit++)
+        starts[digit] += starts[digit - 1];
+    for (size_t i = 0; i < list->count; i++)
+        list->spare[starts[(list->items[i].key >> shift) % DIGITS]++] = list->items[i];
+    *list =
+        (kj_entries){list->spare, list->count, list->spare_capacity, list->items, list->capacity};
+}
+
+bool kj_entries_sort(kj_entries *list, kj_error *error) {
+    size_t sorted = 1;
+    while (sorted < list->count && list->items[sorted - 1].key <= list->items[sorted].key)
+        sorted++;
+    if (sorted >= list->count)
+        return true;
+    if (!kj_reserve(&list->spare, &list->spare_capacity, list->count, sizeof(kj_entry), error))
+        return false;
+    uint32_t varying = 0;
+    for (size_t i = 1; i < list->count; i++)
+        varying |= list->items[i].key ^ list->items[0].key;
+    for (unsigned shift = 0; shift < 32; shift += DIGIT_BITS)
+        if ((varying >> shift) % DIGITS)
+            sort_by_digit(list, shift);
+    return true;
+}
+
+void kj_entries_release(kj_entries *list) {
+    free(list->items);
+    free(list->spare);
+    *list = (kj_entries){0};
+}

@@ -1,0 +1,142 @@
+#include "datagen/reading/reader.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "datagen/number.h"
+
+void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, kj_error *error) {
+    *reader = (kj_reader){.source = source, .sink = sink, .error = error, .descriptor = -1};
+    reader->binning =
+        kj_binning_make(source->preparation.bin_width, source->preparation.bin_offset);
+}
+
+void kj_reader_release(kj_reader *reader) {
+    kj_entries_release(&reader->entries);
+    free(reader->dims);
+    free(reader->weights);
+}
+
+static bool check_weight(kj_reader *reader, const char *what, double weight) {
+    if (isfinite((float)weight))
+        return true;
+    char text[KJ_NUMBER_SIZE];
+    kj_number_write(weight, text);
+    return kj_reader_fail(reader, "the %s is not finite%s (%s)", what,
+                          isfinite(weight) ? " as a 32-bit float" : "", text);
+}
+
+bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight) {
+    if (dimension > KJ_MAX_DIMENSION)
+        return kj_reader_fail(reader, "dimension %" PRIu64 " is over the limit of %u", dimension,
+                              KJ_MAX_DIMENSION);
+    return check_weight(reader, "weight", weight);
+}
+
+static bool append(kj_reader *reader, uint32_t dimension, double weight) {
+    if (reader->entries.count >= KJ_MOST_ROW_ENTRIES)
+        return kj_reader_fail(reader, "a row is over the limit of %d peaks or entries",
+                              KJ_MOST_ROW_ENTRIES);
+    return kj_entries_add(&reader->entries, (kj_entry){.key = dimension, .value = weight},
+                          reader->error);
+}
+
+bool kj_reader_add_entry(kj_reader *reader, uint64_t dimension, double weight) {
+    reader->summary.skipped_peaks += weight == 0;
+    return kj_reader_check_entry(reader, dimension, weight) &&
+           (weight == 0 || append(reader, (uint32_t)dimension, weight));
+}
+
+bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity) {
+    if (!check_weight(reader, "intensity", intensity) || !check_weight(reader, "m/z", mz))
+        return false;
+    if (intensity <= 0) {
+        reader->summary.skipped_peaks++;
+        return true;
+    }
+    if (mz >= 0 && mz < reader->binning.limit)
+        return append(reader, kj_bin_of(&reader->binning, mz), intensity);
+    char text[KJ_NUMBER_SIZE];
+    kj_number_write(mz, text);
+    if (mz < 0)
+        return kj_reader_fail(reader, "the m/z is negative (%s)", text);
+    return kj_reader_fail(reader, "m/z %s falls past the last dimension, %u, at this bin width",
+                          text, KJ_MAX_DIMENSION);
+}
+
+void kj_reader_set_title(kj_reader *reader, const char *title) {
+    size_t length = strnlen(title, KJ_MOST_NAME_BYTES);
+    while (length > 0 && (title[length] & 0xC0) == 0x80) /* cut between characters */
+        length--;
+    memcpy(reader->title, title, length);
+    reader->title[length] = '\0';
+}
+
+void kj_reader_set_scan_number(kj_reader *reader, uint64_t number) {
+    kj_whole_write(number, reader->title);
+}
+
+/* Sums the sorted entries of each dimension in double, rounds once, and drops the zeros. */
+static bool sum_repeats(kj_reader *reader, uint32_t *nnz) {
+    const kj_entry *items = reader->entries.items;
+    uint32_t *dims = reader->dims;
+    float *weights = reader->weights;
+    uint32_t kept = 0;
+    for (size_t i = 0, count = reader->entries.count; i < count;) {
+        uint32_t dimension = items[i].key;
+        double sum = items[i].value;
+        for (i++; i < count && items[i].key == dimension; i++)
+            sum += items[i].value;
+        float weight = (float)sum;
+        if (!isfinite(weight))
+            return check_weight(reader, "sum of the weights in one dimension", sum);
+        dims[kept] = dimension;
+        weights[kept] = weight;
+        kept += weight != 0;
+    }
+    *nnz = kept;
+    return true;
+}
+
+static void clear_row(kj_reader *reader) {
+    reader->entries.count = 0;
+    reader->title[0] = '\0';
+}
+
+bool kj_reader_end_row(kj_reader *reader) {
+    if (reader->summary.rows >= KJ_NO_ROW)
+        return kj_reader_fail(reader, "the data set is over the limit of %u rows", KJ_NO_ROW);
+    kj_error *error = reader->error;
+    size_t room = reader->entries.count + 1;
+    kj_row row = {.id = (uint32_t)reader->summary.rows};
+    if (!kj_entries_sort(&reader->entries, error) ||
+        !kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
+        !kj_reserve(&reader->weights, &reader->weights_capacity, room, sizeof(float), error) ||
+        !sum_repeats(reader, &row.nnz))
+        return false;
+    row.dims = reader->dims;
+    row.weights = reader->weights;
+    if (!reader->sink.put(reader->sink.self, &row, *reader->title ? reader->title : NULL, error))
+        return false;
+    reader->summary.rows++;
+    clear_row(reader);
+    return true;
+}
+
+void kj_reader_skip_scan(kj_reader *reader) {
+    reader->summary.skipped_scans++;
+    clear_row(reader);
+}
+
+bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries) {
+    uint64_t most = KJ_FREE_ROWS + KJ_MIN(entries, KJ_NO_ROW) * KJ_MOST_ROWS_AN_ENTRY;
+    most = KJ_MIN(most, KJ_NO_ROW);
+    if (rows > most)
+        return kj_reader_fail(reader,
+                              "the header claims %" PRIu64 " rows, over the limit of %" PRIu64
+                              " for a matrix of %" PRIu64 " entries",
+                              rows, most, entries);
+    columns = KJ_MIN(columns, KJ_MAX_DIMENSION + UINT64_C(1));
+    reader->summary.columns = KJ_MAX(reader->summary.columns, columns);
+    return true;
+}

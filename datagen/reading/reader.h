@@ -1,0 +1,61 @@
+/* What every format's reader works with: its input, its place for messages, and the row that it is
+ * collecting. Rows are made canonical here and nowhere else. */
+#ifndef KJ_DATAGEN_READING_READER_H
+#define KJ_DATAGEN_READING_READER_H
+
+#include <inttypes.h>
+
+#include "datagen/bytes/input.h"
+#include "datagen/limits.h"
+#include "datagen/reading/binning.h"
+#include "datagen/reading/entries.h"
+#include "datagen/source.h"
+
+typedef struct {
+    const kj_source *source;
+    kj_sink sink;
+    kj_error *error;
+    kj_source_summary summary;
+    kj_binning binning;
+
+    /* The file being read. */
+    const char *name;
+    kj_input *input;    /* UTF-8 for a text format */
+    int descriptor;     /* of a file that holds exactly the input, or -1 */
+    uint64_t line;      /* the last one read; 0 in a binary format */
+    uint64_t first_row; /* summary.rows when the file began */
+    bool decimal_comma; /* the mark of the last number that could be read one way only */
+
+    /* The row being collected, and room for its canonical form. */
+    kj_entries entries;
+    char title[KJ_MOST_NAME_BYTES + 1]; /* empty for none */
+    uint32_t *dims;
+    float *weights;
+    size_t dims_capacity, weights_capacity;
+} kj_reader;
+
+/* False, with an error at the current file and line. */
+#define kj_reader_fail(reader, ...)                                                                \
+    kj_fail_at((reader)->error, (reader)->name, (reader)->line, __VA_ARGS__)
+
+void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, kj_error *error);
+void kj_reader_release(kj_reader *reader);
+
+/* Refuses a dimension out of range and a weight that is no finite float. */
+bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight);
+
+/* These add to the current row in any order; repeats are summed. */
+bool kj_reader_add_entry(kj_reader *reader, uint64_t dimension, double weight);
+bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity);
+
+void kj_reader_set_title(kj_reader *reader, const char *title);
+void kj_reader_set_scan_number(kj_reader *reader, uint64_t number);
+
+/* Each leaves an empty row without a title. */
+bool kj_reader_end_row(kj_reader *reader);
+void kj_reader_skip_scan(kj_reader *reader);
+
+/* Takes note of a matrix's declared shape, and refuses one out of proportion to its entries. */
+bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries);
+
+#endif

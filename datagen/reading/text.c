@@ -1,0 +1,88 @@
+#include "datagen/reading/text.h"
+
+#include <string.h>
+
+enum { LONGEST_QUOTE = 40, END_OF_DOS_FILE = 0x1A };
+
+/* Buffers a whole line and the byte after its first end mark, which may be the LF of a CRLF. */
+static bool measure_line(kj_reader *reader, size_t *length) {
+    kj_input *input = reader->input;
+    for (*length = 0;;) {
+        if (!kj_input_want(input, *length + 2, reader->error))
+            return false;
+        *length += strcspn(input->next + *length, "\r\n");
+        size_t available = kj_input_available(input);
+        if (*length > KJ_MIB(KJ_MOST_LINE_MIB))
+            return kj_reader_fail(reader, "the line is over the length limit of %d MiB",
+                                  KJ_MOST_LINE_MIB);
+        if (*length < available && input->next[*length] == '\0')
+            return kj_reader_fail(reader, "a zero byte in text: the file is damaged or binary");
+        if (*length + 2 <= available || input->ended)
+            return true;
+    }
+}
+
+static bool is_trimmed(char c) {
+    return kj_is_blank(c) || c == '\f' || c == '\v' || c == END_OF_DOS_FILE;
+}
+
+bool kj_text_next_line(kj_reader *reader, const char **line) {
+    kj_input *input = reader->input;
+    for (*line = NULL; !*line;) {
+        size_t length;
+        reader->line++;
+        if (!measure_line(reader, &length))
+            return false;
+        if (kj_input_available(input) == 0) {
+            reader->line--;
+            break;
+        }
+        char *start = input->next;
+        char *end = start + length;
+        input->next = end + (end < input->end) + (end[0] == '\r' && end[1] == '\n');
+        while (end > start && is_trimmed(end[-1]))
+            end--;
+        *end = '\0';
+        while (is_trimmed(*start))
+            start++;
+        if (*start)
+            *line = start;
+    }
+    return true;
+}
+
+static char lower_case(char c) {
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
+const char *kj_text_after(const char *text, const char *words) {
+    for (; *words; words++) {
+        if (*words == ' ')
+            text += strspn(text, " \t_");
+        else if (lower_case(*text++) != *words)
+            return NULL;
+    }
+    return kj_skip_blanks(text);
+}
+
+const char *kj_text_value_of(const char *line, const char *key, char separator) {
+    const char *rest = kj_text_after(line, key);
+    return rest && *rest == separator ? kj_skip_blanks(rest + 1) : NULL;
+}
+
+bool kj_text_starts_number(const char *text) {
+    double value;
+    const char *end = kj_number_scan(text, '.', &value);
+    return end && (lower_case(*text) < 'a' || kj_ends_word(*end));
+}
+
+void kj_text_set_expected(kj_reader *reader, const char *what, const char *text) {
+    size_t length = strnlen(text, LONGEST_QUOTE);
+    while (length > 0 && (text[length] & 0xC0) == 0x80)
+        length--;
+    if (length == 0)
+        kj_reader_fail(reader, "expected %s, found the end of the line", what);
+    else
+        kj_reader_fail(reader, "expected %s, found '%.*s%s'", what, (int)length, text,
+                       text[length] ? "..." : "");
+}

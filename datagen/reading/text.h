@@ -1,0 +1,48 @@
+/* Lines, words and numbers of the text formats. */
+#ifndef KJ_DATAGEN_READING_TEXT_H
+#define KJ_DATAGEN_READING_TEXT_H
+
+#include "datagen/number.h"
+#include "datagen/reading/reader.h"
+
+/* Gives the next line that is not blank, trimmed, or NULL at the end. It lasts until the next
+ * read. Lines end in LF, CRLF or CR. */
+bool kj_text_next_line(kj_reader *reader, const char **line);
+
+static inline bool kj_is_blank(char c) {
+    return c == ' ' || c == '\t';
+}
+
+static inline const char *kj_skip_blanks(const char *text) {
+    while (kj_is_blank(*text))
+        text++;
+    return text;
+}
+
+static inline bool kj_ends_word(char c) {
+    return c == '\0' || kj_is_blank(c);
+}
+
+/* If `text` starts with `words` in any case, what follows them and any blanks; otherwise NULL.
+ * `words` is in lower case, and a space in it stands for any blanks or underscores, or none. */
+const char *kj_text_after(const char *text, const char *words);
+
+/* The value of a line `key separator value`, or NULL if the line is not that. */
+const char *kj_text_value_of(const char *line, const char *key, char separator);
+
+/* Whether `text` starts with a number, which may be "nan" but not the start of "nano". */
+bool kj_text_starts_number(const char *text);
+
+/* Reads a number with a decimal point or comma, and moves `*text` past it. "1,234" is refused
+ * unless the file shows what its commas mean. `what` names the number in messages. */
+bool kj_text_number(kj_reader *reader, const char **text, const char *what, double *value);
+
+/* The same for an m/z, where 200,125 cannot mean thousands. */
+bool kj_text_mz(kj_reader *reader, const char **text, double *value);
+
+/* Sets "expected WHAT, found 'TEXT'". */
+void kj_text_set_expected(kj_reader *reader, const char *what, const char *text);
+#define kj_text_fail_expected(reader, what, text)                                                  \
+    (kj_text_set_expected(reader, what, text), kj_failed())
+
+#endif

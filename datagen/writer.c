@@ -1,0 +1,181 @@
+/* A header needs counts that are known only at the end, so what follows it waits in temporary
+ * files. */
+#include "datagen/writer.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <strings.h>
+
+#include "datagen/bytes/scratch.h"
+#include "datagen/number.h"
+#include "kernels/base/memory.h"
+
+enum { PARTS = 3, LONGEST_ENTRY = 3 * KJ_NUMBER_SIZE, LONGEST_HEADER = 128 };
+
+typedef struct {
+    const char *extension;
+    bool (*put)(kj_writer *writer, const kj_row *row, kj_error *error);
+    size_t (*header)(const kj_writer *writer, char *out); /* NULL if there is none */
+} layout;
+
+struct kj_writer {
+    const layout *layout;
+    const char *path;
+    FILE *out;
+    uint64_t rows, columns, entries; /* so far */
+    kj_scratch parts[PARTS];         /* copied after the header, in this order */
+    char *bytes;                     /* room for one row as it is written */
+    size_t capacity;
+};
+
+static bool write_out(kj_writer *writer, const char *bytes, size_t size, kj_error *error) {
+    return fwrite(bytes, 1, size, writer->out) == size ||
+           kj_fail_errno(error, writer->path, "write");
+}
+
+static bool write_part(kj_writer *writer, size_t part, const char *end, kj_error *error) {
+    return kj_scratch_write(&writer->parts[part], writer->bytes, (size_t)(end - writer->bytes),
+                            error);
+}
+
+static char *store(char *out, uint64_t value, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        *out++ = (char)(value >> (8 * i));
+    return out;
+}
+
+static bool write_words(kj_writer *writer, size_t part, const void *words, uint32_t count,
+                        kj_error *error) {
+    char *out = writer->bytes;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t word;
+        memcpy(&word, (const char *)words + i * sizeof word, sizeof word);
+        out = store(out, word, sizeof word);
+    }
+    return write_part(writer, part, out, error);
+}
+
+static bool put_csr(kj_writer *writer, const kj_row *row, kj_error *error) {
+    return write_part(writer, 0, store(writer->bytes, writer->entries, 8), error) &&
+           write_words(writer, 1, row->dims, row->nnz, error) &&
+           write_words(writer, 2, row->weights, row->nnz, error);
+}
+
+static size_t csr_header(const kj_writer *writer, char *out) {
+    const uint64_t words[] = {writer->rows, writer->columns, writer->entries, 0};
+    for (size_t i = 0; i < KJ_COUNT_OF(words); i++)
+        out = store(out, words[i], sizeof *words);
+    return sizeof words;
+}
+
+static bool put_mtx(kj_writer *writer, const kj_row *row, kj_error *error) {
+    char *out = writer->bytes;
+    for (uint32_t i = 0; i < row->nnz; i++) {
+        out += kj_whole_write(writer->rows, out);
+        *out++ = ' ';
+        out += kj_whole_write(row->dims[i] + UINT64_C(1), out);
+        *out++ = ' ';
+        out += kj_float_write(row->weights[i], out);
+        *out++ = '\n';
+    }
+    return write_part(writer, 0, out, error);
+}
+
+static size_t mtx_header(const kj_writer *writer, char *out) {
+    return (size_t)snprintf(out, LONGEST_HEADER,
+                            "%%%%MatrixMarket matrix coordinate real general\n%" PRIu64 " %" PRIu64
+                            " %" PRIu64 "\n",
+                            writer->rows, writer->columns, writer->entries);
+}
+
+static bool put_svmlight(kj_writer *writer, const kj_row *row, kj_error *error) {
+    char *out = writer->bytes;
+    *out++ = '0';
+    for (uint32_t i = 0; i < row->nnz; i++) {
+        *out++ = ' ';
+        out += kj_whole_write(row->dims[i], out);
+        *out++ = ':';
+        out += kj_float_write(row->weights[i], out);
+    }
+    *out++ = '\n';
+    return write_out(writer, writer->bytes, (size_t)(out - writer->bytes), error);
+}
+
+static const layout *layout_of(const char *path) {
+    static const layout layouts[] = {
+        {".csr", put_csr, csr_header},
+        {".mtx", put_mtx, mtx_header},
+        {".svm", put_svmlight, NULL},
+    };
+    const char *extension = strrchr(path, '.');
+    for (size_t i = 0; extension && i < KJ_COUNT_OF(layouts); i++)
+        if (strcasecmp(extension, layouts[i].extension) == 0)
+            return &layouts[i];
+    return NULL;
+}
+
+bool kj_writer_knows(const char *path) {
+    return layout_of(path) != NULL;
+}
+
+kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_folder,
+                          kj_error *error) {
+    if (!kj_writer_knows(path)) {
+        kj_fail_usage(error, "%s: the name must end in .csr, .mtx or .svm", path);
+        return NULL;
+    }
+    kj_writer *writer = kj_allocate(1, sizeof *writer, error);
+    if (!writer)
+        return NULL;
+    *writer = (kj_writer){.layout = layout_of(path), .path = path, .out = out};
+    for (size_t i = 0; i < PARTS; i++)
+        writer->parts[i].folder = temporary_folder;
+    return writer;
+}
+
+static bool put_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+    (void)name;
+    kj_writer *writer = self;
+    writer->rows++;
+    writer->entries += row->nnz;
+    if (row->nnz > 0)
+        writer->columns = KJ_MAX(writer->columns, row->dims[row->nnz - 1] + UINT64_C(1));
+    return kj_reserve(&writer->bytes, &writer->capacity, row->nnz + (size_t)1, LONGEST_ENTRY,
+                      error) &&
+           writer->layout->put(writer, row, error);
+}
+
+kj_sink kj_writer_sink(kj_writer *writer) {
+    return (kj_sink){put_row, writer};
+}
+
+static bool copy_part(kj_writer *writer, kj_scratch *part, kj_error *error) {
+    kj_file_stream file;
+    kj_input input = {.from = kj_file_stream_of(&file)};
+    bool ok = kj_scratch_rewind(part, &file, error);
+    for (; ok && !input.ended; input.next = input.end)
+        ok = kj_input_want(&input, 1, error) &&
+             write_out(writer, input.next, kj_input_available(&input), error);
+    free(input.buffer);
+    kj_scratch_close(part);
+    return ok;
+}
+
+bool kj_writer_finish(kj_writer *writer, uint64_t columns, kj_error *error) {
+    char header[LONGEST_HEADER];
+    writer->columns = KJ_MAX(writer->columns, columns);
+    bool ok = !writer->layout->header ||
+              write_out(writer, header, writer->layout->header(writer, header), error);
+    for (size_t i = 0; ok && i < PARTS; i++)
+        ok = writer->parts[i].size == 0 || copy_part(writer, &writer->parts[i], error);
+    return ok && (fflush(writer->out) == 0 || kj_fail_errno(error, writer->path, "write"));
+}
+
+void kj_writer_close(kj_writer *writer) {
+    if (!writer)
+        return;
+    for (size_t i = 0; i < PARTS; i++)
+        kj_scratch_close(&writer->parts[i]);
+    free(writer->bytes);
+    free(writer);
+}
