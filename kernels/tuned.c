@@ -1,0 +1,107 @@
+/* `tuned`, our own exact kernel. docs/tuned.md explains it; its parts are in kernels/tuned/. */
+#include "kernels/tuned/carry.h"
+#include "kernels/tuned/engine.h"
+
+enum { FILTER, PRUNE, DENSE, SEED, CARRY, TILE, CACHE_KB };
+
+/* With the carry, the batch and the columns, this keeps the fixed part of the memory under 64 MB.
+ */
+enum { FIXED_WORKER_BYTES = 26 << 20 };
+
+typedef struct {
+    kj_engine engine;
+    kj_carry carry;
+    size_t r_bytes;
+    size_t inner_blocks; /* so far, for this block of R */
+    bool s_is_divided;   /* whether S has been seen to come in several blocks */
+} tuned;
+
+static bool create(kj_context *context) {
+    tuned *self = context->state = context->allocate(context, 1, sizeof *self);
+    if (!self)
+        return false;
+    const double *parameters = context->parameters;
+    self->engine.job.context = context;
+    self->engine.job.simd = kj_simd_for(context->isa);
+    self->engine.job.settings = (kj_tuned_settings){
+        .filter = (kj_switch)parameters[FILTER],
+        .prune = (kj_switch)parameters[PRUNE],
+        .dense = (kj_switch)parameters[DENSE],
+        .seed = (kj_switch)parameters[SEED],
+        .carry = (kj_switch)parameters[CARRY],
+        .tile_rows = (size_t)parameters[TILE],
+        .cache_bytes = (size_t)parameters[CACHE_KB] * 1024,
+    };
+    return true;
+}
+
+static bool begin(kj_context *context, kj_block r, kj_topk *sets) {
+    (void)sets;
+    tuned *self = context->state;
+    self->r_bytes = kj_block_bytes(r);
+    self->inner_blocks = 0;
+    kj_engine_forget_r(&self->engine);
+    return true;
+}
+
+static bool join_carried(kj_context *context, kj_block r, kj_topk *sets) {
+    tuned *self = context->state;
+    return kj_engine_join(&self->engine, r, sets, kj_carry_take(&self->carry));
+}
+
+static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
+    tuned *self = context->state;
+    size_t s_bytes = kj_block_bytes(s);
+    self->engine.pipeline.worker_bytes = FIXED_WORKER_BYTES + self->r_bytes / 2 + s_bytes;
+    self->s_is_divided |= ++self->inner_blocks > 1;
+    kj_switch carry = self->engine.job.settings.carry;
+    bool wanted = carry == KJ_ON || (carry == KJ_AUTO && self->s_is_divided);
+    if (!wanted || s_bytes > KJ_CARRY_BYTES / 2)
+        return kj_engine_join(&self->engine, r, sets, s);
+    if (!kj_carry_has_room(&self->carry, s_bytes) && !join_carried(context, r, sets))
+        return false;
+    context->work.counters[KJ_TUNED_ROWS_CARRIED] += s.count;
+    return kj_carry_add(context, &self->carry, s);
+}
+
+#define STRATEGY(key, text)                                                                        \
+    { .name = (key), .help = (text), .initial = "auto", .choices = "auto|on|off" }
+
+const kj_kernel KJ_KERNEL = {
+    .interface_version = KJ_KERNEL_INTERFACE,
+    .name = "tuned",
+    .summary = "cache-sized tiles, vector bounds and norm pruning; exact",
+    .threaded = true,
+    .vectorised = true,
+    .parameters =
+        {
+            [FILTER] = STRATEGY("filter", "bound scores in 16 bits and rescore the few that pass"),
+            [PRUNE] = STRATEGY("prune", "leave the lightest terms of r to a Cauchy-Schwarz bound"),
+            [DENSE] = STRATEGY("dense", "store frequent dimensions as a byte for every row"),
+            [SEED] = STRATEGY("seed", "get a first threshold from the highest bounds"),
+            [CARRY] = STRATEGY("carry", "gather small blocks of S, up to 24 MB, before indexing"),
+            [TILE] = {"tile", "rows of S in a tile; 0 chooses from the data", "0", NULL, 0, 65536,
+                      true},
+            [CACHE_KB] = {"cache_kb", "the cache of one core that a tile should fit", "1024", NULL,
+                          16, 1 << 20, true},
+        },
+    .counters =
+        {
+            [KJ_TUNED_TILES] = {"tiles", "tiles of S that some row of R had to visit"},
+            [KJ_TUNED_TILES_FILTERED] = {"tiles_filtered", "those joined through the filter"},
+            [KJ_TUNED_VISITS] = {"visits", "meetings of a row of R with a tile"},
+            [KJ_TUNED_VISITS_PRUNED] = {"visits_pruned", "those that left terms out"},
+            [KJ_TUNED_VISITS_REDONE] = {"visits_redone",
+                                        "those repeated because pruning let too much through"},
+            [KJ_TUNED_DENSE_LANES] =
+                {"dense_lanes",
+                 "8-bit products on dense columns, zeros included; not in multiply_adds"},
+            [KJ_TUNED_RESCORED] = {"rescored",
+                                   "pairs that passed the filter and got their defined score"},
+            [KJ_TUNED_ROWS_CARRIED] = {"rows_carried", "rows of S copied out of small blocks"},
+        },
+    .create = create,
+    .begin = begin,
+    .join = join,
+    .finish = join_carried,
+};

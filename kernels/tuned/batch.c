@@ -1,0 +1,90 @@
+#include "kernels/tuned/batch.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "kernels/base/memory.h"
+
+/* The exponent and five bits of the fraction: it rises with the norm. */
+static size_t bucket_of(double norm) {
+    uint64_t bits;
+    memcpy(&bits, &norm, sizeof bits);
+    return (size_t)(bits >> 47);
+}
+
+void kj_find_norms(const kj_context *context, kj_block s, double *norms) {
+    enum { AHEAD = 4 };
+    const kj_simd *simd = kj_simd_for(context->isa);
+#pragma omp parallel for num_threads(context->threads) schedule(static)
+    for (size_t i = 0; i < s.count; i++) {
+        if (i + AHEAD < s.count)
+            for (size_t at = 0; at < KJ_MIN(s.rows[i + AHEAD].nnz, 512); at += 16)
+                __builtin_prefetch(s.rows[i + AHEAD].weights + at);
+        norms[i] = sqrt(simd->sum_of_squares(s.rows[i].weights, s.rows[i].nnz));
+    }
+}
+
+bool kj_batch_sort(kj_context *context, kj_block s, kj_batch *batch) {
+    if (!kj_fit(context, batch->norms, s.count) || !kj_fit(context, batch->rows, s.count))
+        return false;
+    const double *norms = batch->norms.items;
+    kj_find_norms(context, s, batch->norms.items);
+    size_t highest = 0;
+    size_t lowest = SIZE_MAX;
+    batch->count = batch->features = 0;
+    for (size_t i = 0; i < s.count; i++) {
+        if (s.rows[i].nnz == 0)
+            continue;
+        highest = KJ_MAX(highest, bucket_of(norms[i]));
+        lowest = KJ_MIN(lowest, bucket_of(norms[i]));
+        batch->count++;
+        batch->features += s.rows[i].nnz;
+    }
+    if (batch->count == 0)
+        return true;
+    size_t buckets = highest - lowest + 2;
+    if (!kj_fit(context, batch->buckets, buckets))
+        return false;
+    uint32_t *next = memset(batch->buckets.items, 0, buckets * sizeof *next);
+    for (size_t i = 0; i < s.count; i++)
+        if (s.rows[i].nnz)
+            next[highest - bucket_of(norms[i]) + 1]++;
+    for (size_t bucket = 1; bucket < buckets; bucket++)
+        next[bucket] += next[bucket - 1];
+    for (size_t i = 0; i < s.count; i++)
+        if (s.rows[i].nnz)
+            batch->rows.items[next[highest - bucket_of(norms[i])]++] =
+                (kj_inner_row){s.rows[i], norms[i]};
+    return true;
+}
+
+static kj_tile next_tile(const kj_batch *batch, size_t first, kj_tile_shape shape) {
+    kj_tile tile = {.rows = batch->rows.items + first};
+    for (size_t most = KJ_MIN(shape.rows, batch->count - first); tile.count < most; tile.count++) {
+        const kj_inner_row *row = &tile.rows[tile.count];
+        bool may_narrow =
+            shape.narrow && tile.count % KJ_GROUP == 0 && tile.count >= shape.rows / 16;
+        if (tile.count > 0 && tile.features + row->row.nnz > shape.features)
+            break;
+        if (may_narrow && 2 * row->norm < tile.reach)
+            break;
+        tile.features += row->row.nnz;
+        tile.reach = KJ_MAX(tile.reach, row->norm);
+    }
+    return tile;
+}
+
+bool kj_batch_divide(kj_context *context, kj_batch *batch, size_t first, kj_tile_shape shape) {
+    size_t count = 0;
+    for (size_t at = first; at < batch->count; count++)
+        at += next_tile(batch, at, shape).count;
+    if (!kj_fit(context, batch->tiles, count))
+        return false;
+    kj_tile *tiles = batch->tiles.items;
+    for (size_t i = 0; i < count; first += tiles[i++].count)
+        tiles[i] = next_tile(batch, first, shape);
+    for (size_t i = count; i-- > 1;)
+        tiles[i - 1].reach = KJ_MAX(tiles[i - 1].reach, tiles[i].reach);
+    batch->tile_count = count;
+    return true;
+}

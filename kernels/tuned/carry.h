@@ -1,0 +1,27 @@
+/* Strategy "carry": small blocks of S are copied and joined together.
+ *
+ * A tile needs thousands of rows to give lists of a useful length, and a small buffer brings only
+ * hundreds at a time. The copy is part of the kernel's index and counts in index_bytes. */
+#ifndef KJ_TUNED_CARRY_H
+#define KJ_TUNED_CARRY_H
+
+#include "kernels/tuned/scratch.h"
+
+enum { KJ_CARRY_BYTES = 24 << 20 };
+
+/* Rows grow from the front of the arena, their features from its back. */
+typedef struct {
+    KJ_SCRATCH(char) arena;
+    size_t count;
+    size_t feature_bytes;
+} kj_carry;
+
+size_t kj_block_bytes(kj_block block);
+
+bool kj_carry_has_room(const kj_carry *carry, size_t block_bytes);
+bool kj_carry_add(kj_context *context, kj_carry *carry, kj_block s);
+
+/* Empties the carry. The rows stay valid until the next kj_carry_add. */
+kj_block kj_carry_take(kj_carry *carry);
+
+#endif

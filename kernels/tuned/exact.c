@@ -1,0 +1,152 @@
+/* The method without the filter: each tile's scores are added up in double, in ascending dimension,
+ * and so are the defined ones. It wins where rescoring would cost more than the filter saves: for
+ * large k, for terms that cancel, and for masses of ties. */
+#include <float.h>
+#include <string.h>
+
+#include "kernels/base/memory.h"
+#include "kernels/tuned/lists.h"
+
+enum {
+    SCAN_FROM =
+        6, /* with a posting for every so many lanes, scanning them all beats a second walk */
+    LISTS_AHEAD = 3,
+    BUCKETS = 1024,
+};
+
+static size_t equip(const kj_job *job, kj_worker *worker, size_t lanes, size_t features) {
+    kj_context *context = job->context;
+    size_t postings = features + 1 + KJ_POSTINGS_SLACK;
+    kj_unfit(context, worker->filter.dense);
+    kj_unfit(context, worker->filter.postings);
+    if (!kj_fit(context, worker->starts, kj_starts_needed(job)) ||
+        !kj_fit(context, worker->found, lanes + KJ_GROUP) ||
+        !kj_fit(context, worker->exact.lanes, postings) ||
+        !kj_fit(context, worker->exact.weights, postings) ||
+        !kj_fit(context, worker->exact.sums, lanes) ||
+        !kj_fit(context, worker->exact.scores, lanes + 1))
+        return 0;
+    return 4 * kj_starts_needed(job) + 6 * postings + 20 * lanes;
+}
+
+static size_t index_tile(const kj_job *job, kj_worker *worker) {
+    kj_column_map map = job->columns.map;
+    size_t total = kj_lists_lay_out(job, worker, 0);
+    for (size_t lane = 0; lane < worker->tile->count; lane++) {
+        kj_row row = kj_row_in_turn(worker->tile, lane, true);
+        for (uint32_t i = 0; i < row.nnz; i++) {
+            uint32_t place =
+                kj_claim_posting(worker->starts.items, kj_column_of(map, row.dims[i]), 0);
+            worker->exact.lanes.items[place] = (uint16_t)lane;
+            worker->exact.weights.items[place] = row.weights[i];
+        }
+    }
+    return total;
+}
+
+static const uint32_t *list_of(const kj_job *job, const kj_worker *worker, uint32_t dim) {
+    return worker->starts.items + kj_column_of(job->columns.map, dim);
+}
+
+static size_t add_up(const kj_job *job, kj_worker *worker, const kj_row *r) {
+    const uint16_t *lanes = worker->exact.lanes.items;
+    const float *weights = worker->exact.weights.items;
+    double *sums = worker->exact.sums.items;
+    size_t postings = 0;
+    for (uint32_t i = 0; i < r->nnz; i++) {
+        if (i + LISTS_AHEAD < r->nnz) {
+            const uint32_t *ahead = list_of(job, worker, r->dims[i + LISTS_AHEAD]);
+            for (size_t at = ahead[0]; at < KJ_MIN(ahead[1], ahead[0] + 128); at += 16) {
+                __builtin_prefetch(lanes + at);
+                __builtin_prefetch(weights + at);
+            }
+        }
+        const uint32_t *list = list_of(job, worker, r->dims[i]);
+        double weight = r->weights[i];
+        size_t end = list[1];
+#pragma GCC unroll 4
+        for (size_t at = list[0]; at < end; at++)
+            sums[lanes[at]] += weight * weights[at];
+        postings += end - list[0];
+    }
+    return postings;
+}
+
+/* Both collectors fill `found` and `scores` with the sums that reach the cut, and clear all sums.
+ */
+static size_t collect_by_scan(const kj_job *job, kj_worker *worker, double cut) {
+    double *sums = worker->exact.sums.items;
+    size_t count = job->simd->collect_exact(sums, worker->lanes, cut, worker->found.items);
+    for (size_t i = 0; i < count; i++) {
+        worker->exact.scores.items[i] = sums[worker->found.items[i]];
+        sums[worker->found.items[i]] = 0;
+    }
+    return count;
+}
+
+static size_t collect_by_walk(const kj_job *job, kj_worker *worker, const kj_row *r, double cut) {
+    double *sums = worker->exact.sums.items;
+    double *scores = worker->exact.scores.items;
+    uint32_t *found = worker->found.items;
+    size_t count = 0;
+    for (uint32_t i = 0; i < r->nnz; i++) {
+        const uint32_t *list = list_of(job, worker, r->dims[i]);
+        for (size_t at = list[0], end = list[1]; at < end; at++) {
+            uint32_t lane = found[count] = worker->exact.lanes.items[at];
+            double score = scores[count] = sums[lane];
+            sums[lane] = 0;
+            count += score >= cut;
+        }
+    }
+    return count;
+}
+
+/* Rises with a positive score, in steps of a 32nd of an octave. */
+static uint64_t step_of(double score) {
+    uint64_t bits;
+    memcpy(&bits, &score, sizeof bits);
+    return bits >> 47;
+}
+
+/* Drops scores that at least `wanted` others certainly beat, so that they never stir the heap. */
+static size_t keep_best(uint32_t *found, double *scores, size_t count, size_t wanted) {
+    uint64_t top = 0;
+    for (size_t i = 0; i < count; i++)
+        top = KJ_MAX(top, step_of(scores[i]));
+    uint32_t sizes[BUCKETS] = {0};
+    for (size_t i = 0; i < count; i++)
+        sizes[KJ_MIN(top - step_of(scores[i]), BUCKETS - 1)]++;
+    size_t last = 0;
+    for (size_t above = sizes[0]; above < wanted;)
+        above += sizes[++last];
+    if (last == BUCKETS - 1)
+        return count;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        found[kept] = found[i];
+        scores[kept] = scores[i];
+        kept += top - step_of(scores[i]) <= last;
+    }
+    return kept;
+}
+
+static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_topk *set) {
+    size_t postings = add_up(job, worker, r);
+    worker->work.multiply_adds += postings;
+    double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
+    size_t count = postings * SCAN_FROM >= worker->lanes ? collect_by_scan(job, worker, cut)
+                                                         : collect_by_walk(job, worker, r, cut);
+    size_t wanted = (size_t)set->capacity + 1; /* one may be the excluded row */
+    if (count > wanted + wanted / 4 + 128)
+        count = keep_best(worker->found.items, worker->exact.scores.items, count, wanted);
+    for (size_t i = 0; i < count; i++)
+        kj_topk_offer(set, worker->tile->rows[worker->found.items[i]].row.id,
+                      worker->exact.scores.items[i]);
+}
+
+static void visit_rows(const kj_job *job, kj_worker *worker, const uint32_t *rows, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        visit_row(job, worker, &job->r.rows[rows[i]], &job->sets[rows[i]]);
+}
+
+const kj_method kj_exact_method = {equip, index_tile, visit_rows};

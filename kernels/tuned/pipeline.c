@@ -1,0 +1,177 @@
+#include "kernels/tuned/pipeline.h"
+
+#include <math.h>
+#include <omp.h>
+#include <sched.h>
+
+#include "kernels/base/memory.h"
+
+enum { CHUNKS_A_THREAD = 32, MOST_CHUNK_ROWS = 512, SPINS_BEFORE_YIELD = 2000 };
+
+typedef struct {
+    kj_pipeline *pipeline;
+    const kj_job *job;
+    const kj_method *method;
+    const kj_tile *tiles;
+    size_t tile_count;
+    size_t threads;
+    size_t split_tiles; /* the leading tiles that every thread indexes, each for a part of R */
+    atomic_size_t next_task;
+} run;
+
+/* The smallest norm of s that could still enter the row's set. */
+static double least_reach_of(const kj_job *job, uint32_t row) {
+    return job->sets[row].prune_score / (job->norms.items[row] * KJ_OUTWARD);
+}
+
+static void close_finished_rows(const kj_job *job, kj_chunk *chunk, double reach) {
+    size_t kept = 0;
+    double least = INFINITY;
+    for (size_t i = 0; i < chunk->open_count; i++) {
+        double needed = least_reach_of(job, chunk->open[i]);
+        chunk->open[kept] = chunk->open[i];
+        kept += needed <= reach;
+        least = KJ_MIN(least, needed);
+    }
+    chunk->open_count = kept;
+    atomic_store_explicit(&chunk->least_reach, least, memory_order_relaxed);
+}
+
+/* Once true, it stays true for this tile and all later ones, so none of them needs a turn. */
+static bool out_of_reach(kj_chunk *chunk, const kj_tile *tile) {
+    return atomic_load_explicit(&chunk->least_reach, memory_order_relaxed) > tile->reach;
+}
+
+static bool wait_for_turn(kj_chunk *chunk, const kj_tile *tile, size_t number) {
+    for (size_t spins = 0; !out_of_reach(chunk, tile); spins++) {
+        if (atomic_load_explicit(&chunk->next_tile, memory_order_acquire) == number)
+            return true;
+        if (spins >= SPINS_BEFORE_YIELD)
+            sched_yield();
+    }
+    return false;
+}
+
+/* Takes tile `number` through every `step`-th chunk from `first`. */
+static void run_task(run *r, kj_worker *worker, size_t number, size_t first, size_t step) {
+    kj_pipeline *pipeline = r->pipeline;
+    const kj_tile *tile = &r->tiles[number];
+    while (first < pipeline->chunk_count && out_of_reach(&pipeline->chunks.items[first], tile))
+        first += step;
+    if (first >= pipeline->chunk_count)
+        return;
+    worker->tile = tile;
+    worker->lanes = kj_lanes_of(tile);
+    size_t postings = r->method->index(r->job, worker);
+    uint64_t visits = 0;
+    for (size_t at = first; at < pipeline->chunk_count; at += step) {
+        kj_chunk *chunk = &pipeline->chunks.items[at];
+        if (!wait_for_turn(chunk, tile, number))
+            continue;
+        close_finished_rows(r->job, chunk, tile->reach);
+        r->method->visit(r->job, worker, chunk->open, chunk->open_count);
+        visits += chunk->open_count;
+        atomic_store_explicit(&chunk->next_tile, number + 1, memory_order_release);
+    }
+    worker->work.counters[KJ_TUNED_VISITS] += visits;
+    if (visits > 0 && !atomic_exchange(&pipeline->tile_counted.items[number], true)) {
+        worker->work.postings_indexed += postings;
+        worker->work.counters[KJ_TUNED_TILES]++;
+        worker->work.counters[KJ_TUNED_TILES_FILTERED] += r->method == &kj_filter_method;
+    }
+}
+
+/* Tasks go out in the order of their tiles, so the earliest unfinished one never waits. */
+static void work(run *r, kj_worker *worker) {
+    size_t split_tasks = r->split_tiles * r->threads;
+    for (;;) {
+        size_t task = atomic_fetch_add(&r->next_task, 1);
+        if (task < split_tasks)
+            run_task(r, worker, task / r->threads, task % r->threads, r->threads);
+        else if (task - split_tasks + r->split_tiles < r->tile_count)
+            run_task(r, worker, task - split_tasks + r->split_tiles, 0, 1);
+        else
+            return;
+    }
+}
+
+/* Returns the number of workers, which the memory allowance may keep below the threads, or 0. */
+static size_t equip_workers(const run *r) {
+    kj_pipeline *pipeline = r->pipeline;
+    size_t threads = (size_t)r->job->context->threads;
+    size_t lanes = 0;
+    size_t features = 0;
+    for (const kj_tile *tile = r->tiles; tile < r->tiles + r->tile_count; tile++) {
+        lanes = KJ_MAX(lanes, kj_lanes_of(tile));
+        features = KJ_MAX(features, tile->features);
+    }
+    if (!kj_fit(r->job->context, pipeline->workers, threads))
+        return 0;
+    for (size_t count = 1;; count++) {
+        size_t bytes =
+            r->method->equip(r->job, &pipeline->workers.items[count - 1], lanes, features);
+        if (bytes == 0)
+            return 0;
+        if (count == threads || (count + 1) * bytes > pipeline->worker_bytes)
+            return count;
+    }
+}
+
+static bool make_chunks(kj_pipeline *pipeline, const kj_job *job, size_t threads) {
+    size_t rows = KJ_MIN(job->r.count / (threads * CHUNKS_A_THREAD) + 1, MOST_CHUNK_ROWS);
+    pipeline->chunk_count = (job->r.count + rows - 1) / rows;
+    if (!kj_fit(job->context, pipeline->chunks, pipeline->chunk_count) ||
+        !kj_fit(job->context, pipeline->open, job->r.count))
+        return false;
+    for (size_t i = 0; i < pipeline->chunk_count; i++) {
+        kj_chunk *chunk = &pipeline->chunks.items[i];
+        chunk->open = pipeline->open.items + i * rows;
+        chunk->open_count = 0;
+        for (size_t row = i * rows; row < KJ_MIN((i + 1) * rows, job->r.count); row++)
+            if (job->r.rows[row].nnz)
+                chunk->open[chunk->open_count++] = (uint32_t)row;
+        atomic_store(&chunk->next_tile, 0);
+        close_finished_rows(job, chunk, INFINITY);
+    }
+    return true;
+}
+
+static void move_work(kj_work *from, kj_work *to) {
+    to->multiply_adds += from->multiply_adds;
+    to->postings_indexed += from->postings_indexed;
+    for (size_t i = 0; i < KJ_MAX_COUNTERS; i++)
+        to->counters[i] += from->counters[i];
+    *from = (kj_work){0};
+}
+
+/* Splitting a tile repeats its indexing but leaves no thread idle. It serves the first tile, which
+ * is the slowest, and leaves whole rounds of the others. With R far longer than a tile, indexing is
+ * nothing beside the visits, and every tile is split. */
+static size_t tiles_to_split(const run *r) {
+    if (r->job->r.count >= 64 * r->threads * r->tiles[0].count)
+        return r->tile_count;
+    return (r->tile_count - 1) % r->threads + 1;
+}
+
+bool kj_pipeline_run(kj_pipeline *pipeline, const kj_job *job, const kj_method *method,
+                     const kj_tile *tiles, size_t count) {
+    if (count == 0)
+        return true;
+    run r = {
+        .pipeline = pipeline, .job = job, .method = method, .tiles = tiles, .tile_count = count};
+    r.threads = equip_workers(&r);
+    if (r.threads == 0 || !make_chunks(pipeline, job, r.threads) ||
+        !kj_fit(job->context, pipeline->tile_counted, count))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        atomic_store(&pipeline->tile_counted.items[i], false);
+    r.split_tiles = tiles_to_split(&r);
+    /* The team keeps its full size: a smaller one would end threads that counters are attached to.
+     */
+#pragma omp parallel num_threads(job->context->threads)
+    if ((size_t)omp_get_thread_num() < r.threads)
+        work(&r, &pipeline->workers.items[omp_get_thread_num()]);
+    for (size_t i = 0; i < r.threads; i++)
+        move_work(&pipeline->workers.items[i].work, &job->context->work);
+    return true;
+}

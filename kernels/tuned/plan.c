@@ -1,0 +1,165 @@
+#include "kernels/tuned/plan.h"
+
+#include <math.h>
+
+#include "kernels/base/memory.h"
+#include "kernels/tuned/census.h"
+#include "kernels/tuned/quantise.h"
+
+enum {
+    MOST_DENSE_BYTES = 4 << 20,
+    MOST_FILTER_FEATURES = 1 << 20,
+    MOST_EXACT_FEATURES = 1 << 21,
+    MOST_EXACT_ROWS = 1 << 16,
+    FIRST_LEVEL_LANES = 8192, /* sums that leave half of the first-level cache to the rest */
+    REUSE_WINDOW = 256, /* a column that this many rows of R pass over stays out of the cache */
+};
+
+/* Cycles that differ little between instruction sets. */
+static const double visit_cycles = 60;
+static const double line_miss_cycles = 14;
+static const double index_feature_cycles = 8;
+static const double rescore_start_cycles = 350;
+static const double exact_posting_cycles = 3.5;
+static const double exact_scan_cycles = 0.7;
+static const double exact_list_cycles = 40;
+
+/* Sums over a range of columns, for an average row of R and an average row of S. */
+typedef struct {
+    double columns;
+    double terms;       /* features of r */
+    double products;    /* features that they share */
+    double features;    /* features of s */
+    double hot_columns; /* columns, and features of s, that compete for the cache */
+    double hot_features;
+} load;
+
+typedef struct {
+    const kj_tuned_settings *settings;
+    kj_simd_costs costs;
+    const kj_census *census;
+    double r_rows, s_rows, k;
+    double rescore_cycles;
+    load all;
+} model;
+
+typedef struct {
+    size_t lanes;
+    uint32_t dense_columns;
+    double cycles; /* for one pair, without rescoring */
+    double total;
+} layout;
+
+static void add_column(load *sum, const kj_census *census, uint32_t column) {
+    double in_r = census->in_r[column] / census->r_rows;
+    double in_s = census->in_s[column] / census->s_rows;
+    double hot = KJ_MIN(1, in_r * REUSE_WINDOW);
+    sum->columns++;
+    sum->terms += in_r;
+    sum->products += in_r * in_s;
+    sum->features += in_s;
+    sum->hot_columns += hot;
+    sum->hot_features += hot * in_s;
+}
+
+/* Each tile after the first brings a share of the best rows so far. */
+static double rescored_share(const model *m, double lanes) {
+    double entrants = m->k * (1 + log(KJ_MAX(1, m->s_rows / lanes)));
+    return KJ_MIN(1.3 * entrants / m->s_rows, KJ_MIN(1, m->all.products));
+}
+
+static layout cost_of(const model *m, size_t lanes, const load *dense) {
+    double rows = KJ_MIN((double)lanes, m->s_rows);
+    double list_terms = m->all.terms - dense->terms;
+    double list_products = m->all.products - dense->products;
+    double bytes = dense->hot_columns * rows +
+                   4 * (m->all.hot_features - dense->hot_features) * rows +
+                   4 * (m->all.hot_columns - dense->hot_columns);
+    double missed = KJ_MAX(0, 1 - 0.75 * (double)m->settings->cache_bytes / (bytes + 1));
+    double lines = dense->terms / KJ_GROUP + list_products / 16 + list_terms / rows;
+    double posting = m->costs.posting + (rows > FIRST_LEVEL_LANES ? 1 : 0);
+    double indexing = index_feature_cycles * m->all.features + dense->columns / 16 +
+                      2 * (m->all.columns - dense->columns) / rows;
+    double cycles = (dense->terms * m->costs.dense_group + m->costs.scan_group) / KJ_GROUP +
+                    list_products * posting +
+                    (list_terms * m->costs.list_start + dense->terms + visit_cycles) / rows +
+                    lines * missed * line_miss_cycles + indexing / m->r_rows;
+    return (layout){lanes, (uint32_t)dense->columns, cycles,
+                    cycles + rescored_share(m, rows) * m->rescore_cycles};
+}
+
+static void consider(const model *m, const load *dense, layout *best) {
+    size_t forced = m->settings->tile_rows;
+    for (size_t lanes = KJ_GROUP; lanes <= KJ_MOST_LANES; lanes *= 2) {
+        size_t tried = forced ? KJ_MIN(forced, KJ_MOST_LANES) : lanes;
+        if (dense->columns * (double)KJ_MAX(tried, KJ_GROUP) > MOST_DENSE_BYTES)
+            return;
+        layout next = cost_of(m, tried, dense);
+        if (next.total < best->total)
+            *best = next;
+    }
+}
+
+/* Tries every tile size with 0, 1, 2 ... dense columns, in steps that grow with their number. */
+static layout best_layout(const model *m, uint32_t columns) {
+    layout best = {.total = INFINITY};
+    load dense = {0};
+    consider(m, &dense, &best);
+    for (uint32_t column = 1, next_try = 1; m->settings->dense != KJ_OFF && column <= columns;
+         column++) {
+        add_column(&dense, m->census, column);
+        if (column < next_try && column < columns)
+            continue;
+        next_try = column + 1 + column / 8;
+        if (m->settings->dense == KJ_ON)
+            best.total = INFINITY;
+        consider(m, &dense, &best);
+    }
+    return best;
+}
+
+static double exact_cycles(const model *m, kj_tile_shape shape) {
+    double rows = KJ_MIN(KJ_MIN((double)shape.rows, m->s_rows),
+                         (double)shape.features / (m->all.features + 1));
+    double adding = m->all.products * exact_posting_cycles;
+    return adding + KJ_MIN(adding, exact_scan_cycles) +
+           (m->all.terms * exact_list_cycles + visit_cycles) / rows +
+           2 * index_feature_cycles * m->all.features / m->r_rows;
+}
+
+static void choose(const model *m, uint32_t columns, kj_plan *plan) {
+    size_t forced = m->settings->tile_rows;
+    layout best = best_layout(m, columns);
+    plan->dense_columns = best.dense_columns;
+    plan->filter_tile = (kj_tile_shape){best.lanes, MOST_FILTER_FEATURES, true};
+    plan->exact_tile =
+        (kj_tile_shape){forced ? forced : MOST_EXACT_ROWS, MOST_EXACT_FEATURES, false};
+    plan->rescore_cycles = m->rescore_cycles;
+    double exact = exact_cycles(m, plan->exact_tile);
+    plan->rescore_allowance = (exact - best.cycles) / m->rescore_cycles;
+    /* The filter bounds by magnitude, which says little once terms often cancel. */
+    bool cancels = m->census->negative_share * m->all.products > 0.5;
+    plan->filter = m->settings->filter == KJ_AUTO ? best.total < exact && !cancels
+                                                  : m->settings->filter == KJ_ON;
+    plan->filter &= m->census->longest_r <= KJ_LONGEST_QUANTISED;
+}
+
+bool kj_plan_make(kj_context *context, const kj_tuned_settings *settings, kj_block r,
+                  const kj_batch *batch, kj_columns *columns, kj_plan *plan) {
+    kj_census census;
+    if (!kj_census_take(context, r, batch, columns, &census))
+        return false;
+    model m = {.settings = settings,
+               .costs = kj_simd_for(context->isa)->costs,
+               .census = &census,
+               .r_rows = (double)r.count,
+               .s_rows = (double)batch->count,
+               .k = context->k};
+    for (uint32_t column = 1; column <= columns->count; column++)
+        add_column(&m.all, &census, column);
+    m.rescore_cycles = rescore_start_cycles +
+                       m.costs.merge_step * (m.all.terms + (double)batch->features / m.s_rows);
+    choose(&m, columns->count, plan);
+    kj_census_release(context, &census);
+    return true;
+}
