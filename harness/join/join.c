@@ -135,7 +135,8 @@ static void record_storage(const kj_join *join, kj_record *record) {
 
 static void write_notes(const kj_join *join, kj_record *record) {
     if (join->sets_overflow)
-        kj_record_note(record, "Blocks of R were cut to %zu rows, to fit their neighbours in memory.",
+        kj_record_note(record,
+                       "Blocks of R were cut to %zu rows, to fit their neighbours in memory.",
                        join->most_sets);
     for (size_t i = 0; i < record->event_count; i++)
         if (*record->events[i].counted_as)

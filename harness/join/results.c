@@ -28,6 +28,11 @@ static const kj_result_methods *methods_of(kj_result_format format) {
     return format == KJ_RESULTS_GROUND_TRUTH ? &kj_ground_truth_results : &kj_table_results;
 }
 
+bool kj_result_check_names(kj_result_format format, kj_error *error) {
+    return methods_of(format) == &kj_table_results ||
+           kj_fail_usage(error, "this output format has no place for names; write .tsv or .csv");
+}
+
 /* Call it straight after writing, while errno still holds the cause. */
 static bool check_stream(const kj_result_writer *writer, kj_error *error) {
     return !ferror(writer->stream) || kj_fail_errno(error, writer->label, "write");
@@ -44,9 +49,8 @@ bool kj_results_write_at(kj_result_writer *writer, uint64_t offset, const void *
 
 static bool start(kj_result_writer *writer, kj_error *error) {
     if (writer->layout.names) {
-        if (writer->methods != &kj_table_results)
-            return kj_fail_usage(error, "%s: this format has no place for names; use .tsv or .csv",
-                                 writer->label);
+        if (!kj_result_check_names(writer->layout.format, error))
+            return false;
         writer->r_names = kj_names_open(writer->layout.r, error);
         writer->s_names = writer->r_names ? kj_names_open(writer->layout.s, error) : NULL;
         if (!writer->s_names)

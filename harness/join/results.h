@@ -16,6 +16,9 @@ typedef enum {
 /* By extension: .csv, .mtx, and .gt, .bin or .ibin. Anything else, and NULL, is TSV. */
 kj_result_format kj_result_format_of(const char *path);
 
+/* Refuses a format that has no place for names. */
+bool kj_result_check_names(kj_result_format format, kj_error *error);
+
 typedef struct {
     kj_result_format format;
     const kj_dataset *r, *s;

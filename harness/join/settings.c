@@ -138,20 +138,13 @@ static setter *find_setter(const char *key) {
         const char *key;
         setter *set;
     } setters[] = {
-        {"kernel", set_kernel},
-        {"k", set_k},
-        {"threads", set_threads},
-        {"isa", set_isa},
-        {"min_score", set_min_score},
-        {"exclude_self", set_exclude_self},
-        {"buffer", set_buffer},
-        {"r_share", set_r_share},
-        {"disk", set_disk},
-        {"direct", set_direct},
-        {"events", set_events},
-        {"count_unpruned", set_count_unpruned},
-        {"sample", set_sample},
-        {"sample_seed", set_sample_seed},
+        {"kernel", set_kernel},       {"k", set_k},
+        {"threads", set_threads},     {"isa", set_isa},
+        {"min_score", set_min_score}, {"exclude_self", set_exclude_self},
+        {"buffer", set_buffer},       {"r_share", set_r_share},
+        {"disk", set_disk},           {"direct", set_direct},
+        {"events", set_events},       {"count_unpruned", set_count_unpruned},
+        {"sample", set_sample},       {"sample_seed", set_sample_seed},
     };
     for (size_t i = 0; i < KJ_COUNT_OF(setters); i++)
         for (size_t at = 0; (key[at] == '-' ? '_' : key[at]) == setters[i].key[at]; at++)

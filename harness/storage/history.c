@@ -30,9 +30,9 @@ const char *kj_row_steps_text(const kj_preparation *preparation, char text[KJ_ST
     char peaks[32] = "";
     if (preparation->top_peaks)
         snprintf(peaks, sizeof peaks, "--top-peaks %u ", preparation->top_peaks);
-    int length = snprintf(text, KJ_STEPS_TEXT_SIZE, "%s%s%s", peaks,
-                          preparation->sqrt ? "--sqrt " : "",
-                          preparation->cosine ? "--metric cosine " : "");
+    int length =
+        snprintf(text, KJ_STEPS_TEXT_SIZE, "%s%s%s", peaks, preparation->sqrt ? "--sqrt " : "",
+                 preparation->cosine ? "--metric cosine " : "");
     if (length > 0)
         text[length - 1] = '\0';
     else
@@ -49,15 +49,23 @@ static bool can_follow(const kj_preparation *done, const kj_preparation *remaini
     return !(remaining->sqrt && done->cosine);
 }
 
+bool kj_history_require_bins(const kj_dataset_history *history, const kj_preparation *wanted,
+                             const char *label, kj_error *error) {
+    char texts[2][BINS_TEXT_SIZE];
+    return !history->binned || same_bins(wanted, &history->preparation) ||
+           kj_fail_at(error, label, 0,
+                      "it was binned with %s, and cannot be binned again with %s; convert its "
+                      "source again",
+                      bins_text(&history->preparation, texts[0]), bins_text(wanted, texts[1]));
+}
+
 bool kj_history_advance(kj_dataset_history *history, const kj_preparation *wanted,
                         const char *label, kj_preparation *remaining, kj_error *error) {
     kj_preparation *done = &history->preparation;
-    char texts[2][BINS_TEXT_SIZE];
-    if (history->binned && !same_bins(wanted, done) && !same_bins(wanted, &KJ_PREPARATION_DEFAULT))
-        return kj_fail_at(error, label, 0,
-                          "it was binned with %s, and cannot be binned again with %s; convert its "
-                          "source again",
-                          bins_text(done, texts[0]), bins_text(wanted, texts[1]));
+    if (!same_bins(wanted, &KJ_PREPARATION_DEFAULT) &&
+        !kj_history_require_bins(history, wanted, label, error))
+        return false;
+    char texts[2][KJ_STEPS_TEXT_SIZE];
     *remaining = *wanted;
     remaining->top_peaks = wanted->top_peaks == done->top_peaks ? 0 : wanted->top_peaks;
     remaining->sqrt = wanted->sqrt && !done->sqrt;

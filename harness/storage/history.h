@@ -4,8 +4,12 @@
 
 #include "harness/storage/facts.h"
 
+/* Refuses spectra that were binned otherwise than `wanted` says. */
+bool kj_history_require_bins(const kj_dataset_history *history, const kj_preparation *wanted,
+                             const char *label, kj_error *error);
+
 /* Works out which steps of `wanted` rows with this history still need, and adds them to it. Refuses
- * other bins, and a step that should have come before one that is done. */
+ * other bins (unless they are the default), and a step that belongs before one that is done. */
 bool kj_history_advance(kj_dataset_history *history, const kj_preparation *wanted,
                         const char *label, kj_preparation *remaining, kj_error *error);
 

@@ -26,8 +26,8 @@ static bool read_page_file(const kj_source *source, kj_sink sink, kj_dataset_his
         return false;
     *history = dataset->header.facts.history;
     kj_row_filter filter = {.next = sink};
-    bool ok = kj_history_advance(history, &source->preparation, dataset->label,
-                                 &filter.preparation, error) &&
+    bool ok = kj_history_advance(history, &source->preparation, dataset->label, &filter.preparation,
+                                 error) &&
               kj_dataset_scan(dataset, kj_row_filter_sink(&filter), error);
     kj_row_filter_release(&filter);
     kj_dataset_close(dataset);
