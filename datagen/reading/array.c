@@ -95,9 +95,9 @@ static bool read_slice(kj_reader *reader, kj_compressed *matrix, kj_sorter *sort
     for (uint64_t i = 0; i < length; i++) {
         uint64_t index;
         double value;
-        if (!kj_array_index_below(reader, &matrix->indices, sorter ? matrix->rows : matrix->columns,
+        if (!kj_array_index_below(reader, matrix->indices, sorter ? matrix->rows : matrix->columns,
                                   &index) ||
-            !kj_array_value(reader, &matrix->values, &value))
+            !kj_array_value(reader, matrix->values, &value))
             return false;
         if (!isfinite(value))
             return kj_reader_fail(reader, "the weight in row %" PRIu64 " (from 0) is not finite",
@@ -115,24 +115,18 @@ bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sor
     *used = 0;
     for (uint64_t i = 0; i <= slices; i++) {
         uint64_t start;
-        if (!kj_array_index(reader, &matrix->starts, &start))
+        if (!kj_array_index(reader, matrix->starts, &start))
             return false;
-        if (start < *used || start > (i == 0 ? 0 : matrix->indices.length))
+        if (start < *used || start > (i == 0 ? 0 : matrix->indices->length))
             return kj_reader_fail(reader,
                                   "the array of %s must rise from 0 to %" PRIu64
                                   ", but holds %" PRIu64 " at place %" PRIu64,
-                                  matrix->starts.label, matrix->indices.length, start, i);
+                                  matrix->starts->label, matrix->indices->length, start, i);
         if (i > 0 && !read_slice(reader, matrix, sorter, i - 1, start - *used))
             return false;
         *used = start;
     }
     return true;
-}
-
-void kj_compressed_release(kj_compressed *matrix) {
-    free(matrix->starts.input.buffer);
-    free(matrix->indices.input.buffer);
-    free(matrix->values.input.buffer);
 }
 
 bool kj_reader_whole_file(kj_reader *reader, kj_scratch *copy, kj_file_stream *file,

@@ -28,13 +28,12 @@ bool kj_array_index_below(kj_reader *reader, kj_array *array, uint64_t count, ui
 
 typedef struct {
     uint64_t rows, columns;
-    kj_array starts, indices, values;
+    kj_array *starts, *indices, *values;
 } kj_compressed;
 
 /* Reads CSR, or CSC if there is a sorter to add to. Gives the count of entries used. */
 bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter,
                         uint64_t *used);
-void kj_compressed_release(kj_compressed *matrix);
 
 /* Gives the reader's input as a file that can be read by position: itself, or a copy in `copy`,
  * which the caller zeroes before and closes after. */

@@ -1,0 +1,200 @@
+/* mzML 1.0 and 1.1. The file is read in order, so an index is not needed and not trusted. */
+#include <string.h>
+
+#include "datagen/formats/format.h"
+#include "datagen/formats/mzml_terms.h"
+#include "datagen/number.h"
+#include "datagen/reading/xml.h"
+
+#define SPECTRUM_TITLE "MS:1000796"
+#define THERMO_ID "controllerType=0 controllerNumber=1 "
+
+typedef struct {
+    char *id;
+    kj_mzml_terms terms;
+} parameter_group;
+
+/* A spectrum or an array. */
+typedef struct {
+    unsigned depth;  /* of the open element, or 0 */
+    uint64_t length; /* as declared, or KJ_XML_ABSENT */
+    kj_mzml_terms terms;
+} described;
+
+typedef struct {
+    kj_reader *reader;
+    parameter_group *groups;
+    size_t group_count, group_capacity;
+    bool in_group; /* the last one */
+    described spectrum, array;
+    bool collecting; /* inside the <binary> of an array that is needed */
+    bool decoded;    /* whether the spectrum had such an array */
+    kj_encoded encoded;
+    kj_values mz, intensities;
+} mzml_state;
+
+static bool is_skipped(const kj_mzml_terms *terms) {
+    return terms->optical || terms->level == 1 || (terms->level == 0 && terms->survey);
+}
+
+static bool needs_array(const mzml_state *state) {
+    return state->spectrum.depth && state->array.depth && state->array.terms.role &&
+           !is_skipped(&state->spectrum.terms);
+}
+
+static bool begin_group(mzml_state *state, const char *id) {
+    kj_reader *reader = state->reader;
+    if (state->group_count == KJ_MOST_PARAMETER_GROUPS || strlen(id) > KJ_MOST_NAME_BYTES)
+        return kj_reader_fail(reader,
+                              "parameter groups are over the limit of %d, or of %d bytes an id",
+                              KJ_MOST_PARAMETER_GROUPS, KJ_MOST_NAME_BYTES);
+    if (!kj_reserve(&state->groups, &state->group_capacity, state->group_count + 1,
+                    sizeof *state->groups, reader->error))
+        return false;
+    char *copy = kj_format(reader->error, "%s", id);
+    if (copy)
+        state->groups[state->group_count++] = (parameter_group){.id = copy};
+    state->in_group = copy != NULL;
+    return state->in_group;
+}
+
+static bool expand_group(mzml_state *state, kj_mzml_terms *terms, const char *id) {
+    for (size_t i = 0; i < state->group_count; i++) {
+        if (strcmp(state->groups[i].id, id) == 0) {
+            kj_mzml_terms_merge(terms, &state->groups[i].terms);
+            return true;
+        }
+    }
+    return kj_reader_fail(state->reader, "the parameter group '%.80s' is not defined", id);
+}
+
+/* The scan number where it is all that the id says, and otherwise the id. */
+static void name_by_id(kj_reader *reader, const char *id) {
+    const char *rest = strncmp(id, THERMO_ID, strlen(THERMO_ID)) == 0 ? id + strlen(THERMO_ID) : id;
+    uint64_t number;
+    if (strncmp(rest, "scan=", 5) == 0 && kj_whole_read(rest + 5, &number))
+        kj_reader_set_scan_number(reader, number);
+    else
+        kj_reader_set_title(reader, id);
+}
+
+static bool begin_spectrum(mzml_state *state, const char **attributes, unsigned depth) {
+    if (state->spectrum.depth)
+        return kj_reader_fail(state->reader, "a spectrum begins inside another");
+    state->spectrum = (described){.depth = depth, .length = KJ_XML_ABSENT};
+    state->decoded = false;
+    name_by_id(state->reader, kj_xml_attribute(attributes, "id"));
+    return kj_xml_whole(state->reader, attributes, "defaultArrayLength", &state->spectrum.length);
+}
+
+/* Terms deeper in a spectrum describe its scans and precursors. */
+static kj_mzml_terms *terms_at(mzml_state *state, unsigned depth) {
+    if (state->array.depth)
+        return &state->array.terms;
+    if (state->spectrum.depth)
+        return depth == state->spectrum.depth + 1 ? &state->spectrum.terms : NULL;
+    return state->in_group ? &state->groups[state->group_count - 1].terms : NULL;
+}
+
+static bool add_term(mzml_state *state, kj_mzml_terms *terms, const char **attributes) {
+    const char *value = kj_xml_attribute(attributes, "value");
+    if (state->spectrum.depth && *value &&
+        kj_xml_is(kj_xml_attribute(attributes, "accession"), SPECTRUM_TITLE))
+        kj_reader_set_title(state->reader, value);
+    return kj_mzml_terms_add(state->reader, terms, attributes);
+}
+
+static bool on_start(void *self, const char *name, const char **attributes, unsigned depth) {
+    mzml_state *state = self;
+    kj_mzml_terms *terms = terms_at(state, depth);
+    if (kj_xml_is(name, "cvParam"))
+        return !terms || add_term(state, terms, attributes);
+    if (kj_xml_is(name, "referenceableParamGroupRef"))
+        return !terms || state->in_group ||
+               expand_group(state, terms, kj_xml_attribute(attributes, "ref"));
+    if (kj_xml_is(name, "referenceableParamGroup"))
+        return begin_group(state, kj_xml_attribute(attributes, "id"));
+    if (kj_xml_is(name, "spectrum"))
+        return begin_spectrum(state, attributes, depth);
+    if (kj_xml_is(name, "binaryDataArray") && state->spectrum.depth) {
+        state->array = (described){.depth = depth, .length = state->spectrum.length};
+        return kj_xml_whole(state->reader, attributes, "arrayLength", &state->array.length);
+    }
+    state->collecting = kj_xml_is(name, "binary") && needs_array(state);
+    return true;
+}
+
+static bool decode_array(mzml_state *state) {
+    kj_reader *reader = state->reader;
+    const described *array = &state->array;
+    kj_values *values = array->terms.role == KJ_MZ_ARRAY ? &state->mz : &state->intensities;
+    if (*array->terms.unknown_compression)
+        return kj_reader_fail(
+            reader, "unknown compression %s; convert the file with zlib, numpress or none",
+            array->terms.unknown_compression);
+    state->decoded = true;
+    if (!kj_check_peak_count(reader, array->length) ||
+        !kj_encoded_decode(reader, &state->encoded, array->terms.encoding,
+                           KJ_MIN(array->length, KJ_MOST_ROW_ENTRIES), values))
+        return false;
+    return array->length == KJ_XML_ABSENT || array->length == values->count ||
+           kj_reader_fail(reader, "an array holds %zu values, but its spectrum declares %" PRIu64,
+                          values->count, array->length);
+}
+
+static bool end_spectrum(mzml_state *state) {
+    kj_reader *reader = state->reader;
+    const described *spectrum = &state->spectrum;
+    state->spectrum.depth = 0;
+    /* Without a level or an m/z, it comes from some other detector. */
+    if (is_skipped(&spectrum->terms) ||
+        (spectrum->terms.level == 0 && state->mz.count == 0 && state->intensities.count > 0)) {
+        state->mz.count = state->intensities.count = 0;
+        kj_reader_skip_scan(reader);
+        return true;
+    }
+    if (!state->decoded && spectrum->length > 0 && spectrum->length != KJ_XML_ABSENT)
+        return kj_reader_fail(reader,
+                              "a spectrum declares %" PRIu64 " peaks, but has no m/z and "
+                              "intensity arrays",
+                              spectrum->length);
+    return kj_add_peak_arrays(reader, &state->mz, &state->intensities) && kj_reader_end_row(reader);
+}
+
+static bool on_end(void *self, const char *name) {
+    mzml_state *state = self;
+    state->collecting = false;
+    if (kj_xml_is(name, "referenceableParamGroup"))
+        state->in_group = false;
+    if (kj_xml_is(name, "binaryDataArray")) {
+        bool ok = !needs_array(state) || decode_array(state);
+        state->array.depth = 0;
+        return ok;
+    }
+    return !kj_xml_is(name, "spectrum") || end_spectrum(state);
+}
+
+static bool on_text(void *self, const char *text, size_t length) {
+    mzml_state *state = self;
+    return !state->collecting || kj_encoded_add_text(state->reader, &state->encoded, text, length);
+}
+
+static bool read_mzml(kj_reader *reader) {
+    mzml_state state = {.reader = reader};
+    bool ok = kj_xml_read(reader, (kj_xml_handlers){on_start, on_end, on_text, &state});
+    for (size_t i = 0; i < state.group_count; i++)
+        free(state.groups[i].id);
+    free(state.groups);
+    free(state.mz.items);
+    free(state.intensities.items);
+    kj_encoded_release(&state.encoded);
+    return ok;
+}
+
+const kj_file_format kj_format_mzml = {
+    .name = "mzML",
+    .extensions = {".mzml"},
+    .spectra = true,
+    .xml_roots = {"mzML", "indexedmzML"},
+    .read = read_mzml,
+};

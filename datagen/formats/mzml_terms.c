@@ -1,0 +1,74 @@
+#include "datagen/formats/mzml_terms.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "datagen/number.h"
+#include "datagen/reading/xml.h"
+
+enum { MS_LEVEL = 1000511 };
+
+/* Numbers of the PSI-MS vocabulary. */
+static const struct {
+    uint64_t accession;
+    kj_mzml_terms meaning;
+} vocabulary[] = {
+    {1000579, {.survey = true}},
+    {1000620, {.optical = true}}, /* PDA spectrum */
+    {1000804, {.optical = true}}, /* electromagnetic radiation spectrum */
+    {1000805, {.optical = true}}, /* emission spectrum */
+    {1000806, {.optical = true}}, /* absorption spectrum */
+    {1000514, {.role = KJ_MZ_ARRAY}},
+    {1000515, {.role = KJ_INTENSITY_ARRAY}},
+    {1000519, {.encoding.type = {'i', 4, false}}},
+    {1000520, {.encoding.type = {'f', 2, false}}},
+    {1000521, {.encoding.type = {'f', 4, false}}},
+    {1000522, {.encoding.type = {'i', 8, false}}},
+    {1000523, {.encoding.type = {'f', 8, false}}},
+    {1000574, {.encoding.zlib = true}},
+    {1000576, {.encoding.zlib = false}},
+    {1002312, {.encoding.numpress = KJ_NUMPRESS_LINEAR}},
+    {1002313, {.encoding.numpress = KJ_NUMPRESS_PIC}},
+    {1002314, {.encoding.numpress = KJ_NUMPRESS_SLOF}},
+    {1002746, {.encoding = {.zlib = true, .numpress = KJ_NUMPRESS_LINEAR}}},
+    {1002747, {.encoding = {.zlib = true, .numpress = KJ_NUMPRESS_PIC}}},
+    {1002748, {.encoding = {.zlib = true, .numpress = KJ_NUMPRESS_SLOF}}},
+};
+
+void kj_mzml_terms_merge(kj_mzml_terms *terms, const kj_mzml_terms *more) {
+    terms->survey |= more->survey;
+    terms->optical |= more->optical;
+    terms->encoding.zlib |= more->encoding.zlib;
+    if (more->level)
+        terms->level = more->level;
+    if (more->role)
+        terms->role = more->role;
+    if (more->encoding.numpress)
+        terms->encoding.numpress = more->encoding.numpress;
+    if (more->encoding.type.size)
+        terms->encoding.type = more->encoding.type;
+    if (*more->unknown_compression)
+        memcpy(terms->unknown_compression, more->unknown_compression,
+               sizeof terms->unknown_compression);
+}
+
+bool kj_mzml_terms_add(kj_reader *reader, kj_mzml_terms *terms, const char **attributes) {
+    const char *accession = kj_xml_attribute(attributes, "accession");
+    uint64_t number = 0;
+    if (strncasecmp(accession, "MS:", 3) == 0 && !kj_whole_read(accession + 3, &number))
+        number = 0;
+    if (number == MS_LEVEL)
+        return kj_xml_whole(reader, attributes, "value", &terms->level);
+    for (size_t i = 0; i < KJ_COUNT_OF(vocabulary); i++) {
+        if (vocabulary[i].accession == number) {
+            kj_mzml_terms_merge(terms, &vocabulary[i].meaning);
+            return true;
+        }
+    }
+    /* The vocabulary keeps growing, but its names say which terms are codings. */
+    const char *name = kj_xml_attribute(attributes, "name");
+    if (strcasestr(name, "compress") || strcasestr(name, "zstd") || strcasestr(name, "encoding"))
+        snprintf(terms->unknown_compression, sizeof terms->unknown_compression, "'%.120s' (%.20s)",
+                 name, accession);
+    return true;
+}

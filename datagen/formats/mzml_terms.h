@@ -1,0 +1,22 @@
+/* What the cvParam elements of an mzML spectrum, array or parameter group add up to. */
+#ifndef KJ_DATAGEN_FORMATS_MZML_TERMS_H
+#define KJ_DATAGEN_FORMATS_MZML_TERMS_H
+
+#include "datagen/reading/encoded.h"
+
+typedef enum { KJ_OTHER_ARRAY, KJ_MZ_ARRAY, KJ_INTENSITY_ARRAY } kj_array_role;
+
+/* Zero stands for "not stated" in every field. */
+typedef struct {
+    uint64_t level;
+    bool survey;  /* "MS1 spectrum", which counts only if no level is stated */
+    bool optical; /* not a mass spectrum at all */
+    kj_array_role role;
+    kj_encoding encoding;
+    char unknown_compression[160]; /* its name and accession */
+} kj_mzml_terms;
+
+bool kj_mzml_terms_add(kj_reader *reader, kj_mzml_terms *terms, const char **attributes);
+void kj_mzml_terms_merge(kj_mzml_terms *terms, const kj_mzml_terms *more);
+
+#endif

@@ -1,0 +1,144 @@
+#include "datagen/reading/encoded.h"
+
+#include <string.h>
+#include <zlib.h>
+
+#include "datagen/reading/xml.h"
+
+enum {
+    ZLIB_OR_GZIP = 32,
+    MOST_BYTES_A_VALUE = 8,
+    NUMPRESS_HEADER = 16,
+};
+
+bool kj_encoded_add_text(kj_reader *reader, kj_encoded *array, const char *text, size_t length) {
+    kj_bytes *all = &array->text;
+    if (all->count + length > KJ_MIB(KJ_MOST_LINE_MIB))
+        return kj_reader_fail(reader, "an array's text is over the length limit of %d MiB",
+                              KJ_MOST_LINE_MIB);
+    if (!kj_reserve(&all->items, &all->capacity, all->count + length + 1, 1, reader->error))
+        return false;
+    memcpy(all->items + all->count, text, length);
+    all->count += length;
+    return true;
+}
+
+/* In place. Padding may be missing, or stand between pieces that were encoded apart. */
+static bool decode_base64(kj_reader *reader, kj_bytes *text) {
+    /* The values of '+' to 'z', each plus one, so that 0 marks any other character. */
+    static const unsigned char values[] = {
+        63, 0,  0,  0,  64, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62, 0,  0,  0,  0,  0,
+        0,  0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15, 16, 17, 18,
+        19, 20, 21, 22, 23, 24, 25, 26, 0,  0,  0,  0,  0,  0,  27, 28, 29, 30, 31, 32,
+        33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52};
+    unsigned char *bytes = text->items;
+    size_t size = 0;
+    uint32_t bits = 0;
+    unsigned held = 0;
+    for (size_t i = 0, count = text->count; i < count; i++) {
+        size_t place = (size_t)bytes[i] - '+';
+        unsigned value = place < sizeof values ? values[place] : 0;
+        if (value > 0) {
+            bits = bits << 6 | (value - 1);
+            held += 6;
+        } else if (bytes[i] == '=') {
+            held = 0;
+        } else if (bytes[i] > ' ') {
+            return kj_reader_fail(reader, "an array is not valid base64");
+        }
+        if (held >= 8) {
+            held -= 8;
+            bytes[size++] = (unsigned char)(bits >> held);
+        }
+    }
+    text->count = size;
+    return true;
+}
+
+static bool fail_too_long(kj_reader *reader, size_t most) {
+    return kj_reader_fail(reader, "an array holds more than the %zu values that %s", most,
+                          most >= KJ_MOST_ROW_ENTRIES ? "are the limit" : "its spectrum declares");
+}
+
+static bool run_inflate(kj_reader *reader, z_stream *zlib, kj_bytes *out, size_t most) {
+    int status = Z_OK;
+    for (out->count = 0; status == Z_OK; out->count = zlib->total_out) {
+        if (out->count > most * MOST_BYTES_A_VALUE + NUMPRESS_HEADER)
+            return fail_too_long(reader, most);
+        if (!kj_reserve(&out->items, &out->capacity, out->count + KJ_CHUNK, 1, reader->error))
+            return false;
+        zlib->next_out = out->items + out->count;
+        zlib->avail_out = KJ_CHUNK;
+        status = inflate(zlib, Z_NO_FLUSH);
+    }
+    if (status == Z_MEM_ERROR)
+        return kj_fail_memory(reader->error);
+    return status == Z_STREAM_END || kj_reader_fail(reader, "an array's zlib data is damaged (%s)",
+                                                    zlib->msg ? zlib->msg : "it ends early");
+}
+
+static bool inflate_array(kj_reader *reader, kj_encoded *array, size_t most) {
+    z_stream zlib = {.next_in = array->text.items, .avail_in = (uInt)array->text.count};
+    if (inflateInit2(&zlib, ZLIB_OR_GZIP + MAX_WBITS) != Z_OK)
+        return kj_fail_memory(reader->error);
+    bool ok = run_inflate(reader, &zlib, &array->inflated, most);
+    inflateEnd(&zlib);
+    return ok;
+}
+
+static bool decode_numbers(kj_reader *reader, const kj_bytes *bytes, kj_encoding encoding,
+                           size_t most, kj_values *values) {
+    size_t size = encoding.type.size;
+    if (!encoding.numpress && size == 0)
+        return kj_reader_fail(reader, "an array has no known number type (32 or 64 bits)");
+    if (!encoding.numpress && bytes->count % size != 0)
+        return kj_reader_fail(reader, "an array of %zu bytes cannot hold %zu-bit numbers",
+                              bytes->count, 8 * size);
+    size_t room = KJ_MIN(encoding.numpress ? 2 * bytes->count : bytes->count / size, most + 1);
+    if (!kj_reserve(&values->items, &values->capacity, room, sizeof(double), reader->error))
+        return false;
+    if (!encoding.numpress)
+        for (; values->count < room; values->count++)
+            values->items[values->count] =
+                kj_element_value(encoding.type, bytes->items + values->count * size);
+    else if (!kj_numpress_decode(encoding.numpress, bytes->items, bytes->count, values->items, room,
+                                 &values->count))
+        return kj_reader_fail(reader, "an array's numpress data is damaged");
+    return values->count <= most || fail_too_long(reader, most);
+}
+
+bool kj_encoded_decode(kj_reader *reader, kj_encoded *array, kj_encoding encoding, size_t most,
+                       kj_values *values) {
+    values->count = 0;
+    if (!decode_base64(reader, &array->text))
+        return false;
+    if (array->text.count == 0)
+        return true;
+    bool ok = (!encoding.zlib || inflate_array(reader, array, most)) &&
+              decode_numbers(reader, encoding.zlib ? &array->inflated : &array->text, encoding,
+                             most, values);
+    array->text.count = 0;
+    return ok;
+}
+
+void kj_encoded_release(kj_encoded *array) {
+    free(array->text.items);
+    free(array->inflated.items);
+}
+
+bool kj_check_peak_count(kj_reader *reader, uint64_t declared) {
+    return declared <= KJ_MOST_ROW_ENTRIES || declared == KJ_XML_ABSENT ||
+           kj_reader_fail(reader, "a spectrum claims %" PRIu64 " peaks, over the limit of %d",
+                          declared, KJ_MOST_ROW_ENTRIES);
+}
+
+bool kj_add_peak_arrays(kj_reader *reader, kj_values *mz, kj_values *intensities) {
+    if (mz->count != intensities->count)
+        return kj_reader_fail(reader, "a spectrum has %zu m/z values but %zu intensities",
+                              mz->count, intensities->count);
+    for (size_t i = 0; i < mz->count; i++)
+        if (!kj_reader_add_peak(reader, mz->items[i], intensities->items[i]))
+            return false;
+    mz->count = intensities->count = 0;
+    return true;
+}
