@@ -96,6 +96,7 @@ static bool count_row(void *self, const kj_row *row, const char *name, kj_error 
         double share_done = rows->expected_rows ? row->id / (double)rows->expected_rows : 0;
         kj_progress_update(&rows->progress, share_done, "%s: %u rows", rows->label, row->id);
     }
+    rows->rows++;
     return rows->next.put(rows->next.self, row, name, error);
 }
 

@@ -31,6 +31,7 @@ typedef struct {
     const char *label;
     uint64_t expected_rows; /* 0 if unknown */
     kj_sink next;
+    uint64_t rows; /* seen so far */
 } kj_row_progress;
 
 kj_sink kj_row_progress_sink(kj_row_progress *rows);

@@ -1,5 +1,7 @@
 #include "harness/cli/shared_options.h"
 
+#include "harness/storage/facts.h"
+
 static const kj_option preparation_options[] = {
     {.name = "bin-width", .value = "MZ", .help = "m/z that one dimension spans (0.1)"},
     {.name = "bin-offset",
@@ -34,4 +36,19 @@ bool kj_read_preparation(const kj_arguments *arguments, kj_preparation *preparat
             return false;
     }
     return true;
+}
+
+bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error) {
+    const char *text = kj_option_text(arguments, "page-size");
+    *page_size = 0;
+    return !text || kj_page_size_parse(text, page_size, error);
+}
+
+bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *error) {
+    *source = (kj_source){
+        .paths = arguments->operands,
+        .path_count = arguments->operand_count,
+        .temporary_folder = kj_option_text(arguments, "temp-dir"),
+    };
+    return kj_read_preparation(arguments, &source->preparation, error);
 }

@@ -2,8 +2,14 @@
 #ifndef KJ_CLI_SHARED_OPTIONS_H
 #define KJ_CLI_SHARED_OPTIONS_H
 
-#include "datagen/preparation.h"
+#include "datagen/source.h"
 #include "harness/cli/command.h"
+
+#define KJ_INPUT_HELP                                                                              \
+    "An input is a file (MS2, MGF, MSP, mzML, mzXML, Matrix Market, svmlight, .npz, .csr or "      \
+    ".kjp; "                                                                                       \
+    "plain or gzip), a folder, a tar archive, or - for standard input. Several inputs form one "   \
+    "data set, in the order given."
 
 /* --bin-width, --bin-offset, --index-base, --top-peaks, --sqrt, --metric */
 extern const kj_option_group kj_preparation_options;
@@ -14,5 +20,11 @@ extern const kj_option_group kj_page_options;
 /* The paper's defaults, changed by the options given. */
 bool kj_read_preparation(const kj_arguments *arguments, kj_preparation *preparation,
                          kj_error *error);
+
+/* 0 if --page-size was not given. */
+bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error);
+
+/* The operands as one data set, with its preparation and --temp-dir. */
+bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *error);
 
 #endif

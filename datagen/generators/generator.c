@@ -1,0 +1,111 @@
+#include "datagen/generators/generator.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "datagen/generators/model.h"
+#include "datagen/number.h"
+#include "kernels/base/memory.h"
+
+enum { DEFAULT_SEED = 1, MOST_NNZ = 1 << 24 };
+
+static const kj_model *const models[] = {
+    [KJ_GENERATE_UNIFORM] = &kj_uniform_model,
+    [KJ_GENERATE_ZIPF] = &kj_zipf_model,
+    [KJ_GENERATE_SPECTRA] = &kj_spectra_model,
+};
+
+bool kj_generator_choose(const char *name, kj_generator *generator, kj_error *error) {
+    for (size_t kind = 0; kind < KJ_COUNT_OF(models); kind++) {
+        if (strcasecmp(models[kind]->name, name) != 0)
+            continue;
+        *generator = (kj_generator){
+            .kind = (kj_generator_kind)kind,
+            .dims = models[kind]->dims,
+            .nnz = models[kind]->nnz,
+            .seed = DEFAULT_SEED,
+        };
+        return true;
+    }
+    return kj_fail_usage(error, "no generator is named '%s'; use uniform, zipf or spectra", name);
+}
+
+const char *kj_generator_name(const kj_generator *generator) {
+    return models[generator->kind]->name;
+}
+
+bool kj_generator_is_stand_in(const kj_generator *generator) {
+    return models[generator->kind]->stand_in;
+}
+
+bool kj_generator_has_key(const char *key) {
+    return strcmp(key, "rows") == 0 || strcmp(key, "dims") == 0 || strcmp(key, "nnz") == 0 ||
+           strcmp(key, "seed") == 0;
+}
+
+static bool read_whole(const char *key, const char *text, uint64_t least, uint64_t most,
+                       uint64_t *value, kj_error *error) {
+    uint64_t number;
+    if (!kj_whole_read(text, &number) || number < least || number > most)
+        return kj_fail_usage(error, "%s is '%s'; use a whole number from %" PRIu64 " to %" PRIu64,
+                             key, text, least, most);
+    *value = number;
+    return true;
+}
+
+bool kj_generator_set(kj_generator *generator, const char *key, const char *value,
+                      kj_error *error) {
+    if (!kj_generator_has_key(key))
+        return kj_fail_usage(error, "a generator has no '%s'; it has rows, dims, nnz and seed",
+                             key);
+    if (strcmp(key, "rows") == 0)
+        return read_whole(key, value, 1, INT32_MAX, &generator->rows, error);
+    if (strcmp(key, "seed") == 0)
+        return read_whole(key, value, 0, UINT64_MAX, &generator->seed, error);
+    if (kj_generator_is_stand_in(generator))
+        return kj_fail_usage(error, "%s cannot be set for %s, whose shape follows real data", key,
+                             kj_generator_name(generator));
+    bool is_dims = strcmp(key, "dims") == 0;
+    uint64_t number;
+    if (!read_whole(key, value, 1, is_dims ? KJ_MAX_DIMENSION + 1 : MOST_NNZ, &number, error))
+        return false;
+    *(is_dims ? &generator->dims : &generator->nnz) = (uint32_t)number;
+    return true;
+}
+
+bool kj_generator_check(const kj_generator *generator, kj_error *error) {
+    if (generator->rows == 0)
+        return kj_fail_usage(error, "%s needs a number of rows", kj_generator_name(generator));
+    if (generator->nnz > generator->dims)
+        return kj_fail_usage(error, "%u non-zeros a row (nnz) do not fit in %u dimensions (dims)",
+                             generator->nnz, generator->dims);
+    return true;
+}
+
+const char *kj_generator_describe(const kj_generator *generator,
+                                  char text[KJ_GENERATOR_TEXT_SIZE]) {
+    char shape[KJ_GENERATOR_TEXT_SIZE / 4] = "";
+    if (!kj_generator_is_stand_in(generator))
+        snprintf(shape, sizeof shape, " dims=%u nnz=%u", generator->dims, generator->nnz);
+    snprintf(text, KJ_GENERATOR_TEXT_SIZE, "%s rows=%" PRIu64 "%s seed=%" PRIu64,
+             kj_generator_name(generator), generator->rows, shape, generator->seed);
+    return text;
+}
+
+bool kj_generate(const kj_generator *generator, kj_sink sink, kj_error *error) {
+    if (!kj_generator_check(generator, error))
+        return false;
+    const kj_model *model = models[generator->kind];
+    kj_draft draft = {0};
+    bool ok = kj_tally_create(&draft.tally, model->most_nnz(generator), error);
+    for (uint32_t id = 0; ok && id < generator->rows; id++) {
+        draft.random = kj_random_stream(generator->seed, id);
+        model->draw(generator, &draft);
+        kj_row row = kj_tally_finish(&draft.tally, id);
+        ok = sink.put(sink.self, &row, draft.name[0] ? draft.name : NULL, error);
+    }
+    kj_tally_release(&draft.tally);
+    return ok;
+}

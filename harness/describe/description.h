@@ -1,0 +1,39 @@
+/* Exact statistics of a data set, from one pass over its rows. */
+#ifndef KJ_DESCRIBE_DESCRIPTION_H
+#define KJ_DESCRIBE_DESCRIPTION_H
+
+#include "harness/describe/dimension_counts.h"
+#include "harness/storage/dataset.h"
+
+enum { KJ_SPREAD_POINTS = 5 };
+
+typedef struct {
+    const char *name;
+    double share;
+} kj_spread_point;
+
+extern const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS];
+
+typedef struct {
+    double mean;
+    double at[KJ_SPREAD_POINTS]; /* interpolated between neighbouring values */
+} kj_spread;
+
+typedef struct {
+    uint64_t dimensions; /* as declared, or the largest in use plus 1 if that is more */
+    uint64_t empty_rows, negative_weights;
+    double weight_sum;
+    double weight_min, weight_max; /* infinite without non-zeros */
+    kj_spread row_nonzeros, row_norm;
+    kj_dimension_skew skew;
+    double mean_shared_dimensions; /* over all pairs of different rows; 0 without a pair */
+} kj_description;
+
+/* Takes 16 bytes a row, and up to 48 for each dimension in use. */
+bool kj_describe(const kj_dataset *dataset, kj_description *description, kj_error *error);
+
+/* The text of `info --json`, to be freed. */
+char *kj_description_json(const kj_dataset_facts *facts, const kj_description *description,
+                          kj_error *error);
+
+#endif
