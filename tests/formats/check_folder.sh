@@ -1,0 +1,97 @@
+#!/bin/bash
+# usage: check_folder.sh KNNJOIN FOLDER
+# Checks the files listed in FOLDER/FILES.tsv, and each case: FOLDER, or a folder in it, with a file
+# named args. docs/formats.md describes both.
+set -uo pipefail
+export LC_ALL=C
+if [ $# -ne 2 ] || [ ! -d "$2" ]; then
+    echo "usage: make check-folder FOLDER=DIR" >&2
+    exit 2
+fi
+program=$(realpath "$1") folder=$2
+work=$(mktemp -d) || exit 1
+trap 'rm -rf "$work"' EXIT
+checked=0 failed=0
+
+# Each check prints what is wrong, or nothing.
+report() {
+    checked=$((checked + 1))
+    if [ -n "$2" ]; then
+        failed=$((failed + 1))
+        echo "FAILED $1: $2"
+    fi
+}
+
+# The sum is listed to 7 digits, and '-' stands for any value.
+check_file() {
+    "$program" info --json -- "$folder/$1" >"$work/out" 2>"$work/err" </dev/null ||
+        { echo "exit status $?: $(cat "$work/err")" && return; }
+    tr ',{}' '\n' <"$work/out" | awk -F': *' -v listed="$2 $3 $4" '
+        { gsub(/[ "]/, "", $1); if (!($1 in found)) found[$1] = $2 }
+        END {
+            split("rows nonzeros weight_sum", keys, " "); split(listed, wanted, " ")
+            for (i = 1; i <= 3; i++) {
+                gap = found[keys[i]] - wanted[i]; allowed = i == 3 ? 1e-6 * wanted[i] : 0
+                if (wanted[i] != "-" && (found[keys[i]] == "" || gap * gap > allowed * allowed))
+                    printf "%s is %s, not %s; ", keys[i], found[keys[i]], wanted[i]
+            }
+        }'
+}
+
+listed_files() {
+    tr -d '\r' <"$folder/FILES.tsv" | awk -F'\t' -v OFS='\t' '
+        NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
+        NF { print $at["file"], $at["rows"], $at["nonzeros"], $at["weight_sum"] }'
+}
+
+with_exact_scores() {
+    tr -d '\r' <"$1" | awk -F'\t' -v OFS='\t' '
+        NR == 1 { for (i = 1; i <= NF; i++) if ($i == "score") score = i }
+        NR > 1 && score { $score = sprintf("%.17g", $score) }
+        { print }'
+}
+
+# The description is prose: the message must hold the files that it names, its "line N", and its
+# words after "says that".
+check_message() {
+    local description message word
+    description=$(tr -s '\r\n' '  ' <"$1")
+    message=$(cat "$work/err")
+    shift
+    for word in "$@"; do
+        [[ $word == *.* && $description == *"$word"* && $message != *"$word"* ]] &&
+            echo "'$message' does not name $word"
+    done
+    [[ $description =~ line\ ([0-9]+) && $message != *":${BASH_REMATCH[1]}:"* ]] &&
+        echo "'$message' does not name line ${BASH_REMATCH[1]}"
+    [[ $description =~ says\ that\ ([^.]+) && $message != *"${BASH_REMATCH[1]}"* ]] &&
+        echo "'$message' does not say that ${BASH_REMATCH[1]}"
+}
+
+check_case() {
+    local arguments status wanted=0
+    read -r -d '' -a arguments < <(tr -d '\r' <"$1/args")
+    (cd "$1" && "$program" join "${arguments[@]}") >"$work/out" 2>"$work/err" </dev/null
+    status=$?
+    [ -f "$1/expected-error.txt" ] && wanted=1
+    if [ $status -ne $wanted ]; then
+        echo "exit status $status, not $wanted: $(cat "$work/err")"
+    elif [ $wanted -eq 1 ]; then
+        [ -s "$work/out" ] && echo "it printed a result"
+        check_message "$1/expected-error.txt" "${arguments[@]}"
+    else
+        diff <(with_exact_scores "$1/expected.tsv") <(with_exact_scores "$work/out") | head -n 10
+    fi
+}
+
+if [ -f "$folder/FILES.tsv" ]; then
+    while IFS=$'\t' read -r file rows nonzeros sum; do
+        report "$file" "$(check_file "$file" "$rows" "$nonzeros" "$sum")"
+    done < <(listed_files)
+fi
+for case in "$folder" "$folder"/*; do
+    [ -f "$case/args" ] && report "$case" "$(check_case "$case")"
+done
+
+echo "$folder: $checked checked, $failed failed"
+[ $checked -gt 0 ] && [ $failed -eq 0 ]

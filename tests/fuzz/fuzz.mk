@@ -1,0 +1,21 @@
+# Fuzzing with libFuzzer under ASan and UBSan, one target after another. The inputs that each has
+# found, and any that broke it, stay in build/fuzz/found/.
+
+FUZZ_READERS := ms2 mgf msp mzml mzxml mtx svm npz csr any
+FUZZ_TARGETS ?= $(FUZZ_READERS) spec
+FUZZ_SECONDS ?= 120
+FUZZ_LINK = $(QUIET)$(CC) $(ALL_CFLAGS) -fsanitize=fuzzer $(filter-out %.h,$^) $(LIBRARIES) -o $@
+
+.PHONY: fuzz
+fuzz: ## fuzz each parser (FUZZ_TARGETS="mgf spec", FUZZ_SECONDS=120 each)
+	@$(NEED) clang libclang-rt-dev libomp-dev
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang SANITIZE=fuzzer-no-link,address,undefined,float-cast-overflow \
+		CFLAGS='-O1 -g1' $(FUZZ_TARGETS:%=$(BUILD)/fuzz/fuzz_%)
+	@tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+$(FUZZ_READERS:%=$(BUILD)/fuzz_%): $(BUILD)/fuzz_%: tests/fuzz/fuzz_reader.c tests/fuzz/fuzz.h \
+		$(call objects_of,$(filter-out datagen/generators/%,$(call sources_in,datagen kernels/base)))
+	$(FUZZ_LINK) -DFUZZED='".$*"'
+
+$(BUILD)/fuzz_spec: tests/fuzz/fuzz_spec.c tests/fuzz/fuzz.h $(CORE)
+	$(FUZZ_LINK)

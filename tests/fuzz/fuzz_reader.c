@@ -1,0 +1,56 @@
+/* The libFuzzer target of the format whose extension is FUZZED. Without one, the input goes the
+ * whole way of a user's file: through gzip, tar and detection. */
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "datagen/formats/format.h"
+#include "tests/fuzz/fuzz.h"
+
+#ifndef FUZZED
+#define FUZZED ""
+#endif
+
+enum { ENOUGH_ROWS = 2000 }; /* a few bytes of header can ask for millions of empty ones */
+
+static bool check_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+    uint32_t *rows = self;
+    require(row->id == (*rows)++);
+    require(!name || (*name && strlen(name) <= KJ_MOST_NAME_BYTES));
+    for (uint32_t i = 0; i < row->nnz; i++) {
+        require(row->dims[i] <= KJ_MAX_DIMENSION && (i == 0 || row->dims[i - 1] < row->dims[i]));
+        require(isfinite(row->weights[i]) && row->weights[i] != 0);
+    }
+    return *rows < ENOUGH_ROWS || kj_fail(error, "enough rows");
+}
+
+static bool read_as(const kj_file_format *format, const kj_source *source, int descriptor,
+                    kj_sink sink, kj_error *error) {
+    kj_reader reader;
+    kj_reader_start(&reader, source, sink, error);
+    reader.name = source->paths[0];
+    reader.descriptor = descriptor;
+    kj_file_stream file = {reader.name, descriptor, 0};
+    kj_input input = {.from = kj_file_stream_of(&file)};
+    bool ok = kj_format_read(&reader, format, &input);
+    free(input.buffer);
+    kj_reader_release(&reader);
+    return ok;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    fuzz_file file = fuzz_file_holding(data, size);
+    const char *path = file.path;
+    kj_source source = {&path, 1, KJ_PREPARATION_DEFAULT, NULL};
+    source.preparation.top_peaks = size % 3;
+    source.preparation.cosine = size % 2;
+    uint32_t rows = 0;
+    kj_sink sink = {check_row, &rows};
+    kj_error error = {0};
+    const kj_file_format *format = kj_format_by_extension(FUZZED);
+    bool ok = format ? read_as(format, &source, file.descriptor, sink, &error)
+                     : kj_source_read(&source, sink, NULL, &error);
+    require(ok ? rows > 0 : rows == ENOUGH_ROWS || strstr(error.message, path));
+    close(file.descriptor);
+    return 0;
+}
