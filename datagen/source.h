@@ -21,6 +21,7 @@ typedef struct {
     uint64_t skipped_scans; /* spectra of MS level 1, or not of mass at all */
     uint64_t skipped_peaks; /* peaks with no positive intensity, and entries that are zero */
     uint64_t skipped_files; /* files in a folder or archive that are not data */
+    uint64_t cut_spectra;   /* kept, though their MSP file ends before their last peak */
 } kj_source_summary;
 
 /* Puts every row, prepared, into `sink`. A file with no rows is an error. `summary` may be NULL. */

@@ -24,13 +24,16 @@ static bool claims_line(const char *line) {
     return peak_count_of(line) != NULL;
 }
 
-static bool end_record(kj_reader *reader, msp_state *state) {
+static bool end_record(kj_reader *reader, msp_state *state, bool last) {
     const kj_entries *doubtful = &state->doubtful;
     if (state->found + doubtful->count / 2 == state->declared)
         for (size_t i = 0; i < doubtful->count; i += 2, state->found++)
             if (!kj_reader_add_peak(reader, doubtful->items[i].value, doubtful->items[i + 1].value))
                 return false;
-    if (state->found != state->declared)
+    /* Libraries are huge, and are often passed around as their first so many lines. */
+    if (last && state->found < state->declared && reader->summary.rows > reader->first_row)
+        reader->summary.cut_spectra++;
+    else if (state->found != state->declared)
         return kj_fail_at(reader->error, reader->name, state->count_line,
                           "Num Peaks is %" PRIu64 ", but %" PRIu64 " peaks follow", state->declared,
                           state->found);
@@ -129,7 +132,7 @@ static bool read_count(kj_reader *reader, msp_state *state, const char *text) {
 static bool read_field(kj_reader *reader, msp_state *state, const char *line) {
     if (state->count_line && !strpbrk(line, ":="))
         return kj_text_fail_expected(reader, "a peak or 'Key: value'", line);
-    if (state->count_line && !end_record(reader, state))
+    if (state->count_line && !end_record(reader, state, false))
         return false;
     const char *count = peak_count_of(line);
     if (count)
@@ -156,7 +159,7 @@ static bool is_peak_line(const msp_state *state, const char *line) {
 static bool read_records(kj_reader *reader, msp_state *state) {
     for (const char *line; kj_text_next_line(reader, &line);) {
         if (!line && state->count_line)
-            return end_record(reader, state);
+            return end_record(reader, state, true);
         if (!line)
             return !state->named ||
                    kj_reader_fail(reader, "the file ends in a record with no Num Peaks line");
