@@ -161,9 +161,9 @@ static int become_program(void *context, int reply) {
     start_failure failure = {.bad_folder = program->folder && chdir(program->folder) != 0};
     if (!failure.bad_folder) {
         signal(SIGPIPE, SIG_DFL);
-        int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
-        if (nothing >= 0 && dup2(nothing, STDIN_FILENO) >= 0 && dup2(reply, STDOUT_FILENO) >= 0 &&
-            dup2(reply, STDERR_FILENO) >= 0)
+        int input = program->input ? program->input : open("/dev/null", O_RDONLY);
+        if (input >= 0 && dup2(input, STDIN_FILENO) >= 0 && dup2(reply, STDOUT_FILENO) >= 0 &&
+            dup2(program->messages ? program->messages : reply, STDERR_FILENO) >= 0)
             execvp(arguments.for_exec[0], arguments.for_exec);
     }
     failure.cause = errno;

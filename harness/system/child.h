@@ -35,10 +35,12 @@ typedef struct {
     const char *const *arguments; /* ends with NULL; the first is looked up in PATH */
     const char *folder;           /* to run in; NULL for the current one */
     kj_child_limits limits;
+    int input;    /* a descriptor for its standard input; 0 for none */
+    int messages; /* a descriptor for its standard error; 0 to have that in the reply */
 } kj_program;
 
-/* Runs a program with no input; the reply is its standard output and error together. One that
- * cannot start is an error (system_code ENOENT if it is not installed). */
+/* Runs a program; the reply is its standard output. One that cannot start is an error (system_code
+ * ENOENT if it is not installed). */
 bool kj_run_program(const kj_program *program, kj_child_result *result, kj_error *error);
 
 bool kj_child_succeeded(const kj_child_result *result);

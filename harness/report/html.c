@@ -1,0 +1,61 @@
+#include "harness/report/html.h"
+
+#include "harness/report/escape.h"
+
+void kj_html_element(kj_text *page, const char *tag, const char *class, const char *text) {
+    kj_text_add(page, "<%s", tag);
+    if (class)
+        kj_text_add(page, " class=\"%s\"", class);
+    kj_text_add(page, ">%s</%s>\n", kj_html(page->pool, text), tag);
+}
+
+void kj_table_begin(kj_text *page, const char *class, const char *corner) {
+    kj_text_add(page, "<div class=\"scroll\" tabindex=\"0\"><table class=\"%s\"><thead><tr>",
+                class);
+    kj_html_element(page, "th", "text", corner);
+}
+
+static void add_cell(kj_text *page, const char *tag, const char *text, const char *below) {
+    kj_text_add(page, "<%s>%s", tag, kj_html(page->pool, text));
+    if (*below)
+        kj_html_element(page, "small", NULL, below);
+    kj_text_add(page, "</%s>", tag);
+}
+
+void kj_table_head(kj_text *page, const char *text, const char *below) {
+    add_cell(page, "th", text, below);
+}
+
+void kj_table_body(kj_text *page) {
+    kj_text_add(page, "</thead><tbody>");
+}
+
+void kj_table_row(kj_text *page, const char *heading) {
+    kj_text_add(page, "\n<tr><th scope=\"row\">%s</th>", kj_html(page->pool, heading));
+}
+
+void kj_table_cell(kj_text *page, const char *text, const char *below) {
+    add_cell(page, "td", text, below);
+}
+
+void kj_table_end(kj_text *page, size_t rows) {
+    kj_text_add(page, "</tbody></table></div>\n");
+    if (rows > KJ_MOST_TABLE_ROWS)
+        kj_text_add(page, "<p class=\"aside\">The first %d of %zu rows; runs.csv has all.</p>\n",
+                    KJ_MOST_TABLE_ROWS, rows);
+}
+
+void kj_list_add(kj_html_list *list, const char *text) {
+    if (list->count++ < KJ_MOST_LISTED)
+        kj_html_element(&list->items, "li", NULL, text);
+}
+
+void kj_list_show(kj_text *page, const kj_html_list *list, const char *class, const char *heading) {
+    if (list->count == 0)
+        return;
+    kj_text_add(page, "<div class=\"%s\">%s (%zu):<ul>\n%s", class, kj_html(page->pool, heading),
+                list->count, kj_text_string(&list->items));
+    if (list->count > KJ_MOST_LISTED)
+        kj_text_add(page, "<li>and %zu more</li>", list->count - KJ_MOST_LISTED);
+    kj_text_add(page, "</ul></div>\n");
+}

@@ -1,0 +1,10 @@
+# The gnuplot templates and the report's style sheet are built into the program, so that it draws
+# wherever it is installed.
+
+EMBEDDED_FILES := $(sort $(wildcard plots/*.gp)) plots/report.css
+
+$(BUILD)/generated/embedded_files.h: plots/embed.sh $(EMBEDDED_FILES)
+	@mkdir -p $(@D) && plots/embed.sh $(EMBEDDED_FILES) >$@
+
+$(BUILD)/objects/harness/report/embedded.o $(BUILD)/tidy/harness/report/embedded.ok: \
+	$(BUILD)/generated/embedded_files.h
