@@ -25,23 +25,23 @@ place_panel = 'set margins screen across(panel_left(panel) + left_room), \
     screen across(panel_left(panel) + panel_width - right_room), \
     screen down(panel_top(panel) + top_room + plot_height), screen down(panel_top(panel) + top_room)'
 label_panel = 'middle = across(panel_left(panel) + (left_room + panel_width - right_room) / 2); \
-    set label heading at screen middle, down(panel_top(panel) + 0.19) center font bold(9); \
-    set label detail at screen middle, down(panel_top(panel) + 0.36) center font face(8.5); \
-    set label remark at graph 0.5, 0.07 center front font face(8) textcolor rgb faint; \
+    set label heading at screen middle, down(panel_top(panel) + 0.19) center font heading_font; \
+    set label detail at screen middle, down(panel_top(panel) + 0.36) center font small_font; \
+    set label remark at graph 0.5, 0.07 center front font note_font textcolor rgb faint; \
     set label x_label at screen middle, down(panel_top(panel) + panel_height - 0.2) center; \
     set label y_label at screen across(panel_left(panel) + 0.21), graph 0.5 center rotate by 90'
 
 do for [format in formats] {
 if (format eq "pdf") {
-    set terminal pdfcairo noenhanced size width, height font face(9) fontscale 0.75 background "white"
+    set terminal pdfcairo noenhanced size width, height font text_font fontscale 0.75 background "white"
     mark_scale = 0.55
 }
 if (format eq "svg") {
-    set terminal svg noenhanced size 72 * width, 72 * height dynamic font face(9) background "white"
+    set terminal svg noenhanced size 72 * width, 72 * height dynamic font text_font background "white"
     mark_scale = 0.65
 }
 if (format eq "png") {
-    set terminal pngcairo noenhanced size 200 * width, 200 * height font face(9) fontscale 2.083 \
+    set terminal pngcairo noenhanced size 200 * width, 200 * height font text_font fontscale 2.083 \
         linewidth 2.78 background "white"
     mark_scale = 1.9
 }
@@ -50,15 +50,15 @@ set multiplot
 
 do for [i = 1:|title|] {
     set label title[i] at screen across(edge), down(edge + 0.22 * (i - 0.5)) \
-        font bold(11.5) textcolor rgb ink
+        font title_font textcolor rgb ink
 }
 do for [i = 1:|subtitle|] {
     set label subtitle[i] at screen across(edge), down(edge + 0.22 * |title| + 0.16 * (i - 0.5)) \
-        font face(8.5) textcolor rgb faint
+        font small_font textcolor rgb faint
 }
 do for [i = 1:|notes|] {
     set label notes[i] at screen across(edge), down(notes_top + 0.15 * (i - 0.5)) \
-        font face(8) textcolor rgb faint
+        font note_font textcolor rgb faint
 }
 
 {{frame}}

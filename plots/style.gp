@@ -4,8 +4,11 @@ set encoding utf8
 ink = "#1a1a1a"
 faint = "#555555"
 rule = "#e4e4e4"
-face(points) = sprintf("sans-serif,%g", points)
-bold(points) = sprintf("sans-serif:Bold,%g", points)
+title_font = "sans-serif:Bold,11.5"
+heading_font = "sans-serif:Bold,9"
+text_font = "sans-serif,9"
+small_font = "sans-serif,8.5"
+note_font = "sans-serif,8"
 
 # Styles 1 to 4 belong to bf, iib, iiib and tuned. Style 0 is a line that all kernels share.
 array colours[8] = ["#D55E00", "#0072B2", "#E69F00", "#009E73", \
@@ -23,7 +26,7 @@ amount_palette = 'set palette defined (0 "#f7fbd5", 1 "#a1dab4", 2 "#41b6c4", 3 
 ratio_palette = 'set palette defined (0 "#a84300", 1 "#f3b266", 2 "#ffffff", 3 "#86bbdd", 4 "#08519c")'
 
 set border 3 linewidth 0.8 linecolor rgb faint
-set tics out nomirror scale 0.5, 0.25 textcolor rgb ink font face(8.5)
+set tics out nomirror scale 0.5, 0.25 textcolor rgb ink font small_font
 set xtics offset 0, 0.2
 set ytics offset 0.4, 0
 set errorbars 1.2

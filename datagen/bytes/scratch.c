@@ -1,36 +1,14 @@
 #include "datagen/bytes/scratch.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <unistd.h>
 
-#include "kernels/base/memory.h"
-
-static int open_nameless(const char *folder, kj_error *error) {
-    int descriptor = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (descriptor >= 0)
-        return descriptor;
-    /* Not every file system has O_TMPFILE. */
-    char *path = kj_format(error, "%s/knnjoin-XXXXXX", folder);
-    if (!path)
-        return -1;
-    descriptor = mkostemp(path, O_CLOEXEC);
-    if (descriptor < 0)
-        kj_error_from_errno(error, folder, "create a temporary file");
-    else
-        unlink(path);
-    free(path);
-    return descriptor;
-}
+#include "datagen/bytes/temporary.h"
 
 static bool ensure_open(kj_scratch *scratch, kj_error *error) {
     if (scratch->file)
         return true;
-    if (!scratch->folder)
-        scratch->folder = getenv("TMPDIR");
-    if (!scratch->folder || !*scratch->folder)
-        scratch->folder = "/tmp";
-    int descriptor = open_nameless(scratch->folder, error);
+    scratch->folder = kj_temporary_folder(scratch->folder);
+    int descriptor = kj_temporary_file(scratch->folder, error);
     if (descriptor < 0)
         return false;
     scratch->file = fdopen(descriptor, "w");

@@ -8,7 +8,7 @@
 
 /* Set `folder` and zero the rest. The file is made by the first write. */
 typedef struct {
-    const char *folder; /* NULL for $TMPDIR or /tmp */
+    const char *folder; /* as for kj_temporary_folder */
     FILE *file;
     uint64_t size;
 } kj_scratch;
