@@ -51,9 +51,22 @@ static double stored_number(const kj_folder *folder, const char *group, const ch
     return json_number_value(json_object_get(json_object_get(folder->provenance, group), key));
 }
 
+static size_t stored_count(const kj_folder *folder, const char *group, const char *key) {
+    double number = stored_number(folder, group, key);
+    return number > 0 && number <= UINT32_MAX ? (size_t)number : 0;
+}
+
+bool kj_shard_owns(kj_shard shard, size_t point) {
+    return shard.count == 0 || point % shard.count + 1 == shard.index;
+}
+
+kj_shard kj_folder_shard(const kj_folder *folder) {
+    return (kj_shard){stored_count(folder, "shard", "index"),
+                      stored_count(folder, "shard", "count")};
+}
+
 bool kj_folder_owns_point(const kj_folder *folder, size_t point) {
-    size_t count = (size_t)stored_number(folder, "shard", "count");
-    return count == 0 || point % count + 1 == (size_t)stored_number(folder, "shard", "index");
+    return kj_shard_owns(kj_folder_shard(folder), point);
 }
 
 size_t kj_folder_runs_left(const kj_folder *folder, size_t point, size_t kernel) {
@@ -64,7 +77,7 @@ size_t kj_folder_runs_left(const kj_folder *folder, size_t point, size_t kernel)
     double long_run = stored_number(folder, "repeats", "long_run_s");
     bool is_long =
         done && long_run > 0 && kj_folder_number(folder, rows[0], "elapsed_s") >= long_run;
-    size_t wanted = (size_t)stored_number(folder, "repeats", is_long ? "long" : "usual");
+    size_t wanted = stored_count(folder, "repeats", is_long ? "long" : "usual");
     return wanted > done ? wanted - done : 0;
 }
 

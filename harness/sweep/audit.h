@@ -3,8 +3,7 @@
 #define KJ_SWEEP_AUDIT_H
 
 #include "harness/sweep/folder.h"
-
-#define KJ_NO_ROW SIZE_MAX
+#include "kernels/kernel.h"
 
 /* Runs must agree if their points differ only along axes that cannot change a result. This is the
  * first point of such a group. */
@@ -21,6 +20,13 @@ kj_agreement *kj_folder_agreements(const kj_folder *folder, kj_error *error);
 
 /* How many runs of this point and kernel are still to come, as far as the rows so far tell. */
 size_t kj_folder_runs_left(const kj_folder *folder, size_t point, size_t kernel);
+
+typedef struct {
+    uint64_t index, count; /* index from 1; a count of 0 is the whole sweep */
+} kj_shard;
+
+bool kj_shard_owns(kj_shard shard, size_t point);
+kj_shard kj_folder_shard(const kj_folder *folder);
 
 /* Whether the point is this folder's to run: always, unless the folder is one shard. */
 bool kj_folder_owns_point(const kj_folder *folder, size_t point);

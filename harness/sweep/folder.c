@@ -56,8 +56,9 @@ static bool interpret_provenance(kj_folder *folder, kj_error *error) {
     folder->title = kj_folder_figure(folder, "title");
     folder->stand_in = json_is_true(json_object_get(root, "stand_in"));
     folder->kernel_count = json_array_size(kernels);
-    if (format < 1 || !folder->name || !folder->title || !json_is_array(axes) ||
-        folder->kernel_count == 0 || folder->kernel_count > KJ_MAX_SWEEP_KERNELS)
+    if (format < 1 || json_array_size(axes) > KJ_MAX_AXES || !folder->name || !folder->title ||
+        !json_is_array(axes) || folder->kernel_count == 0 ||
+        folder->kernel_count > KJ_MAX_SWEEP_KERNELS)
         return kj_fail(error, "the format, name, title, axes or kernels are missing or damaged");
     return read_texts(kernels, folder->kernels, error) && read_axes(folder, axes, error);
 }

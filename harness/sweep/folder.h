@@ -13,7 +13,7 @@
 #define KJ_USED_SPEC_FILE "used-spec.ini"
 #define KJ_AXIS_PREFIX "axis_"
 
-enum { KJ_FOLDER_FORMAT = 1, KJ_MAX_POINTS = 100000, KJ_MAX_SWEEP_KERNELS = 64 };
+enum { KJ_FOLDER_FORMAT = 1, KJ_MAX_POINTS = 100000, KJ_MAX_AXES = 64, KJ_MAX_SWEEP_KERNELS = 64 };
 
 typedef struct {
     const char *name;    /* such as "k"; its column is "axis_k" */

@@ -1,0 +1,44 @@
+#!/bin/sh
+# usage: figures.sh PROGRAM FOLDER 'EXPERIMENT...' [SWEEP_OPTION]...
+# Runs the experiments beside this script one after another, draws them and writes one report. If a
+# run fails or two results differ, the rest is still run and drawn, and the status is 1.
+set -eu
+
+program=$1 folder=$2 experiments=$3
+shift 3
+specs=$(dirname "$0")
+
+# A wrong option should not wait for the experiments before it to end.
+for name in $experiments; do
+    problem=$("$program" sweep "$specs/$name.ini" --dry-run "$@" 2>&1 >/dev/null) || {
+        printf '%s\n' "$problem" >&2
+        exit 1
+    }
+done
+
+troubled=
+for name in $experiments; do
+    echo "Running $name"
+    "$program" sweep "$specs/$name.ini" --restart-if-changed -o "$folder/$name" "$@" ||
+        troubled="$troubled $name"
+done
+
+set --
+for name in $experiments; do
+    # A sweep that stopped early has no summary, and nothing worth drawing.
+    [ -e "$folder/$name/summary.csv" ] || continue
+    "$program" plot "$folder/$name" >/dev/null
+    set -- "$@" "$folder/$name"
+done
+if [ $# -gt 0 ]; then
+    "$program" report "$@" -o "$folder/report.html" >/dev/null
+    echo 'Figures, with runs.csv and summary.csv beside each:'
+    for drawn; do
+        printf '  %s/%s.{pdf,svg,png}\n' "$drawn" "${drawn##*/}"
+    done
+    printf 'Report: %s/report.html\n' "$folder"
+fi
+if [ -n "$troubled" ]; then
+    echo "See the messages above about:$troubled" >&2
+    exit 1
+fi
