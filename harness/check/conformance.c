@@ -10,7 +10,7 @@ static bool same_answer(const kj_case *input, const kj_answer *expected, const k
     const kj_neighbour *right = kj_answer_row(expected, row);
     const kj_neighbour *given = kj_answer_row(actual, row);
     size_t rank = 0;
-    while (right[rank].score == given[rank].score && right[rank].id == given[rank].id)
+    while (kj_same_neighbour(right[rank], given[rank]))
         rank++;
     return kj_fail(error, "r %u, rank %zu: expected s %u at %.17g, got s %u at %.17g",
                    input->r.rows[row].id, rank + 1, right[rank].id, right[rank].score,

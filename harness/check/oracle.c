@@ -17,7 +17,7 @@ void kj_answer_free(kj_answer *answer) {
 
 size_t kj_answer_first_difference(const kj_answer *a, const kj_answer *b) {
     for (size_t i = 0; i < a->rows * a->k; i++)
-        if (a->places[i].score != b->places[i].score || a->places[i].id != b->places[i].id)
+        if (!kj_same_neighbour(a->places[i], b->places[i]))
             return i / a->k;
     return a->rows;
 }

@@ -18,6 +18,10 @@ static inline kj_neighbour *kj_answer_row(const kj_answer *answer, size_t row) {
     return answer->places + row * answer->k;
 }
 
+static inline bool kj_same_neighbour(kj_neighbour a, kj_neighbour b) {
+    return a.score == b.score && a.id == b.id;
+}
+
 /* The first row in which two answers to one case differ, or their number of rows. */
 size_t kj_answer_first_difference(const kj_answer *a, const kj_answer *b);
 

@@ -11,6 +11,8 @@ bool kj_variants_add(kj_variants *variants, const kj_kernel_choice *choice, kj_e
     kj_isa chosen;
     if (!kj_isa_choose(&chosen, error))
         return false;
+    if (!choice->kernel->vectorised)
+        chosen = KJ_ISA_SCALAR;
     const char *forced = getenv("KNNJOIN_ISA");
     bool every_isa = choice->kernel->vectorised && !(forced && *forced);
     for (int isa = KJ_ISA_SCALAR; isa <= KJ_ISA_NEON; isa++) {

@@ -60,11 +60,12 @@ bool kj_window_show(kj_window *window, size_t first, size_t end, kj_block *block
     kj_row *rows = (kj_row *)(void *)(window->memory + window->low);
     window->low += (end - first) * sizeof *rows;
     for (size_t row = end; row-- > first;) {
-        void *last = take_array(window, window->side->rows[row].nnz);
-        void *other = take_array(window, window->side->rows[row].nnz);
+        uint32_t nnz = window->side->rows[row].nnz;
+        void *last = take_array(window, nnz);
+        void *other = take_array(window, nnz);
         /* The fence meets dimensions in some blocks and weights in others. */
-        rows[row - first] = row % 2 ? kj_case_unpack_row(window->side, row, last, other)
-                                    : kj_case_unpack_row(window->side, row, other, last);
+        rows[row - first] = nnz % 2 ? kj_case_unpack_row(window->side, row, other, last)
+                                    : kj_case_unpack_row(window->side, row, last, other);
     }
     *block = (kj_block){rows, end - first};
     return !(window->guards & KJ_GUARD_READ_ONLY) ||
