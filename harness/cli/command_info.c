@@ -5,6 +5,7 @@
 
 #include "harness/cli/shared_options.h"
 #include "harness/describe/description.h"
+#include "harness/storage/history.h"
 #include "harness/system/quantity.h"
 
 #define LABEL "%-17s"
@@ -23,13 +24,9 @@ static void print_history(const kj_dataset_history *history) {
     if (history->binned)
         printf(LABEL "width %.10g, offset %.10g\n", "bins", preparation->bin_width,
                preparation->bin_offset);
-    if (kj_preparation_changes_rows(preparation)) {
-        printf("%-16s", "prepared with");
-        if (preparation->top_peaks)
-            printf(" --top-peaks %u", preparation->top_peaks);
-        printf("%s%s\n", preparation->sqrt ? " --sqrt" : "",
-               preparation->cosine ? " --metric cosine" : "");
-    }
+    char steps[KJ_STEPS_TEXT_SIZE];
+    if (kj_preparation_changes_rows(preparation))
+        printf(LABEL "%s\n", "prepared with", kj_row_steps_text(preparation, steps));
     printf(LABEL "%" PRIu64 " MS1 or other scans, %" PRIu64 " zero peaks or entries, %" PRIu64
                  " files without data\n",
            "skipped", history->skipped_scans, history->skipped_peaks, history->skipped_files);
@@ -45,7 +42,8 @@ static void print_entries(const kj_description *found) {
     printf(LABEL "two rows share %.3g dimensions on average\n", "", found->mean_shared_dimensions);
 }
 
-static void print_text(const kj_dataset_facts *facts, const kj_description *found) {
+static void print_text(const kj_description *found) {
+    const kj_dataset_facts *facts = &found->facts;
     print_history(&facts->history);
     printf(LABEL "%" PRIu64 " (%" PRIu64 " empty)\n", "rows", facts->rows, found->empty_rows);
     printf(LABEL "%" PRIu64 " (%" PRIu64 " in use)\n", "dimensions", found->dimensions,
@@ -65,9 +63,8 @@ static void print_text(const kj_dataset_facts *facts, const kj_description *foun
     print_spread("row norm", &found->row_norm);
 }
 
-static bool print_json(const kj_dataset_facts *facts, const kj_description *found,
-                       kj_error *error) {
-    char *text = kj_description_json(facts, found, error);
+static bool print_json(const kj_description *found, kj_error *error) {
+    char *text = kj_description_json(found, error);
     if (!text)
         return false;
     puts(text);
@@ -78,18 +75,15 @@ static bool print_json(const kj_dataset_facts *facts, const kj_description *foun
 static bool run(const kj_arguments *arguments, kj_error *error) {
     kj_source source;
     uint32_t page_size;
-    if (!kj_read_source(arguments, &source, error) ||
-        !kj_read_page_size(arguments, &page_size, error))
-        return false;
-    kj_dataset *dataset = kj_dataset_open(&source, page_size, error);
     kj_description found;
-    bool ok = dataset && kj_describe(dataset, &found, error);
-    if (ok && kj_option_given(arguments, "json"))
-        ok = print_json(kj_dataset_facts_of(dataset), &found, error);
-    else if (ok)
-        print_text(kj_dataset_facts_of(dataset), &found);
-    kj_dataset_close(dataset);
-    return ok;
+    if (!kj_read_source(arguments, &source, error) ||
+        !kj_read_page_size(arguments, &page_size, error) ||
+        !kj_describe(&source, page_size, &found, error))
+        return false;
+    if (kj_option_given(arguments, "json"))
+        return print_json(&found, error);
+    print_text(&found);
+    return true;
 }
 
 static const kj_option options[] = {

@@ -1,6 +1,7 @@
 #include "harness/cli/shared_options.h"
 
-#include "harness/storage/facts.h"
+#include "harness/storage/dataset.h"
+#include "harness/storage/history.h"
 
 static const kj_option preparation_options[] = {
     {.name = "bin-width", .value = "MZ", .help = "m/z that one dimension spans (0.1)"},
@@ -41,7 +42,31 @@ bool kj_read_preparation(const kj_arguments *arguments, kj_preparation *preparat
 bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error) {
     const char *text = kj_option_text(arguments, "page-size");
     *page_size = 0;
-    return !text || kj_page_size_parse(text, page_size, error);
+    return !text || kj_page_size_parse(text, page_size, error) ||
+           kj_option_blame("page-size", error);
+}
+
+/* Storage cannot tell a default from an option that spells the default out, but a user who spells
+ * it out means it. */
+bool kj_check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
+                        const kj_preparation *wanted, kj_error *error) {
+    if (!kj_is_page_file(path))
+        return true;
+    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
+    kj_dataset *dataset = kj_dataset_open(&source, 0, error);
+    if (!dataset)
+        return false;
+    kj_dataset_history history = kj_dataset_facts_of(dataset)->history;
+    kj_dataset_close(dataset);
+    if (kj_option_given(arguments, "bin-width") || kj_option_given(arguments, "bin-offset"))
+        if (!kj_history_require_bins(&history, wanted, path, error))
+            return false;
+    char steps[KJ_STEPS_TEXT_SIZE];
+    bool asked = kj_preparation_changes_rows(wanted) || kj_option_given(arguments, "metric");
+    if (!quiet && asked && kj_preparation_changes_rows(&history.preparation))
+        kj_note("%s was converted with %s; that is neither repeated nor undone", path,
+                kj_row_steps_text(&history.preparation, steps));
+    return true;
 }
 
 bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *error) {
@@ -50,5 +75,8 @@ bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *
         .path_count = arguments->operand_count,
         .temporary_folder = kj_option_text(arguments, "temp-dir"),
     };
-    return kj_read_preparation(arguments, &source->preparation, error);
+    bool ok = kj_read_preparation(arguments, &source->preparation, error);
+    for (size_t i = 0; ok && i < source->path_count; i++)
+        ok = kj_check_page_file(arguments, source->paths[i], false, &source->preparation, error);
+    return ok;
 }

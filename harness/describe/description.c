@@ -1,8 +1,12 @@
 #include "harness/describe/description.h"
 
+#include <fcntl.h>
 #include <math.h>
+#include <unistd.h>
 
 #include "harness/measure/statistics.h"
+#include "harness/storage/page_file.h"
+#include "harness/storage/page_writer.h"
 #include "kernels/base/memory.h"
 
 const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS] = {
@@ -12,12 +16,18 @@ const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS] = {
 typedef struct {
     kj_description *description;
     double *nonzeros, *norms; /* of each row */
+    size_t nonzeros_capacity, norms_capacity;
     kj_dimension_counts counts;
+    kj_sink pages;
 } survey;
 
 static bool add_row(void *self, const kj_row *row, const char *name, kj_error *error) {
     (void)name;
     survey *so_far = self;
+    size_t rows = (size_t)row->id + 1;
+    if (!kj_reserve(&so_far->nonzeros, &so_far->nonzeros_capacity, rows, sizeof(double), error) ||
+        !kj_reserve(&so_far->norms, &so_far->norms_capacity, rows, sizeof(double), error))
+        return false;
     kj_description *description = so_far->description;
     double sum = 0;
     double squares = 0;
@@ -33,7 +43,8 @@ static bool add_row(void *self, const kj_row *row, const char *name, kj_error *e
     description->empty_rows += row->nnz == 0;
     so_far->nonzeros[row->id] = row->nnz;
     so_far->norms[row->id] = sqrt(squares);
-    return kj_dimension_counts_add(&so_far->counts, row, error);
+    return kj_dimension_counts_add(&so_far->counts, row, error) &&
+           so_far->pages.put(so_far->pages.self, row, NULL, error);
 }
 
 static kj_spread spread_of(double *values, size_t count) {
@@ -53,8 +64,11 @@ static kj_spread spread_of(double *values, size_t count) {
     return spread;
 }
 
-static void conclude(survey *whole, size_t rows) {
+static void conclude(survey *whole) {
     kj_description *description = whole->description;
+    const kj_dataset_facts *facts = &description->facts;
+    size_t rows = facts->rows;
+    description->dimensions = KJ_MAX(facts->dimensions, facts->history.columns);
     description->row_nonzeros = spread_of(whole->nonzeros, rows);
     description->row_norm = spread_of(whole->norms, rows);
     description->skew = kj_dimension_counts_finish(&whole->counts);
@@ -63,24 +77,45 @@ static void conclude(survey *whole, size_t rows) {
             description->skew.sharing_pairs / ((double)rows * (double)(rows - 1) / 2);
 }
 
-bool kj_describe(const kj_dataset *dataset, kj_description *description, kj_error *error) {
-    const kj_dataset_facts *facts = kj_dataset_facts_of(dataset);
-    *description = (kj_description){
-        .dimensions = KJ_MAX(facts->dimensions, facts->history.columns),
-        .weight_min = INFINITY,
-        .weight_max = -INFINITY,
-    };
-    survey rows = {
-        .description = description,
-        .nonzeros = kj_allocate(facts->rows, sizeof(double), error),
-        .norms = kj_allocate(facts->rows, sizeof(double), error),
-    };
-    bool ok =
-        rows.nonzeros && rows.norms && kj_dataset_scan(dataset, (kj_sink){add_row, &rows}, error);
+static bool keep_own_page_size(const kj_source *source, uint32_t *page_size, kj_error *error) {
+    if (*page_size || source->path_count != 1 || !kj_is_page_file(source->paths[0]))
+        return true;
+    kj_dataset *dataset = kj_page_file_open(source->paths[0], error);
+    if (!dataset)
+        return false;
+    *page_size = kj_dataset_facts_of(dataset)->page_size;
+    kj_dataset_close(dataset);
+    return true;
+}
+
+static bool survey_rows(const kj_source *source, kj_page_writer *writer,
+                        kj_description *description, kj_error *error) {
+    *description = (kj_description){.weight_min = INFINITY, .weight_max = -INFINITY};
+    survey rows = {.description = description, .pages = kj_page_writer_sink(writer)};
+    kj_dataset_history history;
+    bool ok = kj_dataset_read(source, (kj_sink){add_row, &rows}, &history, error) &&
+              kj_page_writer_finish(writer, &history, &description->facts, error);
     if (ok)
-        conclude(&rows, facts->rows);
+        conclude(&rows);
     free(rows.nonzeros);
     free(rows.norms);
     kj_dimension_counts_release(&rows.counts);
+    return ok;
+}
+
+/* The real writer counts the pages and hashes the rows; what it writes is thrown away. */
+bool kj_describe(const kj_source *source, uint32_t page_size, kj_description *description,
+                 kj_error *error) {
+    static const char discard[] = "/dev/null";
+    if (!keep_own_page_size(source, &page_size, error))
+        return false;
+    int descriptor = open(discard, O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return kj_fail_errno(error, discard, "open");
+    kj_page_writer *writer =
+        kj_page_writer_open(descriptor, discard, page_size, source->temporary_folder, error);
+    bool ok = writer && survey_rows(source, writer, description, error);
+    kj_page_writer_close(writer);
+    close(descriptor);
     return ok;
 }

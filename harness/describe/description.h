@@ -20,7 +20,8 @@ typedef struct {
 } kj_spread;
 
 typedef struct {
-    uint64_t dimensions; /* as declared, or the largest in use plus 1 if that is more */
+    kj_dataset_facts facts; /* of the page file that the rows would make */
+    uint64_t dimensions;    /* as declared, or the largest in use plus 1 if that is more */
     uint64_t empty_rows, negative_weights;
     double weight_sum;
     double weight_min, weight_max; /* infinite without non-zeros */
@@ -29,11 +30,12 @@ typedef struct {
     double mean_shared_dimensions; /* over all pairs of different rows; 0 without a pair */
 } kj_description;
 
-/* Takes 16 bytes a row, and up to 48 for each dimension in use. */
-bool kj_describe(const kj_dataset *dataset, kj_description *description, kj_error *error);
+/* A page size of 0 keeps that of a page file, and is the default for other inputs. Memory grows
+ * with the rows and with the dimensions in use, but not with the non-zeros. */
+bool kj_describe(const kj_source *source, uint32_t page_size, kj_description *description,
+                 kj_error *error);
 
 /* The text of `info --json`, to be freed. */
-char *kj_description_json(const kj_dataset_facts *facts, const kj_description *description,
-                          kj_error *error);
+char *kj_description_json(const kj_description *description, kj_error *error);
 
 #endif

@@ -37,8 +37,8 @@ static json_t *spread_object(const kj_spread *spread) {
     return extend(json_object(), members, KJ_COUNT_OF(members));
 }
 
-static json_t *add_contents(json_t *object, const kj_dataset_facts *facts,
-                            const kj_description *found) {
+static json_t *add_contents(json_t *object, const kj_description *found) {
+    const kj_dataset_facts *facts = &found->facts;
     bool any = facts->nonzeros > 0;
     char hash[KJ_HASH_TEXT_SIZE];
     member members[] = {
@@ -83,9 +83,9 @@ static json_t *add_history(json_t *object, const kj_dataset_history *history) {
     return extend(object, members, KJ_COUNT_OF(members));
 }
 
-char *kj_description_json(const kj_dataset_facts *facts, const kj_description *description,
-                          kj_error *error) {
-    json_t *object = add_history(add_contents(json_object(), facts, description), &facts->history);
+char *kj_description_json(const kj_description *description, kj_error *error) {
+    json_t *object =
+        add_history(add_contents(json_object(), description), &description->facts.history);
     char *text = json_dumps(object, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
     json_decref(object);
     if (!text)

@@ -1,13 +1,13 @@
 #include "harness/describe/dimension_counts.h"
 
-#include "datagen/random.h"
 #include "kernels/base/memory.h"
 
 enum { FIRST_CAPACITY = 1 << 16 };
 
-static kj_dimension_count *slot_of(const kj_dimension_counts *counts, uint32_t dim) {
+/* Hashing by the golden ratio spreads a dense range of dimensions almost without collisions. */
+static inline kj_dimension_count *slot_of(const kj_dimension_counts *counts, uint32_t dim) {
     size_t last = counts->capacity - 1;
-    size_t slot = kj_random_mix(dim) & last;
+    size_t slot = (size_t)((uint64_t)(dim * 0x9E3779B9u) * counts->capacity >> 32);
     while (counts->slots[slot].rows && counts->slots[slot].dim != dim)
         slot = (slot + 1) & last;
     return &counts->slots[slot];

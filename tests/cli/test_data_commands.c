@@ -83,6 +83,15 @@ static void convert_prepares_and_concatenates(void **state) {
     assert_file_holds("c.svm", "0 1000:3 2001:4\n0 3:2\n");
 }
 
+static void spelled_out_bins_must_match_a_page_file(void **state) {
+    (void)state;
+    write_text("a.mgf", SPECTRUM);
+    knnjoin_succeeds("convert", "a.mgf", "--bin-width", "1", "-o", "a.kjp");
+    knnjoin_succeeds("info", "a.kjp");
+    knnjoin_fails(1, "cannot be binned again", "info", "a.kjp", "--bin-width", "0.1");
+    knnjoin_fails(1, "cannot be binned again", "convert", "a.kjp", "--bin-width=0.1", "-oa.csr");
+}
+
 static void a_failed_conversion_loses_nothing(void **state) {
     (void)state;
     write_text("bad.mgf", SPECTRUM "BEGIN IONS\n100 much\nEND IONS\n");
@@ -171,6 +180,7 @@ int main(void) {
         scratch_test(the_stand_in_stays_marked),
         scratch_test(gen_refuses_wrong_settings),
         scratch_test(convert_prepares_and_concatenates),
+        scratch_test(spelled_out_bins_must_match_a_page_file),
         scratch_test(a_failed_conversion_loses_nothing),
         scratch_test(info_gives_exact_statistics),
         scratch_test(info_counts_many_dimensions_and_none),

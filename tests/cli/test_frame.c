@@ -87,6 +87,17 @@ static void assert_options_are_distinct(const kj_command *command) {
     }
 }
 
+/* Cuts off the next word, in which quotes protect spaces; NULL at the end or at a pipe. */
+static char *next_word(char **line) {
+    char *word = *line + strspn(*line, " ");
+    char *end = word;
+    for (bool quoted = false; *end && (quoted || *end != ' '); end++)
+        quoted ^= *end == '\'' || *end == '"';
+    *line = *end ? end + 1 : end;
+    *end = '\0';
+    return *word && !strchr("|>#", *word) ? word : NULL;
+}
+
 static void assert_examples_parse(const kj_command *command) {
     enum { MOST_WORDS = 40 };
     char *lines = strdup(command->example);
@@ -94,7 +105,7 @@ static void assert_examples_parse(const kj_command *command) {
     for (char *rest = lines, *line; (line = strsep(&rest, "\n"));) {
         char *words[MOST_WORDS];
         size_t count = 0;
-        while (count < MOST_WORDS && (words[count] = strsep(&line, " ")))
+        while (count < MOST_WORDS && (words[count] = next_word(&line)))
             count++;
         if (count < 2 || strcmp(words[1], command->name) != 0)
             continue;

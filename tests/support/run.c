@@ -10,7 +10,7 @@
 #include "harness/system/files.h"
 #include "harness/system/io.h"
 
-enum { CANNOT_START = 127, SIGNAL_BASE = 128, HANG_SECONDS = 300 };
+enum { CANNOT_START = 127, SIGNAL_BASE = 128, HANG_SECONDS = 300, LONGEST_NAME = 128 };
 
 typedef struct {
     run_request request;
@@ -19,10 +19,13 @@ typedef struct {
 
 static void change_environment(const char *const *changes) {
     for (; changes && *changes; changes++) {
-        if (strchr(*changes, '='))
-            putenv(strdup(*changes));
+        const char *equals = strchrnul(*changes, '=');
+        char name[LONGEST_NAME];
+        snprintf(name, sizeof name, "%.*s", (int)(equals - *changes), *changes);
+        if (*equals)
+            setenv(name, equals + 1, 1);
         else
-            unsetenv(*changes);
+            unsetenv(name);
     }
 }
 
