@@ -1,0 +1,77 @@
+/* libknnjoin: the exact KNN join of sparse vectors. Build with `pkg-config --cflags --libs
+ * knnjoin`.
+ *
+ * The neighbours of a row of R are its k best rows of S with a dot product above 0, by falling
+ * score and then rising id. No function prints or exits. A handle serves one thread at a time, and
+ * different handles are independent.
+ */
+#ifndef KNNJOIN_KNNJOIN_H
+#define KNNJOIN_KNNJOIN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+typedef enum {
+    KNNJOIN_OK = 0,
+    KNNJOIN_BAD_CALL = 1, /* a wrong argument, key or value */
+    KNNJOIN_BAD_DATA = 2,
+    KNNJOIN_SYSTEM_ERROR = 3, /* such as a missing file or a full disk */
+    KNNJOIN_NO_MEMORY = 4,
+    KNNJOIN_STOPPED = 5 /* by the callback */
+} knnjoin_status;
+
+/* Compressed sparse rows: row i is entries starts[i] to starts[i + 1] - 1. Entries may be unsorted,
+ * repeated (they are summed) or zero. The arrays are never written. */
+typedef struct {
+    size_t rows;
+    const int64_t *starts; /* rows + 1 of them, never falling */
+    const int32_t *dims;   /* 0 to 2^31 - 2 */
+    const float *weights;  /* finite */
+} knnjoin_csr;
+
+typedef struct {
+    double score;
+    uint32_t id; /* of a row of S, from 0 */
+} knnjoin_neighbour;
+
+/* Called for every row of R in order, on the caller's thread. `neighbours` is best first, and valid
+ * only during the call; `count` is 0 to k. Any result but 0 stops the join. */
+typedef int (*knnjoin_callback)(void *user, uint32_t row, const knnjoin_neighbour *neighbours,
+                                size_t count);
+
+/* Settings, and the message of the last failure. */
+typedef struct knnjoin knnjoin;
+
+/* With the defaults of `knnjoin join`. NULL if there is no memory. */
+knnjoin *knnjoin_create(void);
+void knnjoin_destroy(knnjoin *handle); /* accepts NULL */
+
+/* Sets what the option `--KEY VALUE` of `knnjoin join` sets; a switch takes "true" or "false".
+ * A failure changes nothing. */
+knnjoin_status knnjoin_set(knnjoin *handle, const char *key, const char *value);
+
+knnjoin_status knnjoin_join_csr(knnjoin *handle, const knnjoin_csr *r, const knnjoin_csr *s,
+                                knnjoin_callback callback, void *user);
+
+/* Each path is a file or folder in any format that the program reads. Neither need fit in memory.
+ */
+knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,
+                                  knnjoin_callback callback, void *user);
+
+/* Why the last call on `handle` failed, or "" if it did not. Valid until the next call. */
+const char *knnjoin_message(const knnjoin *handle);
+
+/* Of the library that is running, such as "0.1.0". */
+const char *knnjoin_version(void);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+
+#endif
