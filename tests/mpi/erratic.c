@@ -1,0 +1,32 @@
+/* A correct kernel that dawdles over its first block, or fails or dies on it. */
+#include <signal.h>
+#include <time.h>
+
+#include <knnjoin/kernel.h>
+
+enum { DAWDLE, FAIL, DIE };
+
+static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
+    if (context->parameters[0] == DIE)
+        raise(SIGKILL);
+    if (context->parameters[0] == FAIL) {
+        context->failure = "failed as asked";
+        return false;
+    }
+    if (!context->state)
+        nanosleep(&(struct timespec){.tv_nsec = 500000000}, NULL);
+    context->state = context;
+    for (size_t i = 0; i < r.count; i++)
+        for (size_t j = 0; j < s.count; j++)
+            kj_topk_offer(&sets[i], s.rows[j].id, kj_dot(&r.rows[i], &s.rows[j]));
+    return true;
+}
+
+const kj_kernel KJ_KERNEL = {
+    .interface_version = KJ_KERNEL_INTERFACE,
+    .name = "erratic",
+    .summary = "brute force that misbehaves",
+    .parameters =
+        {{.name = "does", .help = "how", .initial = "dawdle", .choices = "dawdle|fail|die"}},
+    .join = join,
+};
