@@ -76,6 +76,16 @@ static bool check_alike(const kj_dataset *r, const kj_dataset *s, kj_record *rec
                                  kj_dataset_label(s), error);
 }
 
+static void note_losses(const kj_dataset *dataset, const char *side, kj_record *record) {
+    const kj_dataset_history *history = &kj_dataset_facts_of(dataset)->history;
+    if (history->skipped_files)
+        kj_record_note(record, "%s leaves out %" PRIu64 " file(s) that hold no data.", side,
+                       history->skipped_files);
+    if (history->cut_spectra)
+        kj_record_note(record, "%" PRIu64 " file(s) of %s end before their last spectrum does.",
+                       history->cut_spectra, side);
+}
+
 static bool open_side(kj_join *join, const kj_dataset *dataset, uint64_t frames, kj_join_side *side,
                       kj_record_side *described, kj_error *error) {
     const kj_dataset_facts *facts = kj_dataset_facts_of(dataset);
@@ -115,8 +125,11 @@ kj_join *kj_join_open(const kj_dataset *r, const kj_dataset *s, const kj_join_se
                       kj_error *error) {
     kj_join *join = new_join(settings, error);
     if (join && check_alike(r, s, &join->record, error) && open_buffer(join, r, s, error) &&
-        start_kernel(join, error))
+        start_kernel(join, error)) {
+        note_losses(r, "R", &join->record);
+        note_losses(s, "S", &join->record);
         return join;
+    }
     kj_join_close(join);
     return NULL;
 }

@@ -13,7 +13,7 @@ typedef struct {
     bool binned;                /* spectra, so that the bin width and offset apply */
     kj_preparation preparation; /* all that was applied so far */
     uint64_t columns;           /* as declared by a matrix or a generator, or 0 */
-    uint64_t skipped_scans, skipped_peaks, skipped_files; /* as in kj_source_summary */
+    uint64_t skipped_scans, skipped_peaks, skipped_files, cut_spectra; /* as in kj_source_summary */
 } kj_dataset_history;
 
 typedef struct {

@@ -113,5 +113,6 @@ bool kj_history_append(kj_dataset_history *whole, const kj_dataset_history *next
     whole->skipped_scans += next->skipped_scans;
     whole->skipped_peaks += next->skipped_peaks;
     whole->skipped_files += next->skipped_files;
+    whole->cut_spectra += next->cut_spectra;
     return true;
 }

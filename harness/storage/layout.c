@@ -20,9 +20,10 @@ typedef struct {
     uint32_t top_peaks, index_base;
     uint64_t flags;
     char origin[64];
+    uint64_t cut_spectra;
 } stored_header;
 
-_Static_assert(sizeof(stored_header) == 216, "the stored header has no padding");
+_Static_assert(sizeof(stored_header) == 224, "the stored header has no padding");
 _Static_assert(sizeof(kj_extent_header) == 16, "nor has an extent's");
 
 bool kj_page_size_check(uint64_t page_size, kj_error *error) {
@@ -64,6 +65,7 @@ void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADE
         .skipped_scans = history->skipped_scans,
         .skipped_peaks = history->skipped_peaks,
         .skipped_files = history->skipped_files,
+        .cut_spectra = history->cut_spectra,
         .bin_width = preparation->bin_width,
         .bin_offset = preparation->bin_offset,
         .top_peaks = preparation->top_peaks,
@@ -93,6 +95,7 @@ static kj_dataset_history history_of(const stored_header *stored) {
         .skipped_scans = stored->skipped_scans,
         .skipped_peaks = stored->skipped_peaks,
         .skipped_files = stored->skipped_files,
+        .cut_spectra = stored->cut_spectra,
     };
     memcpy(history.origin, stored->origin, sizeof history.origin - 1);
     return history;

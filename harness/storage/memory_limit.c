@@ -55,14 +55,16 @@ static uint64_t control_group_limit(const char *root) {
     return least;
 }
 
-static uint64_t resource_limit(int resource) {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : UINT64_MAX;
+static uint64_t resource_limit(void) {
+    struct rlimit addresses;
+    struct rlimit data;
+    if (getrlimit(RLIMIT_AS, &addresses) != 0 || getrlimit(RLIMIT_DATA, &data) != 0)
+        return UINT64_MAX;
+    return KJ_MIN(addresses.rlim_cur, data.rlim_cur);
 }
 
 uint64_t kj_memory_limit_under(const char *root) {
-    uint64_t limits[] = {available_memory(root), control_group_limit(root),
-                         resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)};
+    uint64_t limits[] = {available_memory(root), control_group_limit(root), resource_limit()};
     uint64_t least = UINT64_MAX;
     for (size_t i = 0; i < KJ_COUNT_OF(limits); i++)
         least = KJ_MIN(least, limits[i]);
