@@ -33,8 +33,9 @@ label_panel = 'middle = across(panel_left(panel) + (left_room + panel_width - ri
 
 do for [format in formats] {
 if (format eq "pdf") {
-    set terminal pdfcairo noenhanced size width, height font text_font fontscale 0.75 background "white"
-    mark_scale = 0.55
+    set terminal pdfcairo noenhanced size width, height font text_font fontscale 0.75 \
+        linewidth 1.8 background "white"
+    mark_scale = 0.62
 }
 if (format eq "svg") {
     set terminal svg noenhanced size 72 * width, 72 * height dynamic font text_font background "white"

@@ -30,4 +30,5 @@ set tics out nomirror scale 0.5, 0.25 textcolor rgb ink font small_font
 set xtics offset 0, 0.2
 set ytics offset 0.4, 0
 set errorbars 1.2
+set pointintervalbox 0
 unset key

@@ -124,7 +124,8 @@ static void add_sample_note(kj_text *text, const kj_view *view, const tally *see
     const char *most = kj_pool_format(text->pool, "%.2g%%", fmin(100 * seen->most_share, 99));
     bool one = strcmp(least, most) == 0;
     kj_text_add(text, "%s: sampled (%s%s%s of R was run), with kernel time and work scaled up. ",
-                view->up ? "\u25CB" : "Hollow marks", least, one ? "" : " to ", one ? "" : most);
+                view->up ? "Values with ~" : "Hollow marks", least, one ? "" : " to ",
+                one ? "" : most);
 }
 
 const char *kj_view_notes(kj_pool *pool, const kj_view *view) {

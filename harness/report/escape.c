@@ -8,23 +8,26 @@ static bool continues(char byte) {
     return ((unsigned char)byte & 0xC0) == 0x80;
 }
 
-/* The length of the character at `text`, or 0 unless it is well formed and XML allows it. */
-static size_t character_length(const char *text) {
+size_t kj_read_character(const char *text, uint32_t *code) {
     static const uint32_t least[] = {0, 0, 0xA0, 0x800, 0x10000};
     unsigned char lead = (unsigned char)*text;
+    *code = lead;
     if (lead < 0x80)
         return 1;
     if (lead < 0xC0 || lead > 0xF4)
         return 0;
     size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-    uint32_t code = lead & (0x7FU >> length);
+    uint32_t value = lead & (0x7FU >> length);
     for (size_t i = 1; i < length; i++) {
         if (!continues(text[i]))
             return 0;
-        code = code << 6 | ((unsigned char)text[i] & 0x3FU);
+        value = value << 6 | ((unsigned char)text[i] & 0x3FU);
     }
-    bool reserved = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    return code < least[length] || code > 0x10FFFF || reserved ? 0 : length;
+    bool reserved = (value >= 0xD800 && value <= 0xDFFF) || value == 0xFFFE || value == 0xFFFF;
+    if (value < least[length] || value > 0x10FFFF || reserved)
+        return 0;
+    *code = value;
+    return length;
 }
 
 /* What stands for the character at `at`, or NULL if it stands for itself. */
@@ -33,9 +36,10 @@ typedef const char *replacement(const char *at);
 static const char *escape(kj_pool *pool, const char *text, replacement *replace) {
     kj_text escaped = {.pool = pool};
     while (*text) {
-        size_t length = character_length(text);
+        uint32_t code;
+        size_t length = kj_read_character(text, &code);
         const char *other = length == 0 ? "\uFFFD" : replace ? replace(text) : NULL;
-        if (!other && ((unsigned char)*text < ' ' || *text == 0x7F))
+        if (!other && (code < ' ' || code == 0x7F))
             other = " ";
         kj_text_add_bytes(&escaped, other ? other : text, other ? strlen(other) : length);
         text += KJ_MAX(length, 1);

@@ -22,6 +22,9 @@ const char *kj_file_stem(kj_pool *pool, const char *text);
 
 void kj_text_add_base64(kj_text *text, const char *bytes, size_t size);
 
+/* The length of the character at `text`, or 0 unless it is well formed and XML allows it. */
+size_t kj_read_character(const char *text, uint32_t *code);
+
 /* Characters in, and bytes in the first `characters` of, valid UTF-8. */
 size_t kj_character_count(const char *text);
 size_t kj_character_bytes(const char *text, size_t characters);

@@ -33,7 +33,7 @@ static bool names_collide(const kj_figure_axis *x, const kj_layout *layout) {
         double gap = kj_scale_share(&layout->x, layout->places[i]) -
                      kj_scale_share(&layout->x, layout->places[i - 1]);
         size_t characters = kj_character_count(x->names[i]) + kj_character_count(x->names[i - 1]);
-        if (gap * layout->plot_width < TIC_WIDTH * ((double)characters / 2 + 0.5))
+        if (gap * layout->plot_width < TIC_WIDTH * ((double)characters / 2 + 0.3))
             return true;
     }
     return false;
@@ -65,12 +65,12 @@ bool kj_layout_figure(kj_pool *pool, const kj_figure *figure, bool narrow, kj_la
     layout->x = kj_axis_scale(&x, layout->places);
 
     bool alone = layout->columns == 1 && !narrow;
-    layout->plot_width = alone ? 4.2 : narrow ? 2.9 : 2.45;
+    layout->plot_width = alone ? 4.2 : narrow ? 2.9 : 2.2;
     layout->plot_height = alone ? 2.6 : 2.0;
-    layout->left_room = 0.8;
+    layout->left_room = 0.75;
     if (figure->heat_map) {
         layout->left_room = 0.5 + TIC_WIDTH * longest_name(&figure->rows, KJ_LONGEST_TIC);
-        layout->plot_width = fmax(layout->plot_width, fmin(0.5 * (double)x.count, 4.2));
+        layout->plot_width = fmax(layout->plot_width, fmin(0.55 * (double)x.count, 4.2));
         lay_out_cells(figure, layout);
     }
     layout->panel_width = layout->left_room + layout->plot_width + 0.25;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "harness/report/glyphs.h"
 #include "harness/system/child.h"
 #include "harness/system/files.h"
 #include "harness/system/hash.h"
@@ -53,6 +54,8 @@ bool kj_render(kj_pool *pool, const kj_script *script, const char *format, kj_pi
     const char *commands =
         kj_pool_format(pool, "$data << END\n%sEND\ndata = '$data'; stem = ''; formats = '%s'\n%s",
                        script->data, format, script->commands);
+    if (strcmp(format, "svg") != 0) /* whose viewer brings the fonts */
+        commands = kj_without_missing_glyphs(pool, commands);
     if (pool->failed)
         return false;
     int input = memfd_create("script", MFD_CLOEXEC);

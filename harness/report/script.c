@@ -80,11 +80,21 @@ static void add_range(const drawing *d, kj_text *text, const char *axis, const k
                 axis, axis, real(d, scale->from), real(d, scale->to));
 }
 
+/* Unnamed tics at 2 to 9 times each power of ten show that a scale is logarithmic. */
+static void add_minor_tics(const drawing *d, kj_text *text, const kj_scale *scale) {
+    if (!scale->logarithmic || d->figure->heat_map || scale->to / scale->from > 1e7)
+        return;
+    kj_text_add(text, "set for [power = %d:%d] for [i = 2:9] ytics add (\"\" i * 10.0**power 1)\n",
+                (int)floor(log10(scale->from)), (int)floor(log10(scale->to)));
+}
+
 static const char *value_axis(const drawing *d, const char *axis, const kj_panel *panel) {
     kj_scale scale = kj_panel_scale(d->figure, panel);
     kj_text text = {.pool = d->pool};
     add_range(d, &text, axis, &scale);
-    kj_text_add(&text, "set %stics (", axis);
+    kj_text_add(&text, "set %stics ()\n", axis);
+    add_minor_tics(d, &text, &scale);
+    kj_text_add(&text, "set %stics add (", axis);
     for (size_t i = 0; i < scale.tic_count; i++)
         kj_text_add(&text, "%s\"%s\" %s", i ? ", " : "", kj_tic_text(d->pool, scale.tics[i]),
                     real(d, scale.tics[i]));
@@ -195,7 +205,7 @@ static void add_cell_text(const drawing *d, kj_text *data, const kj_scale *scale
     double share = kj_scale_share(scale, mark->value);
     bool dark = d->figure->panels[0].is_ratio ? fabs(share - 0.5) > 0.37 : share > 0.62;
     const char *number = d->layout.cell_points > 0 ? kj_rounded(d->pool, mark->value) : "";
-    kj_text_add(data, " \"%s%s\" %d", number, mark->sampled ? "\u25CB" : "", dark);
+    kj_text_add(data, " \"%s%s\" %d", mark->sampled ? "~" : "", number, dark);
 }
 
 static void add_panel_data(const drawing *d, kj_text *data, const kj_panel *panel) {

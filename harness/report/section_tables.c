@@ -8,7 +8,7 @@
 #include "harness/report/sections.h"
 
 static const char *sample_sign(bool sampled) {
-    return sampled ? "\u25CB\u2009" : "";
+    return sampled ? "~" : "";
 }
 
 /* What the cells of a table of speed-ups have in common. */
@@ -58,7 +58,7 @@ static void explain_speed_table(kj_text *page, const kj_folder *folder, const sp
                     floor(100 * table->least_confidence),
                     table->least_confidence < KJ_USUAL_CONFIDENCE ? "; 95% takes six repeats" : "");
     if (table->sampled)
-        kj_text_add(&words, " \u25CB rests on a sample of R, scaled up.");
+        kj_text_add(&words, " A value with ~ rests on a sample of R, scaled up.");
     kj_html_element(page, "p", "aside", kj_text_string(&words));
 }
 
