@@ -1,7 +1,6 @@
 # The paper's four figures. A second call resumes; after a rebuild, the old runs move to earlier/.
 
 PROFILE ?= quick
-DATA_DIR ?= data
 EXPERIMENTS ?= data-size size-ratio k buffer
 FIGURES_DIR ?= results/local/$(PROFILE)
 SWEEP_FLAGS ?=
@@ -10,7 +9,7 @@ SWEEP_FLAGS ?=
 figure-packages: build-packages
 	@$(NEED) gnuplot-nox fonts-dejavu-core
 
-figures: $(PROGRAM) figure-packages ## run and draw the paper's four experiments (PROFILE=quick|paper)
+figures: $(PROGRAM) data-local figure-packages ## run and draw the paper's four experiments (PROFILE=quick|paper)
 	@experiments/figures.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)) '$(EXPERIMENTS)' \
 		--set profile=$(call shell_quote,$(PROFILE)) --data $(call shell_quote,$(DATA_DIR)) \
 		--cache $(call shell_quote,$(or $(KNNJOIN_CACHE),$(DATA_DIR)/cache)) $(SWEEP_FLAGS)

@@ -80,17 +80,17 @@ static bool read_provenance(const char *path, kj_folder *folder, kj_error *error
     return false;
 }
 
-static const char *cell(const kj_folder *folder, size_t row, const char *column) {
+const char *kj_folder_cell(const kj_folder *folder, size_t row, const char *column) {
     return kj_csv_cell(&folder->csv, row, kj_csv_column(&folder->csv, column));
 }
 
 static bool read_run(const kj_folder *folder, size_t row, kj_folder_run *run) {
     uint64_t point = 0;
     uint64_t repeat = 0;
-    const char *kernel = cell(folder, row, "kernel");
-    const char *status = cell(folder, row, "status");
-    if (!kj_whole_read(cell(folder, row, "point"), &point) ||
-        !kj_whole_read(cell(folder, row, "repeat"), &repeat))
+    const char *kernel = kj_folder_cell(folder, row, "kernel");
+    const char *status = kj_folder_cell(folder, row, "status");
+    if (!kj_whole_read(kj_folder_cell(folder, row, "point"), &point) ||
+        !kj_whole_read(kj_folder_cell(folder, row, "repeat"), &repeat))
         return false;
     *run = (kj_folder_run){.point = point, .repeat = repeat, .ok = strcmp(status, "ok") == 0};
     while (run->kernel < folder->kernel_count && strcmp(folder->kernels[run->kernel], kernel) != 0)
@@ -232,7 +232,7 @@ size_t kj_folder_rows(const kj_folder *folder, size_t point, size_t kernel, cons
 
 double kj_folder_number(const kj_folder *folder, size_t row, const char *column) {
     double number = 0;
-    return kj_number_read(cell(folder, row, column), &number) ? number : NAN;
+    return kj_number_read(kj_folder_cell(folder, row, column), &number) ? number : NAN;
 }
 
 bool kj_folder_estimate(const kj_folder *folder, size_t point, size_t kernel, const char *column,

@@ -73,6 +73,9 @@ const char *kj_folder_point_text(const kj_folder *folder, size_t point, char *te
 /* The rows of one point and kernel, by repeat, failed ones included. Returns how many. */
 size_t kj_folder_rows(const kj_folder *folder, size_t point, size_t kernel, const size_t **rows);
 
+/* Empty if there is no such column. */
+const char *kj_folder_cell(const kj_folder *folder, size_t row, const char *column);
+
 /* A cell as a number; NaN if it is empty or text, or if there is no such column. */
 double kj_folder_number(const kj_folder *folder, size_t row, const char *column);
 

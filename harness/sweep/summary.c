@@ -12,10 +12,6 @@ enum { MOST_NOTES = 10, POINT_TEXT_SIZE = 256 };
 static const char *const TIMES[] = {"cpu_s", "kernel_wall_s", "wall_s", "io_modelled_s",
                                     "io_measured_s"};
 
-static const char *cell(const kj_folder *folder, size_t row, const char *column) {
-    return kj_csv_cell(&folder->csv, row, kj_csv_column(&folder->csv, column));
-}
-
 static void write_header(FILE *stream, const kj_folder *folder) {
     fputs("point,", stream);
     for (size_t i = 0; i < folder->axis_count; i++) {
@@ -53,7 +49,7 @@ static bool write_line(FILE *stream, const kj_folder *folder, const kj_agreement
     for (; used < folder->axis_count; used++)
         cells[used] = folder->axes[used].values[kj_axis_index(&folder->axes[used], point)];
     cells[used++] = folder->kernels[kernel];
-    cells[used] = cell(folder, rows[count - 1], "status");
+    cells[used] = kj_folder_cell(folder, rows[count - 1], "status");
     for (size_t i = 0; i < count; i++)
         if (agreements[rows[i]].differs_from != KJ_NO_ROW)
             cells[used] = "differs";
@@ -90,7 +86,8 @@ static bool write_summary(const char *path, const kj_folder *folder, const kj_ag
 
 static void note_difference(const kj_folder *folder, size_t row, size_t earlier,
                             const kj_observer *observer) {
-    const char *column = *cell(folder, row, "result_hash") && *cell(folder, earlier, "result_hash")
+    const char *column = *kj_folder_cell(folder, row, "result_hash") &&
+                                 *kj_folder_cell(folder, earlier, "result_hash")
                              ? "result_hash"
                              : "sample_hash";
     const kj_folder_run *first = &folder->runs[earlier];
@@ -102,9 +99,9 @@ static void note_difference(const kj_folder *folder, size_t row, size_t earlier,
         "results differ: %s at %s (repeat %zu) has %s %s, but %s at %s (repeat %zu) has %s",
         folder->kernels[first->kernel],
         kj_folder_point_text(folder, first->point, first_point, sizeof first_point), first->repeat,
-        column, cell(folder, earlier, column), folder->kernels[second->kernel],
+        column, kj_folder_cell(folder, earlier, column), folder->kernels[second->kernel],
         kj_folder_point_text(folder, second->point, second_point, sizeof second_point),
-        second->repeat, cell(folder, row, column));
+        second->repeat, kj_folder_cell(folder, row, column));
 }
 
 static bool judge(const char *path, const kj_folder *folder, const kj_agreement *agreements,
@@ -125,7 +122,7 @@ static bool judge(const char *path, const kj_folder *folder, const kj_agreement 
            kj_fail_at(error, path, 0, "%zu of %zu runs did not finish; the first, of %s: %s",
                       failed, folder->csv.row_count,
                       folder->kernels[folder->runs[first_failed].kernel],
-                      cell(folder, first_failed, "message"));
+                      kj_folder_cell(folder, first_failed, "message"));
 }
 
 bool kj_folder_conclude(const char *path, const kj_observer *observer, kj_error *error) {
