@@ -29,7 +29,7 @@ static bool read_shard(const char *text, kj_shard *shard, kj_error *error) {
            kj_fail_usage(error, "--shard: '%s' is not I/N with I from 1 to N, such as 2/8", text);
 }
 
-static void list_points(const kj_plan *plan, kj_shard shard) {
+static void list_points(const kj_sweep_plan *plan, kj_shard shard) {
     fputs("point", stdout);
     for (size_t i = 0; i < plan->axis_count; i++)
         printf("\t%s", plan->axes[i].name);
@@ -65,7 +65,7 @@ static char *choose_folder(const kj_arguments *arguments, const kj_spec *spec, k
     return folder;
 }
 
-static bool run_plan(const kj_arguments *arguments, const kj_plan *plan, kj_shard shard,
+static bool run_plan(const kj_arguments *arguments, const kj_sweep_plan *plan, kj_shard shard,
                      kj_error *error) {
     char *folder = choose_folder(arguments, plan->spec, shard, error);
     if (!folder)
@@ -107,15 +107,15 @@ static const char *data_folder(const kj_arguments *arguments) {
 static bool run(const kj_arguments *arguments, kj_error *error) {
     kj_shard shard = {0};
     kj_spec spec = {0};
-    kj_plan plan = {0};
+    kj_sweep_plan plan = {0};
     bool ok = read_shard(kj_option_text(arguments, "shard"), &shard, error) &&
               read_spec(arguments, &spec, error) &&
-              kj_plan_make(&spec, data_folder(arguments), &plan, error);
+              kj_sweep_plan_make(&spec, data_folder(arguments), &plan, error);
     if (ok && kj_option_given(arguments, "dry-run"))
         list_points(&plan, shard);
     else if (ok)
         ok = run_plan(arguments, &plan, shard, error);
-    kj_plan_release(&plan);
+    kj_sweep_plan_release(&plan);
     kj_spec_release(&spec);
     return ok;
 }

@@ -17,7 +17,7 @@ typedef struct {
 
 /* Set the first three fields and zero the rest. */
 typedef struct {
-    const kj_plan *plan;
+    const kj_sweep_plan *plan;
     kj_cache cache;
     const kj_observer *observer;
     kj_named_hash *sources; /* in the order in which they were met */

@@ -67,7 +67,7 @@ static bool add_processors(const char *range, const cpu_set_t *allowed, cpu_set_
     return true;
 }
 
-static bool read_pinning(kj_plan *plan, kj_error *error) {
+static bool read_pinning(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec_entry *entry = find_unless_none(plan->spec, "pin");
     if (!entry)
         return true;
@@ -84,7 +84,7 @@ static bool read_pinning(kj_plan *plan, kj_error *error) {
     return true;
 }
 
-static bool read_run_keys(kj_plan *plan, kj_error *error) {
+static bool read_run_keys(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec *spec = plan->spec;
     const kj_spec_entry *events = kj_spec_find(spec, "events");
     if (events && !kj_events_parse(events->value, &plan->events, error))
@@ -98,7 +98,8 @@ static bool read_run_keys(kj_plan *plan, kj_error *error) {
            read_memory_limit(spec, &plan->limits.memory_bytes, error) && read_pinning(plan, error);
 }
 
-static bool add_axis(kj_plan *plan, const kj_spec_entry *entry, const char *name, kj_error *error) {
+static bool add_axis(kj_sweep_plan *plan, const kj_spec_entry *entry, const char *name,
+                     kj_error *error) {
     const kj_texts *values = &entry->items;
     if (plan->axis_count == KJ_MAX_AXES || values->count > MOST_AXIS_VALUES ||
         values->count > KJ_MAX_POINTS / plan->point_count)
@@ -117,7 +118,7 @@ static bool add_axis(kj_plan *plan, const kj_spec_entry *entry, const char *name
     return true;
 }
 
-static bool read_axes(kj_plan *plan, kj_error *error) {
+static bool read_axes(kj_sweep_plan *plan, kj_error *error) {
     for (size_t i = 0; i < plan->spec->count; i++) {
         const kj_spec_entry *entry = &plan->spec->entries[i];
         const char *name = kj_after_prefix(entry->key, KJ_AXES_GROUP);
@@ -133,7 +134,7 @@ static bool check_scale(const kj_spec *spec, const char *key, kj_error *error) {
            kj_spec_fail(spec, entry, error, "'%s' is not linear or log", entry->value);
 }
 
-static bool check_points(const kj_plan *plan, kj_error *error) {
+static bool check_points(const kj_sweep_plan *plan, kj_error *error) {
     for (size_t index = 0; index < plan->point_count; index++) {
         kj_point point;
         if (!kj_point_at(plan, index, &point, error))
@@ -145,14 +146,15 @@ static bool check_points(const kj_plan *plan, kj_error *error) {
     return true;
 }
 
-bool kj_plan_make(const kj_spec *spec, const char *data_folder, kj_plan *plan, kj_error *error) {
-    *plan = (kj_plan){.spec = spec,
-                      .data_folder = data_folder,
-                      .point_count = 1,
-                      .repeats = 3,
-                      .long_repeats = 1,
-                      .order_seed = 1,
-                      .events = kj_default_events()};
+bool kj_sweep_plan_make(const kj_spec *spec, const char *data_folder, kj_sweep_plan *plan,
+                        kj_error *error) {
+    *plan = (kj_sweep_plan){.spec = spec,
+                            .data_folder = data_folder,
+                            .point_count = 1,
+                            .repeats = 3,
+                            .long_repeats = 1,
+                            .order_seed = 1,
+                            .events = kj_default_events()};
     return read_run_keys(plan, error) && read_axes(plan, error) &&
            check_scale(spec, KJ_FIGURE_GROUP "x_scale", error) &&
            check_scale(spec, KJ_FIGURE_GROUP "y_scale", error) &&
@@ -160,11 +162,11 @@ bool kj_plan_make(const kj_spec *spec, const char *data_folder, kj_plan *plan, k
            check_points(plan, error);
 }
 
-void kj_plan_release(kj_plan *plan) {
+void kj_sweep_plan_release(kj_sweep_plan *plan) {
     for (size_t i = 0; i < plan->kernel_count; i++)
         free(plan->kernels[i].plugin_path);
     free(plan->kernels);
-    *plan = (kj_plan){0};
+    *plan = (kj_sweep_plan){0};
 }
 
 char *const *kj_plan_axis_value(const kj_plan_axis *axis, size_t point) {

@@ -40,15 +40,16 @@ typedef struct {
     cpu_set_t processors; /* those listed, or else all that may be used */
     kj_event_list events;
     bool uses_stand_ins; /* a file of r or s is missing, so r_else and s_else apply */
-} kj_plan;
+} kj_sweep_plan;
 
 /* Loads the plug-ins and checks the settings of every point, but reads no data. Release the plan
  * after a failure too. */
-bool kj_plan_make(const kj_spec *spec, const char *data_folder, kj_plan *plan, kj_error *error);
-void kj_plan_release(kj_plan *plan);
+bool kj_sweep_plan_make(const kj_spec *spec, const char *data_folder, kj_sweep_plan *plan,
+                        kj_error *error);
+void kj_sweep_plan_release(kj_sweep_plan *plan);
 
-/* The part of kj_plan_make that fills `kernels`. */
-bool kj_plan_read_kernels(kj_plan *plan, kj_error *error);
+/* The part of kj_sweep_plan_make that fills `kernels`. */
+bool kj_plan_read_kernels(kj_sweep_plan *plan, kj_error *error);
 
 /* The axis's value at a point, as a list of one. */
 char *const *kj_plan_axis_value(const kj_plan_axis *axis, size_t point);

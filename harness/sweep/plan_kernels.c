@@ -18,7 +18,7 @@ static bool choose(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kern
 }
 
 /* Two plug-ins of one file name in different folders are told apart by their place in the list. */
-static void give_label(kj_plan *plan, size_t index) {
+static void give_label(kj_sweep_plan *plan, size_t index) {
     char *label = plan->kernels[index].label;
     kj_public_path(plan->kernels[index].text, label, KJ_KERNEL_TEXT_SIZE - sizeof " #99");
     for (size_t earlier = 0; earlier < index; earlier++)
@@ -26,7 +26,7 @@ static void give_label(kj_plan *plan, size_t index) {
             snprintf(label + strlen(label), sizeof " #99", " #%u", (unsigned)(index + 1) % 100);
 }
 
-static bool mark_sampled(kj_plan *plan, const char *name) {
+static bool mark_sampled(kj_sweep_plan *plan, const char *name) {
     bool known = false;
     for (size_t i = 0; i < plan->kernel_count; i++) {
         kj_plan_kernel *kernel = &plan->kernels[i];
@@ -38,7 +38,7 @@ static bool mark_sampled(kj_plan *plan, const char *name) {
     return known;
 }
 
-static bool read_sampled(kj_plan *plan, kj_error *error) {
+static bool read_sampled(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec_entry *entry = kj_spec_find(plan->spec, "sample_kernels");
     if (!entry)
         mark_sampled(plan, "bf");
@@ -49,7 +49,7 @@ static bool read_sampled(kj_plan *plan, kj_error *error) {
     return true;
 }
 
-bool kj_plan_read_kernels(kj_plan *plan, kj_error *error) {
+bool kj_plan_read_kernels(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec *spec = plan->spec;
     const kj_spec_entry *entry = kj_spec_find(spec, "kernels");
     if (!entry)

@@ -11,7 +11,7 @@
 
 /* A point while its keys are applied. */
 typedef struct {
-    const kj_plan *plan;
+    const kj_sweep_plan *plan;
     kj_point *point;
     const kj_spec_entry *ratio; /* or NULL */
     double s_per_r;
@@ -30,7 +30,7 @@ static bool set_generator(kj_generator *generator, char *text, kj_error *error) 
     return true;
 }
 
-static bool start_recipe(const kj_plan *plan, size_t index, size_t side, kj_recipe *recipe,
+static bool start_recipe(const kj_sweep_plan *plan, size_t index, size_t side, kj_recipe *recipe,
                          kj_error *error) {
     const kj_spec_entry *entry = kj_source_entry(plan, side);
     *recipe = (kj_recipe){.entry = entry,
@@ -181,7 +181,7 @@ static bool finish_generator(kj_recipe *recipe, kj_error *error) {
 }
 
 static bool apply_keys(point_draft *draft, size_t index, kj_error *error) {
-    const kj_plan *plan = draft->plan;
+    const kj_sweep_plan *plan = draft->plan;
     for (size_t i = 0; i < plan->spec->count; i++) {
         const kj_spec_entry *entry = &plan->spec->entries[i];
         if (!set_key(draft, entry, entry->key, entry->value, error))
@@ -195,7 +195,7 @@ static bool apply_keys(point_draft *draft, size_t index, kj_error *error) {
     return !draft->ratio || apply_ratio(draft, error);
 }
 
-bool kj_point_at(const kj_plan *plan, size_t index, kj_point *point, kj_error *error) {
+bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_error *error) {
     point->join = kj_join_paper_defaults();
     point->join.events = plan->events;
     point->sample_pairs = 0;
@@ -213,7 +213,7 @@ bool kj_point_at(const kj_plan *plan, size_t index, kj_point *point, kj_error *e
     return true;
 }
 
-kj_join_settings kj_point_settings(const kj_plan *plan, const kj_point *point, size_t kernel,
+kj_join_settings kj_point_settings(const kj_sweep_plan *plan, const kj_point *point, size_t kernel,
                                    uint64_t s_rows) {
     kj_join_settings settings = point->join;
     settings.kernel = point->kernels[kernel];

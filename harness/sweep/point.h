@@ -25,10 +25,10 @@ typedef struct {
     kj_kernel_choice kernels[KJ_MAX_SWEEP_KERNELS];
 } kj_point;
 
-bool kj_point_at(const kj_plan *plan, size_t index, kj_point *point, kj_error *error);
+bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_error *error);
 
 /* The settings for one kernel of the plan, once the rows of S are known. */
-kj_join_settings kj_point_settings(const kj_plan *plan, const kj_point *point, size_t kernel,
+kj_join_settings kj_point_settings(const kj_sweep_plan *plan, const kj_point *point, size_t kernel,
                                    uint64_t s_rows);
 
 #endif

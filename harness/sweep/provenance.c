@@ -74,7 +74,7 @@ static bool put_title(json_t *root, bool stand_in, kj_error *error) {
     return put(figure, "title", json_pack("s+", title, mark), error);
 }
 
-static bool put_axes(json_t *root, const kj_plan *plan, kj_error *error) {
+static bool put_axes(json_t *root, const kj_sweep_plan *plan, kj_error *error) {
     json_t *axes = put_empty(root, "axes", json_array());
     bool ok = axes || kj_fail_memory(error);
     for (size_t i = 0; ok && i < plan->axis_count; i++) {
@@ -101,7 +101,7 @@ static bool append_hash(json_t *array, const char *path, uint64_t hash, kj_error
                   error);
 }
 
-static bool put_kernels(json_t *root, const kj_plan *plan, kj_error *error) {
+static bool put_kernels(json_t *root, const kj_sweep_plan *plan, kj_error *error) {
     json_t *labels = put_empty(root, "kernels", json_array());
     json_t *plugins = put_empty(root, "plugins", json_array());
     bool ok = plugins || kj_fail_memory(error);
@@ -137,7 +137,7 @@ static bool put_heading(json_t *root, const kj_spec *spec, kj_error *error) {
     return ok;
 }
 
-static bool put_schedule(json_t *root, const kj_plan *plan, kj_shard shard, kj_error *error) {
+static bool put_schedule(json_t *root, const kj_sweep_plan *plan, kj_shard shard, kj_error *error) {
     return put(root, "repeats",
                json_pack("{sI sI sf}", "usual", (json_int_t)plan->repeats, "long",
                          (json_int_t)KJ_MIN(plan->long_repeats, plan->repeats), "long_run_s",
@@ -158,7 +158,7 @@ static bool put_platform(json_t *root, uint64_t program_hash, kj_error *error) {
 }
 
 json_t *kj_provenance_make(const kj_inputs *inputs, kj_shard shard, kj_error *error) {
-    const kj_plan *plan = inputs->plan;
+    const kj_sweep_plan *plan = inputs->plan;
     json_t *root = json_object();
     if (put_heading(root, plan->spec, error) && put_keys(root, plan->spec, error) &&
         put_title(root, inputs->stand_in, error) && put_axes(root, plan, error) &&

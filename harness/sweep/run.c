@@ -14,7 +14,7 @@ typedef struct {
 } child_reply;
 
 /* The first processors take most of the interrupts, so `auto` prefers the last ones. */
-static bool pin(const kj_plan *plan, int threads, kj_error *error) {
+static bool pin(const kj_sweep_plan *plan, int threads, kj_error *error) {
     if (plan->pinning == KJ_PIN_NONE)
         return true;
     cpu_set_t chosen = plan->processors;

@@ -6,7 +6,7 @@
 #include "harness/sweep/plan.h"
 
 typedef struct {
-    const kj_plan *plan; /* for its limits and pinning */
+    const kj_sweep_plan *plan; /* for its limits and pinning */
     const kj_dataset *r, *s;
     kj_join_settings settings;
 } kj_run_request;

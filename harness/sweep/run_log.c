@@ -27,7 +27,7 @@ struct kj_run_log {
 };
 
 /* Every kernel has the fixed fields and the events, and may have counters of its own. */
-static bool add_fields(kj_run_log *log, const kj_plan *plan, const kj_kernel *kernel,
+static bool add_fields(kj_run_log *log, const kj_sweep_plan *plan, const kj_kernel *kernel,
                        kj_error *error) {
     kj_record record = {.counter_count = kj_kernel_counter_count(kernel),
                         .event_count = plan->events.count};
@@ -47,7 +47,7 @@ static bool add_fields(kj_run_log *log, const kj_plan *plan, const kj_kernel *ke
     return true;
 }
 
-static bool name_columns(kj_run_log *log, const kj_plan *plan, kj_error *error) {
+static bool name_columns(kj_run_log *log, const kj_sweep_plan *plan, kj_error *error) {
     kj_texts *columns = &log->columns;
     bool ok = kj_texts_split(columns, "point repeat", error);
     for (size_t i = 0; ok && i < plan->axis_count; i++) {
@@ -94,7 +94,7 @@ static bool open_at_end(kj_run_log *log, kj_error *error) {
            kj_fail_errno(error, log->path, "open for writing");
 }
 
-kj_run_log *kj_run_log_open(const kj_plan *plan, const char *folder, kj_error *error) {
+kj_run_log *kj_run_log_open(const kj_sweep_plan *plan, const char *folder, kj_error *error) {
     kj_run_log *log = kj_allocate(1, sizeof *log, error);
     if (!log)
         return NULL;

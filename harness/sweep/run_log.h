@@ -8,7 +8,7 @@ typedef struct kj_run_log kj_run_log;
 
 /* Creates the file in `folder` if it is missing, and cuts off a torn last row. The plan and the
  * folder's name must outlive the log. */
-kj_run_log *kj_run_log_open(const kj_plan *plan, const char *folder, kj_error *error);
+kj_run_log *kj_run_log_open(const kj_sweep_plan *plan, const char *folder, kj_error *error);
 
 typedef struct {
     kj_folder_run run;

@@ -18,7 +18,7 @@ typedef struct {
 } first_hashes;
 
 typedef struct {
-    const kj_plan *plan;
+    const kj_sweep_plan *plan;
     kj_inputs *inputs;
     kj_run_log *log;
     uint64_t *warmed;     /* for each point, a bit for each kernel that has had its warm-up */
@@ -79,7 +79,7 @@ static bool is_due(const sweep_runner *runner, size_t point, size_t kernel) {
     return left > 0 && runner->repeat <= done + left;
 }
 
-static bool is_long(const kj_plan *plan, const kj_run_outcome *outcome) {
+static bool is_long(const kj_sweep_plan *plan, const kj_run_outcome *outcome) {
     return plan->long_run_s > 0 && outcome->elapsed_s >= plan->long_run_s;
 }
 
@@ -98,7 +98,7 @@ static bool measure(sweep_runner *runner, const kj_folder_run *run, kj_run_reque
 
 static bool record_run(sweep_runner *runner, kj_folder_run run, const char *place,
                        kj_run_outcome *outcome, kj_error *error) {
-    const kj_plan *plan = runner->plan;
+    const kj_sweep_plan *plan = runner->plan;
     const kj_observer *observer = runner->inputs->observer;
     const char *kernel = plan->kernels[run.kernel].label;
     kj_record *record = &outcome->record;
@@ -137,7 +137,7 @@ static bool run_kernel(sweep_runner *runner, kj_folder_run run, kj_run_request *
 
 /* Lists the kernels that are due, in an order that does not depend on which are. */
 static size_t order_kernels(const sweep_runner *runner, size_t point, size_t *due) {
-    const kj_plan *plan = runner->plan;
+    const kj_sweep_plan *plan = runner->plan;
     kj_random random = kj_random_stream(plan->order_seed, runner->repeat * KJ_MAX_POINTS + point);
     size_t order[KJ_MAX_SWEEP_KERNELS] = {0};
     for (size_t i = 0; i < plan->kernel_count; i++) {
@@ -191,7 +191,7 @@ static bool run_pass(sweep_runner *runner, const char *path, bool *finished, kj_
 }
 
 bool kj_run_missing(kj_inputs *inputs, const char *folder, kj_error *error) {
-    const kj_plan *plan = inputs->plan;
+    const kj_sweep_plan *plan = inputs->plan;
     sweep_runner runner = {
         .plan = plan,
         .inputs = inputs,

@@ -16,7 +16,7 @@ bool kj_names_generator(const char *source) {
     return kj_generator_choose(name, &generator, &unknown);
 }
 
-char *kj_data_path(const kj_plan *plan, const kj_spec_entry *entry, const char *path,
+char *kj_data_path(const kj_sweep_plan *plan, const kj_spec_entry *entry, const char *path,
                    kj_error *error) {
     const char *in_data_folder = kj_after_prefix(path, "data:");
     if (in_data_folder)
@@ -26,7 +26,7 @@ char *kj_data_path(const kj_plan *plan, const kj_spec_entry *entry, const char *
 }
 
 /* A missing file sets `*missing`, or is an error if that is NULL. */
-static bool look_for_files(const kj_plan *plan, const kj_spec_entry *entry, bool *missing,
+static bool look_for_files(const kj_sweep_plan *plan, const kj_spec_entry *entry, bool *missing,
                            kj_error *error) {
     for (size_t i = 0; entry && i < entry->items.count; i++) {
         if (kj_names_generator(entry->items.items[i]))
@@ -64,12 +64,12 @@ static const kj_spec_entry *stand_in_source(const kj_spec *spec, size_t side) {
     return fixed == wanted_source(spec, side) && !overridden ? stand_in : NULL;
 }
 
-const kj_spec_entry *kj_source_entry(const kj_plan *plan, size_t side) {
+const kj_spec_entry *kj_source_entry(const kj_sweep_plan *plan, size_t side) {
     const kj_spec_entry *stand_in = plan->uses_stand_ins ? stand_in_source(plan->spec, side) : NULL;
     return stand_in ? stand_in : wanted_source(plan->spec, side);
 }
 
-bool kj_choose_stand_ins(kj_plan *plan, kj_error *error) {
+bool kj_choose_stand_ins(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec *spec = plan->spec;
     for (size_t side = 0; side < KJ_SIDES; side++) {
         const kj_spec_entry *wanted = wanted_source(spec, side);

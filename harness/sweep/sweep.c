@@ -70,7 +70,7 @@ static bool run_locked(kj_inputs *inputs, const kj_sweep_options *options, kj_er
            kj_folder_conclude(options->folder, &options->observer, error);
 }
 
-bool kj_sweep(const kj_plan *plan, const kj_sweep_options *options, kj_error *error) {
+bool kj_sweep(const kj_sweep_plan *plan, const kj_sweep_options *options, kj_error *error) {
     kj_folder_lock lock = {0};
     if (!kj_folder_lock_take(options->folder, &lock, error))
         return false;

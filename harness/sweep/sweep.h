@@ -13,6 +13,6 @@ typedef struct {
 } kj_sweep_options;
 
 /* Also fails, after making every run, if any of them failed or gave another result. */
-bool kj_sweep(const kj_plan *plan, const kj_sweep_options *options, kj_error *error);
+bool kj_sweep(const kj_sweep_plan *plan, const kj_sweep_options *options, kj_error *error);
 
 #endif

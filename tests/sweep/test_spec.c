@@ -9,7 +9,7 @@
 
 typedef struct {
     kj_spec spec;
-    kj_plan plan;
+    kj_sweep_plan plan;
     kj_error error;
 } planned;
 
@@ -19,7 +19,7 @@ static bool try_plan(planned *made, const void *bytes, size_t size, const char *
     for (; overrides && *overrides; overrides++)
         assert_ok(kj_texts_add(&list, *overrides, &made->error), &made->error);
     bool ok = kj_spec_parse("a.ini", bytes, size, &list, &made->spec, &made->error) &&
-              kj_plan_make(&made->spec, "data", &made->plan, &made->error);
+              kj_sweep_plan_make(&made->spec, "data", &made->plan, &made->error);
     kj_texts_release(&list);
     return ok;
 }
@@ -29,7 +29,7 @@ static void plan(planned *made, const char *text, const char *const *overrides) 
 }
 
 static void release(planned *made) {
-    kj_plan_release(&made->plan);
+    kj_sweep_plan_release(&made->plan);
     kj_spec_release(&made->spec);
 }
 

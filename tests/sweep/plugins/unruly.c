@@ -36,7 +36,7 @@ static bool create(kj_context *context) {
     case HANG:
         return pause() == 0;
     case GREEDY:
-        return kj_alloc(context, GREEDY_BYTES, 1) != NULL;
+        return context->allocate(context, GREEDY_BYTES, 1) != NULL;
     case SLOW:
         return usleep(SLOW_MICROSECONDS) == 0;
     case INTERRUPT: /* only once */
