@@ -72,7 +72,7 @@ static const char *scan_name(const char *text, double *value) {
     static const char *const names[] = {"nan", "infinity", "inf"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         size_t length = strlen(names[i]);
-        if (strncasecmp(text, names[i], length) == 0) {
+        if ((*text | ' ') == *names[i] && strncasecmp(text, names[i], length) == 0) {
             *value = i == 0 ? NAN : INFINITY;
             return text + length;
         }

@@ -7,7 +7,7 @@
 
 #include "kernels/base/error.h"
 
-enum { KJ_CHUNK = 1 << 16, KJ_INPUT_PADDING = 16 };
+enum { KJ_CHUNK = 1 << 16, KJ_INPUT_PADDING = 64 };
 
 typedef struct {
     /* Gives up to `room` bytes, and none only at the end. A kj_input asks for KJ_CHUNK. */

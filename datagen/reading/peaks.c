@@ -1,10 +1,15 @@
 /* Nearly all of a file is peak lines, so they are read straight from the input's buffer. That path
- * only ever accepts: it leaves any line that is odd, wrong or not wholly buffered to the general
- * one, which gives the same values and all the messages. */
+ * only ever accepts: it leaves any line that is odd, malformed or not wholly buffered to the general
+ * one, which gives the same values, and the messages. */
 #include "datagen/reading/peaks.h"
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
+
+#include "datagen/reading/short_pair.h"
+
+enum { BATCH = 128 }; /* lines that are parsed before any is binned, which keeps both loops short */
 
 static bool read_any_line(kj_reader *reader, const char *line) {
     double mz;
@@ -29,29 +34,10 @@ static bool read_any_line(kj_reader *reader, const char *line) {
     return kj_reader_add_peak(reader, mz, intensity);
 }
 
-static inline const char *add_digits(const char *c, uint64_t *digits) {
-    for (unsigned digit; (digit = (unsigned char)*c - (unsigned)'0') < 10; c++)
-        *digits = *digits * 10 + digit;
-    return c;
-}
-
-/* kj_number_scan for a number that starts with a digit, with its commonest case inline. */
-static inline const char *scan_plain(const char *text, double *value) {
-    uint64_t digits = 0;
-    const char *end = add_digits(text, &digits);
-    const char *fraction = end;
-    if (end == text)
-        return NULL;
-    if (*end == '.')
-        end = add_digits(++fraction, &digits);
-    if (__builtin_expect(*end > '9' || end - text > 19 || digits >> DBL_MANT_DIG, 0)) {
-        double general;
-        end = kj_number_scan(text, '.', &general);
-        *value = general;
-        return end;
-    }
-    *value = (double)(int64_t)digits / kj_powers_of_ten[end - fraction];
-    return end;
+static const char *scan_any_pair(const char *line, double pair[2]) {
+    const char *c = kj_skip_blanks(line);
+    c = kj_is_digit(*c) ? kj_number_scan(c, '.', &pair[0]) : NULL;
+    return c && kj_is_blank(*c) ? kj_number_scan(kj_skip_blanks(c), '.', &pair[1]) : NULL;
 }
 
 /* From the end of the intensity to the start of the next line, or NULL. */
@@ -66,38 +52,53 @@ static inline const char *finish_line(const char *c) {
     return *c == '\n' ? c + 1 : NULL;
 }
 
-static void read_plain_lines(kj_reader *reader) {
-    const kj_binning binning = reader->binning;
-    kj_entries *list = &reader->entries;
-    kj_entry *entry = list->items + list->count;
-    const kj_entry *full = list->items + KJ_MIN(list->capacity, KJ_MOST_ROW_ENTRIES);
-    const char *line = reader->input->next;
-    uint64_t lines = 0;
-    for (; entry < full; lines++) {
-        double mz;
-        double intensity;
-        const char *c = scan_plain(kj_skip_blanks(line), &mz);
-        if (!c || !kj_is_blank(*c))
+static size_t parse_batch(kj_input *input, double peaks[BATCH][2]) {
+    const char *line = input->next;
+    size_t count = 0;
+    if (line - input->buffer < KJ_PAIR_BEFORE)
+        return 0;
+    for (; count < BATCH; count++) {
+        const char *c = kj_scan_short_pair(line, peaks[count]);
+        if (!c)
+            c = scan_any_pair(line, peaks[count]);
+        if (!c || !(c = finish_line(c)))
             break;
-        c = scan_plain(kj_skip_blanks(c + 1), &intensity);
-        if (!c || !(c = finish_line(c)) || mz >= binning.limit || intensity > FLT_MAX)
-            break;
-        entry->key = kj_bin_of(&binning, mz);
-        entry->value = intensity;
-        entry += intensity > 0;
         line = c;
     }
-    size_t added = (size_t)(entry - list->items) - list->count;
-    list->count += added;
-    reader->summary.skipped_peaks += lines - added;
-    reader->line += lines;
-    reader->input->next += line - reader->input->next;
+    input->next += line - input->next;
+    return count;
+}
+
+/* Adds peaks, one a line, until one needs the checks or the room of kj_reader_add_peak. */
+static size_t add_ordinary(kj_reader *reader, double (*peaks)[2], size_t count) {
+    const kj_binning binning = reader->binning;
+    kj_entries *list = &reader->entries;
+    kj_entry *items = list->items;
+    size_t used = list->count;
+    size_t done = 0;
+    count = KJ_MIN(count, KJ_MIN(list->capacity, KJ_MOST_ROW_ENTRIES) - used);
+    for (; done < count && peaks[done][0] < binning.limit && fabs(peaks[done][1]) <= FLT_MAX; done++) {
+        items[used].key = kj_bin_of(&binning, peaks[done][0]);
+        items[used].value = peaks[done][1];
+        used += peaks[done][1] > 0;
+    }
+    reader->summary.skipped_peaks += done - (used - list->count);
+    reader->line += done;
+    list->count = used;
+    return done;
 }
 
 bool kj_peaks_read(kj_reader *reader, const char *line) {
     if (!read_any_line(reader, line))
         return false;
-    if (!reader->decimal_comma && reader->entries.items)
-        read_plain_lines(reader);
+    for (size_t count = BATCH; count == BATCH && !reader->decimal_comma;) {
+        double peaks[BATCH][2];
+        count = parse_batch(reader->input, peaks);
+        for (size_t i = 0; (i += add_ordinary(reader, peaks + i, count - i)) < count; i++) {
+            reader->line++;
+            if (!kj_reader_add_peak(reader, peaks[i][0], peaks[i][1]))
+                return false;
+        }
+    }
     return true;
 }

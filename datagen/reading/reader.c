@@ -1,5 +1,6 @@
 #include "datagen/reading/reader.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -76,26 +77,40 @@ void kj_reader_set_scan_number(kj_reader *reader, uint64_t number) {
     kj_whole_write(number, reader->title);
 }
 
-/* Sums the sorted entries of each dimension in double, rounds once, and drops the zeros. */
+/* Sums the entries of each dimension in double, rounds once, and drops the zeros. It stops at an
+ * entry out of order, or a sum that no float holds. */
 static bool sum_repeats(kj_reader *reader, uint32_t *nnz) {
     const kj_entry *items = reader->entries.items;
     uint32_t *dims = reader->dims;
     float *weights = reader->weights;
-    uint32_t kept = 0;
+    size_t kept = 0;
     for (size_t i = 0, count = reader->entries.count; i < count;) {
         uint32_t dimension = items[i].key;
         double sum = items[i].value;
-        for (i++; i < count && items[i].key == dimension; i++)
+        for (i++; i < count && items[i].key <= dimension; i++) {
+            if (items[i].key < dimension)
+                return false;
             sum += items[i].value;
-        float weight = (float)sum;
-        if (!isfinite(weight))
-            return check_weight(reader, "sum of the weights in one dimension", sum);
+        }
         dims[kept] = dimension;
-        weights[kept] = weight;
-        kept += weight != 0;
+        weights[kept] = (float)sum;
+        float size = fabsf(weights[kept]);
+        if (size > FLT_MAX)
+            return false;
+        kept += size > 0;
     }
-    *nnz = kept;
+    *nnz = (uint32_t)kept;
     return true;
+}
+
+/* Most rows come in order, so sorting waits until one proves not to be. */
+static bool make_canonical(kj_reader *reader, uint32_t *nnz) {
+    if (sum_repeats(reader, nnz))
+        return true;
+    return kj_entries_sort(&reader->entries, reader->error) &&
+           (sum_repeats(reader, nnz) ||
+            kj_reader_fail(reader, "row %" PRIu64 " (from 0) repeats a dimension, and the sum is not "
+                                   "finite as a 32-bit float", reader->summary.rows - reader->first_row));
 }
 
 static void clear_row(kj_reader *reader) {
@@ -109,10 +124,9 @@ bool kj_reader_end_row(kj_reader *reader) {
     kj_error *error = reader->error;
     size_t room = reader->entries.count + 1;
     kj_row row = {.id = (uint32_t)reader->summary.rows};
-    if (!kj_entries_sort(&reader->entries, error) ||
-        !kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
+    if (!kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
         !kj_reserve(&reader->weights, &reader->weights_capacity, room, sizeof(float), error) ||
-        !sum_repeats(reader, &row.nnz))
+        !make_canonical(reader, &row.nnz))
         return false;
     row.dims = reader->dims;
     row.weights = reader->weights;

@@ -1,0 +1,28 @@
+/* Reads a file into canonical rows and only adds them up, so that its time is the reader's. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "datagen/source.h"
+
+static bool add_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+    (void)name, (void)error;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (uint32_t i = 0; i < row->nnz; i++)
+        sum += row->weights[i];
+    *(double *)self += sum;
+    return true;
+}
+
+int main(int argc, char **argv) {
+    kj_source source = {(const char *const *)argv + 1, (size_t)argc - 1, KJ_PREPARATION_DEFAULT, NULL};
+    kj_source_summary summary;
+    kj_error error;
+    double sum = 0;
+    if (!kj_source_read(&source, (kj_sink){add_row, &sum}, &summary, &error)) {
+        fprintf(stderr, "%s\n", error.message);
+        return 1;
+    }
+    printf("{\"rows\": %" PRIu64 ", \"weight_sum\": %.17g}\n", summary.rows, sum);
+    return fflush(stdout) != 0;
+}
