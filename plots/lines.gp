@@ -13,5 +13,6 @@ style(line) = line == 0 ? 0 : styles[line]
 of(line, value) = column(1) == line ? value : NaN
 whole(line) = column(6) == 0 ? of(line, column(3)) : NaN
 sampled(line) = column(6) == 1 ? of(line, column(3)) : NaN
+mark_unity = 'set arrow from graph 0, first 1 to graph 1, first 1 nohead back linecolor rgb faint'
 set grid ytics back linetype 1 linewidth 0.6 linecolor rgb rule
 {{x_axis}}

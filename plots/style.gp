@@ -4,8 +4,8 @@ set encoding utf8
 ink = "#1a1a1a"
 faint = "#555555"
 rule = "#e4e4e4"
-title_font = "sans-serif:Bold,11.5"
-heading_font = "sans-serif:Bold,9"
+title_font = "sans-serif Bold,11.5"
+heading_font = "sans-serif Bold,9"
 text_font = "sans-serif,9"
 small_font = "sans-serif,8.5"
 note_font = "sans-serif,8"
@@ -29,6 +29,4 @@ set border 3 linewidth 0.8 linecolor rgb faint
 set tics out nomirror scale 0.5, 0.25 textcolor rgb ink font small_font
 set xtics offset 0, 0.2
 set ytics offset 0.4, 0
-set errorbars 1.2
-set pointintervalbox 0
 unset key

@@ -2,6 +2,8 @@
 
 #include "harness/report/escape.h"
 
+enum { SHOWN_UNFOLDED = 5 };
+
 void kj_html_element(kj_text *page, const char *tag, const char *class, const char *text) {
     kj_text_add(page, "<%s", tag);
     if (class)
@@ -46,6 +48,8 @@ void kj_table_end(kj_text *page, size_t rows) {
 }
 
 void kj_list_add(kj_html_list *list, const char *text) {
+    if (list->count == SHOWN_UNFOLDED)
+        kj_text_add(&list->items, "</ul><details><summary>More</summary><ul>\n");
     if (list->count++ < KJ_MOST_LISTED)
         kj_html_element(&list->items, "li", NULL, text);
 }
@@ -57,5 +61,5 @@ void kj_list_show(kj_text *page, const kj_html_list *list, const char *class, co
                 list->count, kj_text_string(&list->items));
     if (list->count > KJ_MOST_LISTED)
         kj_text_add(page, "<li>and %zu more</li>", list->count - KJ_MOST_LISTED);
-    kj_text_add(page, "</ul></div>\n");
+    kj_text_add(page, "</ul>%s</div>\n", list->count > SHOWN_UNFOLDED ? "</details>" : "");
 }

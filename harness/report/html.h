@@ -10,7 +10,7 @@
 #define KJ_BAD "bad"
 
 /* Longer tables and lists are cut, so that a large sweep still gives a page that opens. */
-enum { KJ_MOST_TABLE_ROWS = 400, KJ_MOST_LISTED = 10 };
+enum { KJ_MOST_TABLE_ROWS = 400, KJ_MOST_LISTED = 100 };
 
 /* `class` may be NULL. */
 void kj_html_element(kj_text *page, const char *tag, const char *class, const char *text);

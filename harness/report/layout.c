@@ -28,6 +28,16 @@ static double longest_name(const kj_figure_axis *axis, size_t most) {
     return (double)KJ_MIN(longest, most);
 }
 
+static double longest_value_tic(kj_pool *pool, const kj_figure *figure) {
+    size_t longest = 0;
+    for (size_t p = 0; p < figure->panel_count; p++) {
+        kj_scale scale = kj_panel_scale(figure, &figure->panels[p]);
+        for (size_t i = 0; i < scale.tic_count; i++)
+            longest = KJ_MAX(longest, strlen(kj_tic_text(pool, scale.tics[i])));
+    }
+    return (double)longest;
+}
+
 static bool names_collide(const kj_figure_axis *x, const kj_layout *layout) {
     for (size_t i = 1; i < x->count; i++) {
         double gap = kj_scale_share(&layout->x, layout->places[i]) -
@@ -67,7 +77,7 @@ bool kj_layout_figure(kj_pool *pool, const kj_figure *figure, bool narrow, kj_la
     bool alone = layout->columns == 1 && !narrow;
     layout->plot_width = alone ? 4.2 : narrow ? 2.9 : 2.2;
     layout->plot_height = alone ? 2.6 : 2.0;
-    layout->left_room = 0.75;
+    layout->left_room = 0.42 + TIC_WIDTH * longest_value_tic(pool, figure);
     if (figure->heat_map) {
         layout->left_room = 0.5 + TIC_WIDTH * longest_name(&figure->rows, KJ_LONGEST_TIC);
         layout->plot_width = fmax(layout->plot_width, fmin(0.55 * (double)x.count, 4.2));

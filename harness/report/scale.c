@@ -6,6 +6,8 @@
 static const double SLACK = 1e-9;
 /* Values of an axis that would be closer than this share of its length are spaced evenly. */
 static const double LEAST_GAP = 0.012;
+/* Within this factor, a log scale would hold too few of 1, 2, 5, 10... */
+static const double NARROW_RANGE = 2.5;
 
 /* ..., 0.5, 1, 2, 5, 10, ...: step 0 is 1. */
 static double round_number(int step) {
@@ -26,7 +28,21 @@ static void add_tic(kj_scale *scale, double value) {
         scale->tics[scale->tic_count++] = value;
 }
 
+static kj_scale evenly_ticked(double least, double most, double least_stride) {
+    double stride = round_number(step_at_or_above(least_stride));
+    int first = (int)floor(least / stride), last = (int)ceil(most / stride);
+    kj_scale scale = {.from = first * stride, .to = last * stride};
+    for (int i = first; i <= last; i++)
+        add_tic(&scale, i * stride);
+    return scale;
+}
+
 static kj_scale logarithmic_scale(double least, double most) {
+    if (most < NARROW_RANGE * least) {
+        kj_scale narrow = evenly_ticked(least / 1.03, most * 1.03, (most * 1.03 - least / 1.03) / 5);
+        narrow.logarithmic = true;
+        return narrow;
+    }
     int first = step_at_or_above(least / 1.03) - 1, last = step_at_or_above(most * 1.03);
     kj_scale scale = {.logarithmic = true, .from = round_number(first), .to = round_number(last)};
     int stride = last - first <= 7 ? 1 : 3 * (1 + (last - first) / 24);
@@ -39,12 +55,7 @@ static kj_scale logarithmic_scale(double least, double most) {
 static kj_scale linear_scale(double least, double most) {
     least = fmin(least, 0);
     most = most > 0 ? most * 1.03 : least < 0 ? 0 : 1;
-    double stride = round_number(step_at_or_above(most / 6 - least / 6));
-    int first = (int)floor(least / stride), last = (int)ceil(most / stride);
-    kj_scale scale = {.from = first * stride, .to = last * stride};
-    for (int i = first; i <= last; i++)
-        add_tic(&scale, i * stride);
-    return scale;
+    return evenly_ticked(least, most, (most - least) / 6);
 }
 
 /* Keeps the arithmetic above finite, whatever a file holds. */

@@ -191,6 +191,7 @@ static const char *panel_commands(const drawing *d, size_t index) {
         {"title", quoted_within(d, panel->title, room, 10)},
         {"detail", quoted_within(d, panel->detail, room, 8.5)},
         {"remark", kj_gnuplot_string(d->pool, panel_remark(figure, panel))},
+        {"unity", panel->is_ratio ? "; eval mark_unity" : ""},
         {"first", panel->one_line ? "0" : "1"},
         {"last", whole(d, panel->one_line ? 0 : figure->rows.count)},
         {"y_axis", figure->heat_map ? "" : value_axis(d, "y", panel)},

@@ -18,8 +18,8 @@ static bool require_axis(kj_pool *pool, const kj_folder *folder, const char *nam
         kj_text_add_bytes(&key, *c == '-' ? "_" : c, 1);
     *axis = kj_folder_axis_named(folder, name);
     *axis = *axis ? *axis : kj_folder_axis_named(folder, kj_text_string(&key));
-    if (*axis)
-        return true;
+    if (*axis || pool->failed)
+        return *axis != NULL;
     for (size_t i = 0; i < folder->axis_count; i++)
         kj_text_add_item(&axes, " ", folder->axes[i].name);
     return kj_fail_usage(pool->error, "the sweep has no axis '%s'; it has: %s", name,
@@ -117,7 +117,7 @@ static bool choose_ratio(kj_pool *pool, const char *ratio, kj_view *view) {
     view->is_ratio = true;
     view->kernel_count = 1;
     const char *numerator = kj_pool_format(pool, "%.*s", (int)(slash - ratio), ratio);
-    return kj_require_kernel(pool, folder, numerator, &view->kernels[0]) &&
+    return !pool->failed && kj_require_kernel(pool, folder, numerator, &view->kernels[0]) &&
            kj_require_kernel(pool, folder, slash + 1, &view->denominator);
 }
 

@@ -21,6 +21,7 @@ struct kj_output {
     char *partial;    /* the name that the unfinished file has, if any */
     int descriptor;   /* ours to close, or -1 */
     FILE *stream;     /* writes through write_bytes */
+    bool staged;      /* synced, and named if a rename will be needed */
     kj_error failure; /* the first failed write */
     char buffer[BUFFER_BYTES];
 };
@@ -204,14 +205,24 @@ bool kj_output_flush(kj_output *output, kj_error *error) {
            (flushed || kj_fail_errno(error, output->name, "write"));
 }
 
-static bool put_in_place(kj_output *output, kj_error *error) {
+bool kj_output_stage(kj_output *output, kj_error *error) {
+    if (!kj_output_flush(output, error))
+        return false;
+    if (output->staged || !output->target)
+        return true;
     if (fsync(output->descriptor) != 0 && errno != EINVAL)
         return kj_fail_errno(error, output->name, "write");
+    /* A link cannot replace a file, so that takes a second name and a rename. */
+    output->staged =
+        output->partial || !kj_path_exists(output->target) || take_partial_name(output, error);
+    return output->staged;
+}
+
+static bool put_in_place(kj_output *output, kj_error *error) {
     if (!output->partial) {
         if (link_as(output, output->target))
             return true;
-        /* A link cannot replace a file, so that takes a second name and a rename. */
-        if (!take_partial_name(output, error))
+        if (!take_partial_name(output, error)) /* the target may have appeared meanwhile */
             return false;
     }
     if (rename(output->partial, output->target) != 0)
@@ -228,7 +239,7 @@ static bool close_direct(kj_output *output, kj_error *error) {
 }
 
 bool kj_output_commit(kj_output *output, kj_error *error) {
-    bool ok = kj_output_flush(output, error) &&
+    bool ok = kj_output_stage(output, error) &&
               (output->target ? put_in_place(output, error) : close_direct(output, error));
     kj_output_abandon(output);
     return ok;

@@ -39,6 +39,11 @@ bool kj_output_write(kj_output *output, const void *bytes, size_t size, kj_error
 /* Hands what is buffered to the system, then checks. */
 bool kj_output_flush(kj_output *output, kj_error *error);
 
+/* Does all of a commit that can fail but the last link or rename, so that several files can be
+ * staged and then committed together. Nothing may be written after it. Commit soon: a file that
+ * replaces another has its hidden name from here on. */
+bool kj_output_stage(kj_output *output, kj_error *error);
+
 /* Flushes, syncs and puts the file in place. Frees `output`, whether or not it succeeds. */
 bool kj_output_commit(kj_output *output, kj_error *error);
 

@@ -26,7 +26,7 @@ static void a_file_changes_only_on_commit_and_keeps_its_mode(void **state) {
         kj_output *output = kj_output_open("out", &error);
         assert_ok(output, &error);
         fputs("new", kj_output_stream(output));
-        assert_ok(kj_output_flush(output, &error), &error);
+        assert_ok(kj_output_stage(output, &error), &error);
         assert_file_holds("out", "old");
         assert_int_equal(kj_output_finish(output, commit, &error), commit);
         assert_file_holds("out", commit ? "new" : "old");
