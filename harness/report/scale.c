@@ -39,7 +39,8 @@ static kj_scale evenly_ticked(double least, double most, double least_stride) {
 
 static kj_scale logarithmic_scale(double least, double most) {
     if (most < NARROW_RANGE * least) {
-        kj_scale narrow = evenly_ticked(least / 1.03, most * 1.03, (most * 1.03 - least / 1.03) / 5);
+        kj_scale narrow =
+            evenly_ticked(least / 1.03, most * 1.03, (most * 1.03 - least / 1.03) / 5);
         narrow.logarithmic = true;
         return narrow;
     }
