@@ -18,6 +18,7 @@ const char *kj_advice_by_content(const kj_input *input) {
         {MAGIC("SQLite format 3"),
          "this is an SQLite database, such as Bruker's vendor raw format or mzDB" CONVERT},
         {MAGIC("\x89HDF"), "this is an HDF5 file, such as mz5 or mzMLb" CONVERT},
+        {MAGIC("\x89KJP"), "this is a page file, which is read only uncompressed and by its path"},
         {MAGIC("BZh"), "this is compressed with bzip2" UNPACK},
         {MAGIC("\xFD\x37zXZ"), "this is compressed with xz" UNPACK},
         {MAGIC("\x28\xB5\x2F\xFD"), "this is compressed with zstd" UNPACK},
@@ -44,6 +45,6 @@ const char *kj_advice_by_extension(const char *path) {
     if (kj_has_extension(path, ".cms2") || kj_has_extension(path, ".bms2"))
         return "this is binary MS2" CONVERT;
     if (kj_has_extension(path, ".kjp"))
-        return "a page file can only be read whole, alone and by its own path";
+        return "a page file is read only by its own path, and must begin with its header";
     return NULL;
 }
