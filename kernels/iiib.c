@@ -29,6 +29,7 @@ typedef struct {
     kj_inverted_lists index;
     kj_accumulator a;
     unindexed_part *unindexed; /* for each s; copies, since the pages belong to the buffer */
+    bool *has_unindexed;       /* for each s */
     uint32_t *unindexed_dims;
     float *unindexed_weights;
     kj_feature_order order;
@@ -89,6 +90,7 @@ static void create_inverted_list_iiib(block_pair *pair, double threshold) {
             }
         }
         pair->unindexed[s] = (unindexed_part){{dims, weights, left, row->id}, margin};
+        pair->has_unindexed[s] = left > 0;
         dims += left;
         weights += left;
         work->postings_indexed += row->nnz - left;
@@ -119,9 +121,10 @@ static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candid
     spread_r(pair, r, true);
     for (size_t entry = 0; entry < pair->a.count; entry++) {
         double score = kj_take_score(&pair->a, entry);
-        if (score == 0)
-            continue;
         size_t s = kj_vector_of(&pair->a, entry);
+        /* One test and not three: whether a score is 0 is often a coin toss. */
+        if (!((score != 0) & (pair->has_unindexed[s] | (score >= candidates->prune_score))))
+            continue;
         const unindexed_part *rest = &pair->unindexed[s];
         if (rest->row.nnz > 0) {
             remainder_dots++;
@@ -153,20 +156,23 @@ static bool allocate_pair(block_pair *pair) {
             return false;
     }
     pair->unindexed = context->allocate(context, pair->b_s.count, sizeof *pair->unindexed);
+    pair->has_unindexed = context->allocate(context, pair->b_s.count, sizeof(bool));
     pair->unindexed_dims = context->allocate(context, features, sizeof(uint32_t));
     pair->unindexed_weights = context->allocate(context, features, sizeof(float));
     pair->order.heap = context->allocate(context, longest, sizeof(uint64_t));
     pair->stays = context->allocate(context, longest, sizeof(bool));
     kj_accumulator_kind kind = (kj_accumulator_kind)context->parameters[ACCUMULATOR];
-    return pair->unindexed && pair->unindexed_dims && pair->unindexed_weights && pair->order.heap &&
-           pair->stays && kj_lists_create(context, pair->b_s, &pair->index) &&
+    return pair->unindexed && pair->has_unindexed && pair->unindexed_dims &&
+           pair->unindexed_weights && pair->order.heap && pair->stays &&
+           kj_lists_create(context, pair->b_s, &pair->index) &&
            kj_accumulator_create(context, kind, pair->b_s.count, &pair->a);
 }
 
 static void release_pair(block_pair *pair) {
     kj_context *context = pair->context;
     void *arrays[] = {pair->r_by_slot,         pair->unindexed,  pair->unindexed_dims,
-                      pair->unindexed_weights, pair->order.heap, pair->stays};
+                      pair->unindexed_weights, pair->order.heap, pair->stays,
+                      pair->has_unindexed};
     for (size_t i = 0; i < KJ_COUNT_OF(arrays); i++)
         context->release(context, arrays[i]);
     kj_lists_release(context, &pair->index);
