@@ -93,8 +93,9 @@ $(BUILD)/objects/%.o: %.c $(BUILD)/generated/flags | $(GENERATED) build-packages
 $(CORE): $(call objects_of,$(CORE_SOURCES)) $(BUILD)/generated/sources
 	$(QUIET)rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
 
+# Linking the whole archive makes a name that is defined twice an error.
 $(PROGRAM): $(call objects_of,$(MAIN_SOURCE)) $(CORE)
-	$(QUIET)$(LINK) $^ $(LIBRARIES) -o $@
+	$(QUIET)$(LINK) $< -Wl,--whole-archive $(CORE) -Wl,--no-whole-archive $(LIBRARIES) -o $@
 	@echo 'Built $@'
 
 include $(sort $(wildcard */*.mk */*/*.mk))
