@@ -25,6 +25,18 @@ static bool check_line(const char *line, size_t length, kj_error *error) {
     return true;
 }
 
+/* inih knows only " ;" after a value. A '#' needs a space after it too, so that "Run #2" stays. */
+static void cut_hash_comment(char *line) {
+    bool quoted = false;
+    for (char *at = line; *at; at++) {
+        quoted = quoted != (*at == '"');
+        if (!quoted && strchr(" \t", at[0]) && at[1] == '#' && strchr(" \t", at[2])) {
+            *at = '\0';
+            return;
+        }
+    }
+}
+
 /* Hands inih one line without its indent, which would make it a continuation. Since inih does not
  * report a section that has no keys, an empty setting follows each section's line. */
 static char *next_line(char *line, int room, void *self) {
@@ -48,6 +60,7 @@ static char *next_line(char *line, int room, void *self) {
     }
     *(char *)mempcpy(line, start, length) = '\0';
     reading->failed = !check_line(line, length, reading->error);
+    cut_hash_comment(line);
     reading->last = line[0] == '[' ? SECTION_LINE : PLAIN_LINE;
     return reading->failed ? NULL : line;
 }

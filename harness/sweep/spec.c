@@ -64,6 +64,15 @@ static bool check_entry(const kj_spec *spec, kj_spec_entry *entry, kj_error *err
            kj_fail_usage(error, "'%s' has no value", entry->key);
 }
 
+static void remove_enclosing_quotes(char *value) {
+    const char *close = value[0] == '"' ? strchr(value + 1, '"') : NULL;
+    if (close && close[1] == '\0') {
+        size_t length = (size_t)(close - value - 1);
+        memmove(value, value + 1, length);
+        value[length] = '\0';
+    }
+}
+
 /* `line` is 0 for an override. */
 static bool add_entry(kj_spec *spec, char *key, const char *value, const char *profile,
                       uint64_t line, kj_error *error) {
@@ -81,8 +90,11 @@ static bool add_entry(kj_spec *spec, char *key, const char *value, const char *p
         .layer = !line ? KJ_FROM_OVERRIDE : (profile ? KJ_FROM_PROFILE : KJ_FROM_FILE),
         .line = line,
     };
-    return entry->key && entry->value && (entry->profile || !profile) &&
-           check_entry(spec, entry, error);
+    if (!entry->key || !entry->value || (profile && !entry->profile) ||
+        !check_entry(spec, entry, error))
+        return false;
+    remove_enclosing_quotes(entry->value);
+    return true;
 }
 
 /* The NAME of a section "profile NAME", or NULL. */

@@ -127,6 +127,18 @@ static void every_saving_reads_alike(void **state) {
     }
 }
 
+static void comments_and_quotes_are_no_part_of_a_value(void **state) {
+    (void)state;
+    planned made;
+    plan(&made,
+         START "repeats = \"7\" # odd\n[figure] # last\ntitle = Run #2 # new\ncaption = \"a # b\"",
+         NULL);
+    assert_int_equal(made.plan.repeats, 7);
+    assert_string_equal(kj_spec_find(&made.spec, "figure.title")->value, "Run #2");
+    assert_string_equal(kj_spec_find(&made.spec, "figure.caption")->value, "a # b");
+    release(&made);
+}
+
 static void a_long_line_is_whole_or_refused(void **state) {
     (void)state;
     kj_error error;
@@ -261,6 +273,7 @@ int main(void) {
         cmocka_unit_test(profile_then_set_override),
         cmocka_unit_test(only_the_named_kernels_are_sampled),
         cmocka_unit_test(every_saving_reads_alike),
+        cmocka_unit_test(comments_and_quotes_are_no_part_of_a_value),
         cmocka_unit_test(a_long_line_is_whole_or_refused),
         cmocka_unit_test(mistakes_name_their_line),
         cmocka_unit_test(a_wrong_override_is_a_wrong_call),
