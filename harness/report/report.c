@@ -1,5 +1,6 @@
 #include "harness/report/report.h"
 
+#include "harness/claims/table.h"
 #include "harness/report/embedded.h"
 #include "harness/report/escape.h"
 #include "harness/report/plan.h"
@@ -97,6 +98,8 @@ const char *kj_report_page(kj_pool *pool, const kj_collection *collection,
     kj_table_head(&contents, "Correctness", "");
     kj_table_head(&contents, "Noise", "");
     kj_table_body(&contents);
+    if (!kj_add_claims(&body, collection))
+        return NULL;
     for (size_t i = 0; i < collection->count; i++) {
         if (!add_sweep(&body, &contents, &collection->sweeps[i], i + 1, request)) {
             kj_error_locate(pool->error, collection->sweeps[i].path, 0);

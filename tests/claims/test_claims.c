@@ -1,0 +1,263 @@
+/* Verdicts on result folders with made-up numbers, so that each expected value can be worked out.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "harness/claims/verdict.h"
+#include "harness/system/output.h"
+#include "tests/support/support.h"
+
+enum { POINTS = 3 };
+
+/* A sweep whose axis is 10, 20, 40. Repeats multiply iiib's time by 1, 1 + noise and 1 - noise. */
+typedef struct {
+    const char *name, *axis;
+    double iib[POINTS], iiib[POINTS]; /* seconds; 0 for a point that has not run */
+    double noise;
+    int repeats;
+    int r_rows, s_rows;
+    const char *origin;
+    bool stand_in, sampled, wrong, crash;
+} made_sweep;
+
+static const made_sweep USUAL = {.name = "made",
+                                 .axis = "k",
+                                 .iib = {2, 8, 32},
+                                 .iiib = {1, 2, 4},
+                                 .repeats = 3,
+                                 .r_rows = 100,
+                                 .s_rows = 200,
+                                 .origin = "gen uniform"};
+
+static void write_point(FILE *csv, const made_sweep *sweep, int point, int repeat) {
+    static const double signs[] = {0, 1, -1};
+    for (int other = 0; other < 2 && sweep->iib[point] > 0; other++) {
+        double seconds =
+            other ? sweep->iiib[point] * (1 + sweep->noise * signs[repeat]) : sweep->iib[point];
+        fprintf(csv, "%d,%d,%d,%s,%s,%g,%d,%g,%s%d,%d,%d,%s,1\n", point, repeat + 1, 10 << point,
+                sweep->crash && other && point == 1 && repeat == 2 ? "crashed" : "ok",
+                other ? "iiib" : "iib", seconds, 8 >> point, sweep->sampled ? 0.1 : 1,
+                sweep->wrong && other ? "bad" : "abc", point, sweep->r_rows, sweep->s_rows,
+                sweep->origin);
+    }
+}
+
+static void write_sweep(const char *path, made_sweep sweep) {
+    kj_error error;
+    kj_pool pool = {.error = &error};
+    write_text(kj_pool_format(&pool, "%s/" KJ_PROVENANCE_FILE, path),
+               kj_pool_format(&pool,
+                              "{\"format\":1, \"name\":\"%s\", \"figure\":{\"title\":\"Made up\"},"
+                              "\"spec\":{\"r\":\"a.mgf\", \"s\":\"b.mgf\"}, \"stand_in\":%s,"
+                              "\"axes\":[{\"name\":\"%s\", \"values\":[\"10\",\"20\",\"40\"],"
+                              "\"changes_result\":true}], \"kernels\":[\"iib\",\"iiib\"],"
+                              "\"repeats\":{\"usual\":3}}",
+                              sweep.name, sweep.stand_in ? "true" : "false", sweep.axis));
+    kj_output *output = kj_output_open(kj_pool_format(&pool, "%s/" KJ_RUNS_FILE, path), &error);
+    assert_ok(output, &error);
+    fprintf(kj_output_stream(output),
+            "point,repeat,axis_%s,status,kernel,cpu_s,io_modelled_s,sampled,sample_hash,r_rows,"
+            "s_rows,r_origin,io_measured_s\n",
+            sweep.axis);
+    for (int run = 0; run < sweep.repeats * POINTS; run++)
+        write_point(kj_output_stream(output), &sweep, run % POINTS, run / POINTS);
+    assert_ok(kj_output_commit(output, &error), &error);
+    kj_pool_free(&pool);
+}
+
+typedef struct {
+    kj_verdict verdict;
+    kj_bounded number;
+    char note[128];
+} outcome;
+
+/* The ruling on a claim with these keys, about the sweeps in run/. */
+static outcome judged(const char *keys) {
+    kj_error error;
+    kj_pool pool = {.error = &error};
+    write_text("claims.ini", kj_pool_format(&pool, "[claim c]\nsays = C\nsweep = made\n%s", keys));
+    kj_collection collection;
+    kj_rulings rulings;
+    assert_ok(kj_collection_open(&pool, WORDS("run"), 1, &collection), &error);
+    assert_ok(kj_judge_claims(&pool, "claims.ini", &collection, &rulings), &error);
+    outcome found = {.verdict = rulings.items[0].verdict, .number = rulings.items[0].number};
+    snprintf(found.note, sizeof found.note, "%s", rulings.items[0].note);
+    kj_collection_close(&collection);
+    kj_pool_free(&pool);
+    return found;
+}
+
+static void expect(const char *keys, kj_verdict verdict, double value, double low, double high) {
+    outcome found = judged(keys);
+    kj_bounded got = found.number;
+    if (found.verdict != verdict ||
+        !(fabs(got.value - value) + fabs(got.low - low) + fabs(got.high - high) < 1e-9))
+        fail_test("%s: %s, %g (%g to %g)", keys, kj_verdict_name(found.verdict), got.value, got.low,
+                  got.high);
+}
+
+static void expect_unclear(const char *keys, const char *note) {
+    outcome found = judged(keys);
+    assert_int_equal(found.verdict, KJ_UNCLEAR);
+    assert_contains(found.note, note);
+}
+
+static void expect_in_table(const char *const *words, const char *const *parts) {
+    char *table = output_of(words);
+    for (; *parts; parts++)
+        assert_contains(table, *parts);
+    free(table);
+}
+
+static void each_take_gives_its_number(void **state) {
+    (void)state;
+    write_sweep("run/a", USUAL);
+    expect("value=iib / iiib\ntake=least\nabove=1", KJ_HOLDS, 2, 2, 2);
+    expect("value=iib / iiib\ntake=most\nbelow=7", KJ_DOES_NOT_HOLD, 8, 8, 8);
+    expect("value=iib / iiib\ntake=mean\nabove=3\nbelow=5", KJ_HOLDS, 4, 4, 4);
+    expect("value=iib\ntake=spread\nbelow=2", KJ_DOES_NOT_HOLD, 16, 16, 16);
+    expect("value=iiib\nper=axis_k\ntake=spread\nbelow=2", KJ_HOLDS, 1, 1, 1);
+    expect("value=iib\ntake=growth\nalong=axis_k\nabove=1", KJ_HOLDS, 16, 16, 16);
+    expect("value=iiib\ntake=decline\nalong=axis_k\nabove=1", KJ_DOES_NOT_HOLD, .25, .25, .25);
+    expect("value=iib\ntake=power\nalong=axis_k\nabove=1.5", KJ_HOLDS, 2, 2, 2);
+    expect("value=iib\ntake=growth\nalong=io_modelled_s\nbelow=1", KJ_HOLDS, .0625, .0625, .0625);
+    expect("value=iib\ntake=least\nabove=2", KJ_DOES_NOT_HOLD, 2, 2, 2);
+}
+
+static void noise_across_a_limit_is_unclear(void **state) {
+    (void)state;
+    made_sweep sweep = USUAL;
+    sweep.noise = 0.5;
+    write_sweep("run/a", sweep);
+    expect("value=iib / iiib\ntake=least\nabove=1", KJ_HOLDS, 2, 2 / 1.5, 4);
+    expect("value=iib / iiib\ntake=least\nabove=1.5", KJ_UNCLEAR, 2, 2 / 1.5, 4);
+    expect("value=iib / iiib\ntake=least\nabove=3", KJ_UNCLEAR, 2, 2 / 1.5, 4);
+    expect("value=iib / iiib\ntake=least\nabove=5", KJ_DOES_NOT_HOLD, 2, 2 / 1.5, 4);
+    expect("value=iiib\ntake=growth\nalong=axis_k\nbelow=5", KJ_UNCLEAR, 4, 2 / 1.5, 12);
+    expect("value=iiib\nper=axis_k\ntake=spread\nbelow=2", KJ_UNCLEAR, 1, 1, 3);
+}
+
+static void single_and_sampled_runs_are_not_taken_as_exact(void **state) {
+    (void)state;
+    for (int sampled = 0; sampled < 2; sampled++) {
+        made_sweep sweep = USUAL;
+        sweep.sampled = sampled;
+        sweep.repeats = sampled ? 3 : 1;
+        write_sweep("run/a", sweep);
+        expect("value=iib / iiib\ntake=least\nabove=1.9", KJ_UNCLEAR, 2, 1.6, 2.5);
+        expect("value=iib / iiib\ntake=least\nabove=1.5", KJ_HOLDS, 2, 1.6, 2.5);
+        expect("value=iib\ncolumn=io_modelled_s\ntake=most\nabove=7.9", KJ_HOLDS, 8, 8, 8);
+    }
+}
+
+static void missing_or_faulty_results_are_unclear(void **state) {
+    (void)state;
+    const char *plain = "value=iib / iiib\ntake=least\nabove=1";
+    made_sweep sweeps[] = {USUAL, USUAL, USUAL, USUAL, USUAL};
+    sweeps[0].iib[2] = 0;
+    sweeps[1].crash = true;
+    sweeps[2].wrong = true;
+    sweeps[3].name = "other";
+    sweeps[4].repeats = 0;
+    const char *notes[] = {"1 of 3 points", "1 of 3 points", "results differ", "sweep is missing",
+                           "3 of 3 points"};
+    for (size_t i = 0; i < KJ_COUNT_OF(sweeps); i++) {
+        write_sweep("run/a", sweeps[i]);
+        expect_unclear(plain, notes[i]);
+    }
+    write_sweep("run/a", USUAL);
+    expect_unclear("value=iib / bf\ntake=least\nabove=1", "did not run bf");
+    expect_unclear("value=iib\ncolumn=joules\ntake=least\nabove=1", "no column joules");
+    expect_unclear("value=iib\ntake=power\nalong=r_rows\nabove=1", "two values or more");
+    write_sweep("run/b", USUAL);
+    expect_unclear(plain, "several sweeps");
+}
+
+static void a_deficit_that_narrows_is_not_a_lead_that_widens(void **state) {
+    (void)state;
+    made_sweep sweep = USUAL;
+    sweep.name = sweep.axis = "buffer";
+    const struct {
+        double iib_at_largest;
+        const char *row;
+    } cases[] = {{5, "buffer shrinks,holds,1.6,"}, {2, "buffer shrinks,does not hold,4,"}};
+    for (size_t i = 0; i < KJ_COUNT_OF(cases); i++) {
+        sweep.iib[2] = cases[i].iib_at_largest;
+        write_sweep("run/buffer", sweep);
+        expect_in_table(KNNJOIN("claims", "run", "--format", "csv"), WORDS(cases[i].row));
+    }
+    expect_in_table(KNNJOIN("claims", "run"),
+                    WORDS("4: its premise does not hold", "Sweep k (no results)",
+                          "Holds: 0. Does not hold: 2. Unclear: 22."));
+}
+
+static void every_table_says_what_run_it_was_given(void **state) {
+    (void)state;
+    made_sweep sweep = USUAL;
+    sweep.name = "k";
+    sweep.stand_in = true;
+    write_sweep("run/k", sweep);
+    const char *scaled = "scaled down: up to 100 x 200 rows";
+    expect_in_table(KNNJOIN("claims", "run"), WORDS("stand-in data", scaled));
+    expect_in_table(KNNJOIN("claims", "run", "--format=csv"), WORDS("stand-in data", scaled));
+    expect_in_table(KNNJOIN("claims", "run", "--format=markdown"), WORDS("stand-in data", scaled));
+    expect_in_table(KNNJOIN("report", "run", "-o", "-"),
+                    WORDS("id=\"claims\"", scaled, "<td class=\"bad\">does not hold</td>"));
+    sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, 3, 35236, 207800, .origin = "ms2"};
+    write_sweep("run/k", sweep);
+    expect_in_table(KNNJOIN("claims", "run"),
+                    WORDS("(files: a.mgf against b.mgf; the paper's size: up to 35236 x 207800"));
+}
+
+static void text_stays_text(void **state) {
+    (void)state;
+    write_sweep("run/a", USUAL);
+    write_text("own.ini", "[claim c]\nsays = =a|<b>\nsweep=made\nvalue=iib\ntake=most\nabove=1\n");
+    knnjoin_succeeds("claims", "run", "--claims", "own.ini", "-o", "table.md");
+    knnjoin_succeeds("claims", "run", "--claims", "own.ini", "-o", "table.csv");
+    expect_in_table(WORDS("cat", "table.md", "table.csv"),
+                    WORDS("| =a\\|\\<b\\> | iib in cpu\\_s, most: above 1 | 32 | **holds** |",
+                          "'=a|<b>", "synthetic data"));
+}
+
+static void a_faulty_file_is_refused_with_its_line(void **state) {
+    (void)state;
+    write_sweep("run/a", USUAL);
+#define START "[claim c]\nsays=C\nsweep=made\nvalue=iib\n"
+    static const char *const cases[][2] = {
+        {"", "own.ini: there is no [claim"},
+        {"says=C\n", "own.ini:1:"},
+        {"[thesis c]\n", "own.ini:1: a section is"},
+        {"[sweep k]\nr_rows=5\n", "own.ini:1: `s_rows` must be given"},
+        {START, "own.ini:1: `take` is missing"},
+        {START "[claim c]\n", "own.ini:5: [claim c] is there twice"},
+        {START "value=bf\n", "own.ini:5: `value` is there twice"},
+        {START "r_rows=1\n", "own.ini:5: unknown key `r_rows`"},
+        {START "take=best\n", "own.ini:5: `take` is least"},
+        {START "take=power\nabove=1\n", "own.ini:1: `along` is needed"},
+        {START "take=mean\n", "own.ini:1: `above` or `below`"},
+        {START "take=mean\nabove=ten\n", "own.ini:6: `above` must be a number"},
+        {START "take=mean\nabove=2\nbelow=2\n", "own.ini:7: `below` must be more"},
+        {START "take=mean\nabove=2\nrequires=c\n", "own.ini:7: `requires` must name an earlier"},
+    };
+    for (size_t i = 0; i < KJ_COUNT_OF(cases); i++) {
+        write_text("own.ini", cases[i][0]);
+        knnjoin_fails(1, cases[i][1], "claims", "run", "--claims", "own.ini", "-o", "table.csv");
+    }
+    assert_int_equal(count_entries("."), 2);
+    knnjoin_fails(2, "text, csv or markdown", "claims", "run", "--format", "pdf");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        scratch_test(each_take_gives_its_number),
+        scratch_test(noise_across_a_limit_is_unclear),
+        scratch_test(single_and_sampled_runs_are_not_taken_as_exact),
+        scratch_test(missing_or_faulty_results_are_unclear),
+        scratch_test(a_deficit_that_narrows_is_not_a_lead_that_widens),
+        scratch_test(every_table_says_what_run_it_was_given),
+        scratch_test(text_stays_text),
+        scratch_test(a_faulty_file_is_refused_with_its_line),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
