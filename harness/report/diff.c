@@ -144,11 +144,10 @@ static kj_change measure_change(const comparison *c, kj_series old, kj_series ne
                   (change.after.count == 0 || (kj_series_failure(new) && !kj_series_failure(old)));
     change.result_differs = c->same_problem && (hashes_differ(&change, "result_hash") ||
                                                 hashes_differ(&change, "sample_hash"));
-    if (change.ratio.count == 0 && change.before.count > 0 && change.after.count > 0) {
-        double before = change.before.median, after = change.after.median; /* one of them is 0 */
-        change.ratio.median = before == after ? 1 : after / before;
+    double before = change.before.median, after = change.after.median;
+    change.ratio.median = before == after ? 1 : after / before;
+    if (change.ratio.count == 0) /* one side is all 0, or missing */
         change.ratio.low = change.ratio.high = change.ratio.median;
-    }
     change.direction = (change.ratio.low > 1) - (change.ratio.high < 1);
     change.certain = change.ratio.confidence >= KJ_USUAL_CONFIDENCE ||
                      (is_exact(&change.before) && is_exact(&change.after));

@@ -8,7 +8,7 @@
 typedef struct {
     kj_series old, new;
     kj_estimate before, after;
-    kj_estimate ratio;   /* new over old */
+    kj_estimate ratio;   /* the new median over the old, with the interval for unpaired runs */
     bool sampled;        /* on either side */
     bool lost;           /* the old sweep has a number, and the new one failed or has none */
     bool result_differs; /* though the two should have the same */

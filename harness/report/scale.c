@@ -55,7 +55,7 @@ static kj_scale logarithmic_scale(double least, double most) {
 
 static kj_scale linear_scale(double least, double most) {
     least = fmin(least, 0);
-    most = most > 0 ? most * 1.03 : least < 0 ? 0 : 1;
+    most = most > 0 ? most * 1.06 : least < 0 ? 0 : 1;
     return evenly_ticked(least, most, (most - least) / 6);
 }
 

@@ -36,7 +36,7 @@ static void add_speed_cell(kj_text *page, kj_series series, speed_table *table) 
         kj_text_add(&below, "%s%s\u00D7", sample_sign(sampled || kj_series_share(baseline) < 1),
                     kj_rounded(pool, ratio.median));
     if (below.size > 0 && ratio.count > 1) {
-        kj_text_add(&below, " (%s\u2013%s)", kj_rounded(pool, ratio.low),
+        kj_text_add(&below, " (%s\u2013\u2060%s)", kj_rounded(pool, ratio.low),
                     kj_rounded(pool, ratio.high));
         table->least_confidence = fmin(table->least_confidence, ratio.confidence);
         table->most_confidence = fmax(table->most_confidence, ratio.confidence);
@@ -169,8 +169,15 @@ void kj_add_work(kj_text *page, const kj_folder *folder) {
     add_count_table(page, folder, "Work counts", columns, KJ_COUNT_OF(columns));
 }
 
-/* The sweep's own columns come before the record's, and "message" is text. What remains is a
- * kernel's counter or a PAPI event. */
+static bool is_the_sweep_s_own(const char *column) {
+    static const char *const own[] = {"point", "repeat", "status", "verdict", "elapsed_s", "load_average", "message"};
+    for (size_t i = 0; i < KJ_COUNT_OF(own); i++)
+        if (strcmp(column, own[i]) == 0)
+            return true;
+    return strncmp(column, KJ_AXIS_PREFIX, strlen(KJ_AXIS_PREFIX)) == 0;
+}
+
+/* The columns that not every sweep has: the kernels' counters and PAPI events. */
 static const char **find_counters(kj_pool *pool, const kj_csv *csv, size_t *count) {
     const kj_record *blank = kj_pool_allocate(pool, 1, sizeof *blank);
     kj_field *fields = kj_pool_allocate(pool, KJ_MAX_FIELDS, sizeof *fields);
@@ -179,8 +186,8 @@ static const char **find_counters(kj_pool *pool, const kj_csv *csv, size_t *coun
     if (!blank || !fields || !counters)
         return NULL;
     size_t field_count = kj_record_fields(blank, fields);
-    for (size_t column = kj_csv_column(csv, "kernel"); column < csv->column_count; column++) {
-        bool fixed = strcmp(csv->cells[column], "message") == 0;
+    for (size_t column = 0; column < csv->column_count; column++) {
+        bool fixed = is_the_sweep_s_own(csv->cells[column]);
         for (size_t i = 0; i < field_count; i++)
             fixed |= strcmp(csv->cells[column], fields[i].name) == 0;
         if (!fixed)
