@@ -170,7 +170,8 @@ void kj_add_work(kj_text *page, const kj_folder *folder) {
 }
 
 static bool is_the_sweep_s_own(const char *column) {
-    static const char *const own[] = {"point", "repeat", "status", "verdict", "elapsed_s", "load_average", "message"};
+    static const char *const own[] = {"point",     "repeat",       "status", "verdict",
+                                      "elapsed_s", "load_average", "message"};
     for (size_t i = 0; i < KJ_COUNT_OF(own); i++)
         if (strcmp(column, own[i]) == 0)
             return true;

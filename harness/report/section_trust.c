@@ -96,7 +96,7 @@ kj_finding kj_add_correctness(kj_text *page, const kj_folder *folder) {
     kj_list_show(page, &found.failed, KJ_BAD, "Runs that failed");
     if (found.differing.count == 0)
         add_remark(page, KJ_GOOD, found.good - found.alone,
-                   "Runs whose result has the same hash as that of every other kernel");
+                   "Runs whose result has the same hash as that of every other kernel that ran");
     add_remark(page, KJ_WARN, found.alone, "Runs that no other kernel was there to check");
     add_remark(page, KJ_WARN, found.left, "The sweep is unfinished. Runs to come");
     add_remark(page, "aside", found.sampled, "Runs on a sample of R, checked on those rows only");
