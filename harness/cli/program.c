@@ -74,7 +74,7 @@ static bool run_command(const kj_cli *cli, const kj_command *command, char *cons
 /* Sets `*command` as soon as it is known, for the hint after a wrong call. */
 static bool dispatch(const kj_cli *cli, char *const *words, size_t count,
                      const kj_command **command, kj_error *error) {
-    if (strcmp(words[0], "--version") == 0 || strcmp(words[0], "version") == 0) {
+    if (strcmp(words[0], "--version") == 0 || strcmp(words[0], "-V") == 0) {
         kj_print_version(stdout, cli);
         return true;
     }
