@@ -30,6 +30,9 @@ static void print_history(const kj_dataset_history *history) {
     printf(LABEL "%" PRIu64 " MS1 or other scans, %" PRIu64 " zero peaks or entries, %" PRIu64
                  " files without data\n",
            "skipped", history->skipped_scans, history->skipped_peaks, history->skipped_files);
+    if (history->cut_spectra)
+        printf(LABEL "%" PRIu64 " spectra at the end of an MSP file, kept with the peaks present\n",
+               "cut short", history->cut_spectra);
 }
 
 static void print_entries(const kj_description *found) {
@@ -61,6 +64,8 @@ static void print_text(const kj_description *found) {
     putchar('\n');
     print_spread("non-zeros a row", &found->row_nonzeros);
     print_spread("row norm", &found->row_norm);
+    if (facts->rows > KJ_SPREAD_SAMPLE)
+        printf("The percentiles are of a sample of %d rows.\n", KJ_SPREAD_SAMPLE);
 }
 
 static bool print_json(const kj_description *found, kj_error *error) {

@@ -63,6 +63,11 @@ static void note_outcome(const row_file *file, bool paged) {
                 file->path);
     if (file->history.skipped_files)
         kj_note("left out %" PRIu64 " file(s) that hold no data", file->history.skipped_files);
+    if (file->history.cut_spectra)
+        kj_note(
+            "%" PRIu64
+            " MSP file(s) end inside their last spectrum, which was kept with the peaks present",
+            file->history.cut_spectra);
     if (file->history.stand_in && !paged)
         kj_note(
             "these spectra are a stand-in, and only a .kjp file carries that mark into records");

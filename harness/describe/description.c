@@ -4,19 +4,13 @@
 #include <math.h>
 #include <unistd.h>
 
-#include "harness/measure/statistics.h"
 #include "harness/storage/page_file.h"
 #include "harness/storage/page_writer.h"
 #include "kernels/base/memory.h"
 
-const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS] = {
-    {"min", 0}, {"p5", 0.05}, {"median", 0.5}, {"p95", 0.95}, {"max", 1},
-};
-
 typedef struct {
     kj_description *description;
-    double *nonzeros, *norms; /* of each row */
-    size_t nonzeros_capacity, norms_capacity;
+    kj_values nonzeros, norms; /* of each row */
     kj_dimension_counts counts;
     kj_sink pages;
 } survey;
@@ -24,10 +18,6 @@ typedef struct {
 static bool add_row(void *self, const kj_row *row, const char *name, kj_error *error) {
     (void)name;
     survey *so_far = self;
-    size_t rows = (size_t)row->id + 1;
-    if (!kj_reserve(&so_far->nonzeros, &so_far->nonzeros_capacity, rows, sizeof(double), error) ||
-        !kj_reserve(&so_far->norms, &so_far->norms_capacity, rows, sizeof(double), error))
-        return false;
     kj_description *description = so_far->description;
     double sum = 0;
     double squares = 0;
@@ -41,27 +31,10 @@ static bool add_row(void *self, const kj_row *row, const char *name, kj_error *e
     }
     description->weight_sum += sum;
     description->empty_rows += row->nnz == 0;
-    so_far->nonzeros[row->id] = row->nnz;
-    so_far->norms[row->id] = sqrt(squares);
-    return kj_dimension_counts_add(&so_far->counts, row, error) &&
+    return kj_values_add(&so_far->nonzeros, row->nnz, error) &&
+           kj_values_add(&so_far->norms, sqrt(squares), error) &&
+           kj_dimension_counts_add(&so_far->counts, row, error) &&
            so_far->pages.put(so_far->pages.self, row, NULL, error);
-}
-
-static kj_spread spread_of(double *values, size_t count) {
-    kj_spread spread = {0};
-    if (count == 0)
-        return spread;
-    kj_median(values, count); /* sorts them */
-    for (size_t i = 0; i < count; i++)
-        spread.mean += values[i];
-    spread.mean /= (double)count;
-    for (size_t i = 0; i < KJ_SPREAD_POINTS; i++) {
-        double place = kj_spread_points[i].share * (double)(count - 1);
-        size_t below = (size_t)place;
-        double step = values[KJ_MIN(below + 1, count - 1)] - values[below];
-        spread.at[i] = values[below] + (place - (double)below) * step;
-    }
-    return spread;
 }
 
 static void conclude(survey *whole) {
@@ -69,8 +42,8 @@ static void conclude(survey *whole) {
     const kj_dataset_facts *facts = &description->facts;
     size_t rows = facts->rows;
     description->dimensions = KJ_MAX(facts->dimensions, facts->history.columns);
-    description->row_nonzeros = spread_of(whole->nonzeros, rows);
-    description->row_norm = spread_of(whole->norms, rows);
+    description->row_nonzeros = kj_values_spread(&whole->nonzeros);
+    description->row_norm = kj_values_spread(&whole->norms);
     description->skew = kj_dimension_counts_finish(&whole->counts);
     if (rows > 1)
         description->mean_shared_dimensions =
@@ -97,8 +70,8 @@ static bool survey_rows(const kj_source *source, kj_page_writer *writer,
               kj_page_writer_finish(writer, &history, &description->facts, error);
     if (ok)
         conclude(&rows);
-    free(rows.nonzeros);
-    free(rows.norms);
+    kj_values_release(&rows.nonzeros);
+    kj_values_release(&rows.norms);
     kj_dimension_counts_release(&rows.counts);
     return ok;
 }

@@ -1,23 +1,10 @@
-/* Exact statistics of a data set, from one pass over its rows. */
+/* Statistics of a data set, from one pass over its rows. */
 #ifndef KJ_DESCRIBE_DESCRIPTION_H
 #define KJ_DESCRIBE_DESCRIPTION_H
 
 #include "harness/describe/dimension_counts.h"
+#include "harness/describe/spread.h"
 #include "harness/storage/dataset.h"
-
-enum { KJ_SPREAD_POINTS = 5 };
-
-typedef struct {
-    const char *name;
-    double share;
-} kj_spread_point;
-
-extern const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS];
-
-typedef struct {
-    double mean;
-    double at[KJ_SPREAD_POINTS]; /* interpolated between neighbouring values */
-} kj_spread;
 
 typedef struct {
     kj_dataset_facts facts; /* of the page file that the rows would make */
@@ -31,7 +18,7 @@ typedef struct {
 } kj_description;
 
 /* A page size of 0 keeps that of a page file, and is the default for other inputs. Memory grows
- * with the rows and with the dimensions in use, but not with the non-zeros. */
+ * only with the dimensions in use. */
 bool kj_describe(const kj_source *source, uint32_t page_size, kj_description *description,
                  kj_error *error);
 

@@ -53,6 +53,7 @@ static json_t *add_contents(json_t *object, const kj_description *found) {
         {"negative_weights", whole(found->negative_weights)},
         {"row_nonzeros", spread_object(&found->row_nonzeros)},
         {"row_norm", spread_object(&found->row_norm)},
+        {"percentile_rows", whole(KJ_MIN(facts->rows, (uint64_t)KJ_SPREAD_SAMPLE))},
         {"busiest_dimension", any ? whole(found->skew.busiest) : json_null()},
         {"busiest_dimension_rows", whole(found->skew.busiest_rows)},
         {"top_percent_share", real_if(any, found->skew.top_percent_share)},
@@ -79,6 +80,7 @@ static json_t *add_history(json_t *object, const kj_dataset_history *history) {
         {"skipped_scans", whole(history->skipped_scans)},
         {"skipped_peaks", whole(history->skipped_peaks)},
         {"skipped_files", whole(history->skipped_files)},
+        {"cut_spectra", whole(history->cut_spectra)},
     };
     return extend(object, members, KJ_COUNT_OF(members));
 }

@@ -158,6 +158,15 @@ static void info_says_what_was_skipped(void **state) {
     free(text);
 }
 
+static void a_spectrum_that_is_cut_short_is_mentioned(void **state) {
+    (void)state;
+    write_text("a.msp", "Name: a\nNum Peaks: 1\n10 1\n\nName: b\nNum Peaks: 2\n20 1\n");
+    assert_fails(0, "1 MSP file(s) end inside", KNNJOIN("convert", "a.msp", "-o", "a.kjp"));
+    json_t *info = info_of("a.kjp");
+    assert_member(info, "cut_spectra", 1);
+    json_decref(info);
+}
+
 static void kernels_lists_the_registry_and_the_instruction_set(void **state) {
     (void)state;
     run_result run = run_program(
@@ -185,6 +194,7 @@ int main(void) {
         scratch_test(info_gives_exact_statistics),
         scratch_test(info_counts_many_dimensions_and_none),
         scratch_test(info_says_what_was_skipped),
+        scratch_test(a_spectrum_that_is_cut_short_is_mentioned),
         cmocka_unit_test(kernels_lists_the_registry_and_the_instruction_set),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
