@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include "kernels/base/memory.h"
+#include "kernels/tuned/simd.h"
 
-enum { MOST_COLUMNS = 1 << 19, ALWAYS_DIRECT = 1 << 16, MOST_DIRECT = 1 << 21 };
+enum { ALWAYS_DIRECT = 1 << 16, MOST_DIRECT = 1 << 21 };
 
 /* Returns through *most_columns how many columns the table may be given. */
 static bool make_table(kj_context *context, kj_columns *columns, kj_block rows,
@@ -16,7 +17,7 @@ static bool make_table(kj_context *context, kj_columns *columns, kj_block rows,
         if (row->nnz)
             extent = KJ_MAX(extent, (size_t)row->dims[row->nnz - 1] + 1);
     }
-    *most_columns = KJ_MAX(rows.rows[0].nnz, KJ_MIN(features, MOST_COLUMNS));
+    *most_columns = KJ_MAX(rows.rows[0].nnz, KJ_MIN(features, KJ_MOST_COLUMNS));
     bool direct = extent <= ALWAYS_DIRECT || extent <= KJ_MIN(16 * features, MOST_DIRECT);
     size_t slots = extent + 1;
     if (!direct)

@@ -28,3 +28,18 @@ size_t kj_dense_index(const kj_job *job, kj_worker *worker) {
     }
     return stored;
 }
+
+/* Where runs overflow in much of a tile, doing it twice is slower than taking them apart at once.
+ * A row that meets this in a few tiles in succession keeps its runs apart. */
+uint32_t kj_dense_add(const kj_job *job, kj_worker *worker, kj_query *query, kj_portion portion) {
+    enum { PATIENCE = 4, WIDE = 4 * KJ_GROUP };
+    bool apart = query->overflows >= PATIENCE;
+    kj_runs runs = {kj_query_runs(query), {portion.runs[0], portion.runs[1], portion.runs[2]}};
+    kj_dense_view dense = {worker->filter.dense.items, worker->lanes};
+    size_t repeated = job->simd->add_dense(worker->filter.sums.items, dense, runs, apart);
+    if (!apart)
+        query->overflows =
+            (uint8_t)(2 * repeated > worker->lanes ? query->overflows + 1 + (repeated > WIDE) : 0);
+    worker->work.counters[KJ_TUNED_DENSE_LANES] += kj_dense_terms_in(portion) * worker->tile->count;
+    return apart || repeated > 0 ? kj_dense_terms_in(portion) : kj_runs_in(portion);
+}

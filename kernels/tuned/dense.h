@@ -10,4 +10,7 @@ size_t kj_dense_bytes(const kj_job *job, size_t lanes);
 /* Fills worker->filter.dense, and returns the number of features stored. */
 size_t kj_dense_index(const kj_job *job, kj_worker *worker);
 
+/* Adds the runs of `portion` to the sums. Returns the most by which rounding left a sum too low. */
+uint32_t kj_dense_add(const kj_job *job, kj_worker *worker, kj_query *query, kj_portion portion);
+
 #endif

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "kernels/base/memory.h"
-#include "kernels/tuned/prune.h"
+#include "kernels/tuned/queries.h"
 
 enum { MOST_SLICE_ROWS = 1 << 17, LEAST_TRIAL_TILES = 8 };
 
@@ -16,16 +16,16 @@ static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
     job->r = (kj_block){rows.rows, KJ_MIN(rows.count, MOST_SLICE_ROWS)};
     job->sets = sets;
     if (!kj_columns_number(job->context, &job->columns, &job->r) ||
-        !kj_fit(job->context, job->norms, job->r.count) ||
+        !kj_fit(job->context, job->per_norm, job->r.count) ||
         !kj_plan_make(job->context, &job->settings, job->r, &engine->batch, &job->columns,
                       &job->plan))
         return false;
-    kj_find_norms(job->context, job->r, job->norms.items);
+    kj_find_norms(job->context, job->r, job->per_norm.items);
+    for (size_t i = 0; i < job->r.count; i++)
+        job->per_norm.items[i] = job->per_norm.items[i] > 0 ? 1 / job->per_norm.items[i] : 0;
     engine->prepared = rows.rows;
     engine->planned_rows = engine->batch.count;
-    return !job->plan.filter ||
-           kj_queries_make(job->context, job->r, job->norms.items, job->columns.map,
-                           job->plan.dense_columns, &job->queries);
+    return !job->plan.filter || kj_queries_make(job);
 }
 
 static bool run_tiles(kj_engine *engine, const kj_method *method, size_t first, size_t end) {
@@ -46,7 +46,6 @@ static bool join_filtered(kj_engine *engine) {
     kj_batch *batch = &engine->batch;
     if (!kj_batch_divide(job->context, batch, 0, job->plan.filter_tile))
         return false;
-    kj_prune_restart(job);
     size_t trial = KJ_MAX(batch->tile_count / 8, LEAST_TRIAL_TILES);
     if (job->settings.filter == KJ_ON || 2 * trial > batch->tile_count)
         return run_tiles(engine, &kj_filter_method, 0, batch->tile_count);

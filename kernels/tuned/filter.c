@@ -45,30 +45,58 @@ static size_t index_tile(const kj_job *job, kj_worker *worker) {
     return dense + (job->plan.dense_columns < job->columns.count ? index_lists(job, worker) : 0);
 }
 
-/* Adds up the leading terms of each part. Returns the cycles of the model, or 0 if no sum moved. */
-static double add_terms(const kj_job *job, kj_worker *worker, const kj_query *query, size_t dense,
-                        size_t listed) {
-    const kj_simd *simd = job->simd;
-    uint16_t *sums = worker->filter.sums.items;
-    size_t postings = 0;
-    if (dense > 0)
-        simd->add_dense(sums, (kj_dense_view){worker->filter.dense.items, worker->lanes},
-                        kj_terms_at(&job->queries, query->first, dense));
-    if (listed > 0) {
+/* The sums of one visit. */
+typedef struct {
+    kj_terms listed;
+    size_t postings;
+    bool dense;
+    uint32_t shortfall; /* the most by which rounding left one too low */
+} addition;
+
+/* Lists go first, because only dense columns stop at the largest sum. */
+static addition add_terms(const kj_job *job, kj_worker *worker, kj_query *query,
+                          kj_portion portion) {
+    addition added = {.listed = {query->terms, portion.listed}, .dense = kj_runs_in(portion) > 0};
+    if (portion.listed > 0) {
         kj_lists_view lists = {worker->starts.items, worker->filter.postings.items,
                                worker->filter.stage.items};
-        postings = simd->add_lists(sums, lists,
-                                   kj_terms_at(&job->queries, query->first + query->dense, listed));
+        added.postings = job->simd->add_lists(worker->filter.sums.items, lists, added.listed);
+        worker->work.multiply_adds += added.postings;
     }
-    worker->work.multiply_adds += postings;
-    worker->work.counters[KJ_TUNED_DENSE_LANES] += dense * worker->tile->count;
-    if (dense + postings == 0)
-        return 0;
-    return (double)(dense * worker->lanes / KJ_GROUP) * simd->costs.dense_group +
-           (double)listed * simd->costs.list_start + (double)postings * simd->costs.posting;
+    if (added.dense)
+        added.shortfall = kj_dense_add(job, worker, query, portion);
+    return added;
 }
 
-static size_t collect(const kj_job *job, kj_worker *worker, uint32_t cut, bool keep_rest) {
+static double cycles_of(const kj_simd_costs *costs, const kj_worker *worker, kj_portion portion,
+                        size_t postings) {
+    double group =
+        kj_dense_terms_in(portion) * costs->dense_term + kj_runs_in(portion) * costs->dense_run;
+    return group * (double)worker->lanes / KJ_GROUP + portion.listed * costs->list_start +
+           (double)postings * costs->posting;
+}
+
+static bool touched_few(const kj_worker *worker, const addition *added) {
+    return !added->dense && added->postings * KJ_GROUP <= worker->lanes;
+}
+
+static size_t collect_by_walk(kj_worker *worker, kj_terms terms, uint32_t cut) {
+    uint16_t *sums = worker->filter.sums.items;
+    uint32_t *found = worker->found.items;
+    size_t count = 0;
+    for (size_t i = 0; i < terms.count; i++) {
+        const uint32_t *list = worker->starts.items + kj_term_column(terms.items[i]);
+        for (size_t at = list[0], end = list[1]; at < end; at++) {
+            size_t lane = kj_posting_lane(worker->filter.postings.items[at]);
+            found[count] = kj_candidate(sums[lane], lane);
+            count += sums[lane] >= cut;
+            sums[lane] = 0;
+        }
+    }
+    return count;
+}
+
+static size_t collect_by_scan(const kj_job *job, kj_worker *worker, uint32_t cut, bool keep_rest) {
     uint32_t *found = worker->found.items;
     size_t count = job->simd->collect(worker->filter.sums.items, worker->lanes, (uint16_t)cut,
                                       keep_rest, found);
@@ -78,43 +106,63 @@ static size_t collect(const kj_job *job, kj_worker *worker, uint32_t cut, bool k
     return count;
 }
 
-/* Returns whether the visit is done. */
-static bool visit_pruned(const kj_job *job, kj_worker *worker, kj_query *query, kj_visit visit) {
-    uint32_t goal = kj_goal_of(&visit);
-    visit.rest = kj_prune(job, query, goal);
-    if (visit.rest == 0)
+/* Leaves the candidates in worker->found, and all sums at 0. */
+static size_t collect(const kj_job *job, kj_worker *worker, const addition *added, uint32_t cut) {
+    return touched_few(worker, added) ? collect_by_walk(worker, added->listed, cut)
+                                      : collect_by_scan(job, worker, cut, false);
+}
+
+/* Returns false if pruning has not paid. */
+static bool filter_pruned(const kj_job *job, kj_worker *worker, kj_query *query, kj_visit *visit,
+                          size_t *candidates) {
+    kj_portion kept;
+    uint32_t rest = kj_prune(job, query, kj_goal_of(visit), &kept);
+    if (rest == 0)
         return false;
-    double cycles = add_terms(job, worker, query, query->dense_kept, query->listed_kept);
-    size_t candidates = cycles > 0 ? collect(job, worker, goal - visit.rest, false) : 0;
-    bool accepted = kj_prune_accept(job, query, cycles, candidates);
+    addition added = add_terms(job, worker, query, kept);
+    visit->slack = rest + added.shortfall;
+    *candidates = collect(job, worker, &added, kj_cut_of(visit));
+    bool accepted = kj_prune_accept(
+        job, query, kept, cycles_of(&job->simd->costs, worker, kept, added.postings), *candidates);
     worker->work.counters[accepted ? KJ_TUNED_VISITS_PRUNED : KJ_TUNED_VISITS_REDONE]++;
-    if (accepted)
-        kj_rescore(job, worker, &visit, candidates);
     return accepted;
 }
 
-static void visit_whole(const kj_job *job, kj_worker *worker, const kj_query *query,
-                        const kj_visit *visit) {
-    if (add_terms(job, worker, query, query->dense, query->listed) == 0)
-        return;
+static size_t filter_whole(const kj_job *job, kj_worker *worker, kj_query *query, kj_visit *visit) {
+    addition added = add_terms(job, worker, query, query->all);
+    visit->slack = added.shortfall;
     const kj_topk *set = visit->set;
-    if (job->settings.seed == KJ_ON ||
-        (job->settings.seed == KJ_AUTO && set->count < set->capacity)) {
-        uint32_t cut = kj_seed_cut(worker->filter.sums.items, worker->lanes, set->capacity);
-        if (cut > kj_goal_of(visit))
-            kj_rescore(job, worker, visit, collect(job, worker, cut, true));
+    bool seed_pays = set->count < set->capacity && !touched_few(worker, &added);
+    if (job->settings.seed == KJ_AUTO ? seed_pays : job->settings.seed == KJ_ON) {
+        uint32_t cut =
+            kj_seed_cut(job->simd, worker->filter.sums.items, worker->lanes, set->capacity);
+        if (cut > kj_cut_of(visit))
+            kj_rescore(job, worker, visit, worker->found.items,
+                       collect_by_scan(job, worker, cut, true));
     }
-    kj_rescore(job, worker, visit, collect(job, worker, kj_goal_of(visit), false));
+    return collect(job, worker, &added, kj_cut_of(visit));
+}
+
+static void prefetch_query(const kj_query *next, const kj_query *after_next) {
+    __builtin_prefetch(after_next);
+    __builtin_prefetch(next->terms);
+    __builtin_prefetch(kj_query_runs(next));
 }
 
 static void visit_rows(const kj_job *job, kj_worker *worker, const uint32_t *rows, size_t count) {
     double per_reach = 1 / worker->tile->reach;
+    kj_rescore_queue queue = {0};
     for (size_t i = 0; i < count; i++) {
-        kj_query *query = &job->queries.rows.items[rows[i]];
+        if (i + 2 < count)
+            prefetch_query(&job->queries.items[rows[i + 1]], &job->queries.items[rows[i + 2]]);
+        kj_query *query = &job->queries.items[rows[i]];
         kj_visit visit = {&job->r.rows[rows[i]], &job->sets[rows[i]], query->unit * per_reach, 0};
-        if (!visit_pruned(job, worker, query, visit))
-            visit_whole(job, worker, query, &visit);
+        size_t candidates;
+        if (!filter_pruned(job, worker, query, &visit, &candidates))
+            candidates = filter_whole(job, worker, query, &visit);
+        kj_rescore_soon(job, worker, &queue, &visit, worker->found.items, candidates);
     }
+    kj_rescore_held(job, worker, &queue);
 }
 
 const kj_method kj_filter_method = {equip, index_tile, visit_rows};

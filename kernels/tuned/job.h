@@ -3,7 +3,7 @@
 #define KJ_TUNED_JOB_H
 
 #include "kernels/tuned/plan.h"
-#include "kernels/tuned/queries.h"
+#include "kernels/tuned/query.h"
 
 /* Read-only while tiles run, but for the sets and queries, which one thread holds at a time. */
 typedef struct {
@@ -12,10 +12,11 @@ typedef struct {
     kj_tuned_settings settings;
     kj_block r; /* the slice: as many rows of the block as one table of columns serves */
     kj_topk *sets;
-    KJ_SCRATCH(double) norms; /* of the slice's rows */
+    KJ_SCRATCH(double) per_norm; /* 1 / |r| for each row of the slice */
     kj_columns columns;
     kj_plan plan;
-    kj_queries queries;
+    KJ_SCRATCH(kj_query) queries; /* for the filter: one for each row of the slice */
+    KJ_SCRATCH(uint32_t) terms;   /* what they point into */
 } kj_job;
 
 /* One thread's tile and scratch. Sums are all zero between visits. */

@@ -21,7 +21,7 @@ typedef struct {
 
 /* The smallest norm of s that could still enter the row's set. */
 static double least_reach_of(const kj_job *job, uint32_t row) {
-    return job->sets[row].prune_score / (job->norms.items[row] * KJ_OUTWARD);
+    return job->sets[row].prune_score * job->per_norm.items[row] * (1 / KJ_OUTWARD);
 }
 
 static void close_finished_rows(const kj_job *job, kj_chunk *chunk, double reach) {

@@ -7,7 +7,7 @@
 #include "kernels/tuned/quantise.h"
 
 enum {
-    MOST_DENSE_BYTES = 4 << 20,
+    MOST_DENSE_BYTES = 4 << 20, /* also keeps the numbers of dense columns within 16 bits */
     MOST_FILTER_FEATURES = 1 << 20,
     MOST_EXACT_FEATURES = 1 << 21,
     MOST_EXACT_ROWS = 1 << 16,
@@ -17,9 +17,9 @@ enum {
 
 /* Cycles that differ little between instruction sets. */
 static const double visit_cycles = 60;
-static const double line_miss_cycles = 14;
+static const double line_miss_cycles = 9;
 static const double index_feature_cycles = 8;
-static const double rescore_start_cycles = 350;
+static const double rescore_start_cycles = 500;
 static const double exact_posting_cycles = 3.5;
 static const double exact_scan_cycles = 0.7;
 static const double exact_list_cycles = 40;
@@ -68,6 +68,16 @@ static double rescored_share(const model *m, double lanes) {
     return KJ_MIN(1.3 * entrants / m->s_rows, KJ_MIN(1, m->all.products));
 }
 
+/* A run's bytes add up to about its length, times the density, times a typical share of the norm.
+ * Where they overflow, runs fall apart. */
+static size_t run_length_for(const model *m, const load *dense) {
+    double share = dense->products / KJ_MAX(dense->terms, 1e-9) / sqrt(m->all.features + 1);
+    size_t kind = KJ_RUN_KINDS - 1;
+    while (kind > 0 && share * (double)kj_run_length(kind) > 0.35)
+        kind--;
+    return kj_run_length(kind);
+}
+
 static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double rows = KJ_MIN((double)lanes, m->s_rows);
     double list_terms = m->all.terms - dense->terms;
@@ -75,15 +85,18 @@ static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double bytes = dense->hot_columns * rows +
                    4 * (m->all.hot_features - dense->hot_features) * rows +
                    4 * (m->all.hot_columns - dense->hot_columns);
-    double missed = KJ_MAX(0, 1 - 0.75 * (double)m->settings->cache_bytes / (bytes + 1));
+    double missed = KJ_MAX(0, 1 - 0.5 * (double)m->settings->cache_bytes / (bytes + 1));
+    double runs = dense->terms / (double)run_length_for(m, dense) + KJ_MIN(dense->terms, 2);
     double lines = dense->terms / KJ_GROUP + list_products / 16 + list_terms / rows;
     double posting = m->costs.posting + (rows > FIRST_LEVEL_LANES ? 1 : 0);
     double indexing = index_feature_cycles * m->all.features + dense->columns / 16 +
                       2 * (m->all.columns - dense->columns) / rows;
-    double cycles = (dense->terms * m->costs.dense_group + m->costs.scan_group) / KJ_GROUP +
-                    list_products * posting +
-                    (list_terms * m->costs.list_start + dense->terms + visit_cycles) / rows +
-                    lines * missed * line_miss_cycles + indexing / m->r_rows;
+    double cycles =
+        (dense->terms * m->costs.dense_term + runs * m->costs.dense_run + m->costs.scan_group) /
+            KJ_GROUP +
+        list_products * posting +
+        (list_terms * m->costs.list_start + dense->terms + visit_cycles) / rows +
+        lines * missed * line_miss_cycles + indexing / m->r_rows;
     return (layout){lanes, (uint32_t)dense->columns, cycles,
                     cycles + rescored_share(m, rows) * m->rescore_cycles};
 }
@@ -92,7 +105,7 @@ static void consider(const model *m, const load *dense, layout *best) {
     size_t forced = m->settings->tile_rows;
     for (size_t lanes = KJ_GROUP; lanes <= KJ_MOST_LANES; lanes *= 2) {
         size_t tried = forced ? KJ_MIN(forced, KJ_MOST_LANES) : lanes;
-        if (dense->columns * (double)KJ_MAX(tried, KJ_GROUP) > MOST_DENSE_BYTES)
+        if (dense->columns * (double)KJ_MAX(tried, KJ_GROUP) >= MOST_DENSE_BYTES)
             return;
         layout next = cost_of(m, tried, dense);
         if (next.total < best->total)

@@ -1,75 +1,109 @@
 #include "kernels/tuned/prune.h"
 
+#include <math.h>
+
 #include "kernels/base/memory.h"
-#include "kernels/tuned/quantise.h"
 
-static const float first_boldness = 0.6F;
-static const float retreat = 0.75F;
+static const float first_boldness = 0.7F;
+static const float retreat = 0.8F;
 
-static void keep_all(kj_query *query) {
-    query->dense_kept = query->dense;
-    query->listed_kept = query->listed;
-    query->dropped_squares = 0;
+/* A walk over a query's runs and list terms together, heaviest first. */
+typedef struct {
+    const kj_query *query;
+    const uint16_t *run;
+    size_t kind, runs_left; /* of this kind */
+    uint32_t runs, listed;  /* taken so far */
+    uint64_t squares;       /* of the weights not yet taken */
+} walk;
+
+static walk start_walk(const kj_query *query) {
+    return (walk){.query = query,
+                  .run = kj_query_runs(query),
+                  .runs_left = query->all.runs[0],
+                  .squares = query->squares};
 }
 
-void kj_prune_restart(const kj_job *job) {
-    for (kj_query *query = job->queries.rows.items; query < job->queries.rows.items + job->r.count;
-         query++) {
-        keep_all(query);
-        if (query->boldness == 0)
-            query->boldness = first_boldness;
+/* Some term must be left. */
+static inline void take_heaviest(walk *w) {
+    const kj_query *query = w->query;
+    while (w->runs_left == 0 && w->kind + 1 < KJ_RUN_KINDS)
+        w->runs_left = query->all.runs[++w->kind];
+    uint64_t of_run = w->runs_left ? *w->run : 0;
+    uint64_t of_list = w->listed < query->all.listed ? kj_term_weight(query->terms[w->listed]) : 0;
+    uint32_t is_run = of_run > of_list;
+    uint32_t length = is_run ? (uint32_t)kj_run_length(w->kind) : 1;
+    uint64_t weight = KJ_MAX(of_run, of_list);
+    w->squares -= length * weight * weight;
+    w->run += is_run * (1 + length);
+    w->runs_left -= is_run;
+    w->runs += is_run;
+    w->listed += 1 - is_run;
+}
+
+static kj_portion portion_taken(const walk *w) {
+    kj_portion taken = {.listed = (uint16_t)w->listed};
+    uint32_t runs = w->runs;
+    for (size_t kind = 0; kind < KJ_RUN_KINDS; runs -= taken.runs[kind++])
+        taken.runs[kind] = (uint16_t)KJ_MIN(runs, w->query->all.runs[kind]);
+    return taken;
+}
+
+static uint32_t terms_in(kj_portion portion) {
+    return kj_dense_terms_in(portion) + portion.listed;
+}
+
+/* Sums the squares of the weights, and of those in the lighter third of each part. */
+void kj_prune_prepare(kj_query *query) {
+    uint64_t all = 0;
+    uint64_t light = 0;
+    for (size_t i = 0; i < query->all.listed; i++) {
+        uint64_t weight = kj_term_weight(query->terms[i]);
+        all += weight * weight;
+        light += 3 * (i + 1) > 2 * (size_t)query->all.listed ? weight * weight : 0;
     }
-}
-
-/* Integers below 2^53 add up exactly; only the stored float needs rounding up. */
-static void drop_lightest(const kj_queries *queries, kj_query *query, double allowed_squares) {
-    const uint16_t *dense = queries->weights.items + query->first;
-    const uint16_t *listed = dense + query->dense;
-    uint32_t dense_kept = query->dense_kept;
-    uint32_t listed_kept = query->listed_kept;
-    double squares = query->dropped_squares;
-    for (;;) {
-        uint32_t of_dense = dense_kept ? kj_undo_dense_weight(dense[dense_kept - 1]) : 1 << 20;
-        uint32_t of_listed = listed_kept ? listed[listed_kept - 1] : 1 << 20;
-        double lightest = KJ_MIN(of_dense, of_listed);
-        if (squares + lightest * lightest > allowed_squares)
-            break;
-        squares += lightest * lightest;
-        dense_kept -= of_dense < of_listed;
-        listed_kept -= of_dense >= of_listed;
+    const uint16_t *run = kj_query_runs(query);
+    size_t dense = kj_dense_terms_in(query->all);
+    for (size_t kind = 0, passed = 0; kind < KJ_RUN_KINDS; kind++) {
+        size_t length = kj_run_length(kind);
+        for (size_t left = query->all.runs[kind]; left > 0;
+             left--, run += 1 + length, passed += length) {
+            uint64_t squares = length * *run * *run;
+            all += squares;
+            light += 3 * passed >= 2 * dense ? squares : 0;
+        }
     }
-    if (squares == query->dropped_squares)
-        return;
-    query->dropped_squares = (float)(squares * (1 + 0x1p-22));
-    query->dense_kept = (uint16_t)dense_kept;
-    query->listed_kept = (uint16_t)listed_kept;
+    query->squares = all;
+    query->least_rest = sqrtf((float)light);
+    query->boldness = first_boldness;
 }
 
-uint32_t kj_prune(const kj_job *job, kj_query *query, uint32_t goal) {
-    if (job->settings.prune == KJ_OFF)
+uint32_t kj_prune(const kj_job *job, const kj_query *query, uint32_t goal, kj_portion *kept) {
+    float allowed = query->boldness * (float)goal;
+    if (job->settings.prune == KJ_OFF ||
+        (job->settings.prune == KJ_AUTO && allowed <= query->least_rest))
         return 0;
-    double allowed = (double)query->boldness * goal;
-    drop_lightest(&job->queries, query, allowed * allowed);
-    uint32_t kept = (uint32_t)query->dense_kept + query->listed_kept;
-    uint32_t all = (uint32_t)query->dense + query->listed;
-    if (kept == all || (job->settings.prune == KJ_AUTO && 3 * kept > 2 * all))
+    uint64_t allowed_squares = (uint64_t)(allowed * allowed);
+    walk w = start_walk(query);
+    while (w.squares > allowed_squares)
+        take_heaviest(&w);
+    if (w.squares == 0)
         return 0;
-    uint32_t rest = (uint32_t)sqrt((double)query->dropped_squares) + 1;
-    return rest < goal ? rest : 0;
+    *kept = portion_taken(&w);
+    uint32_t rest = (uint32_t)sqrt((double)w.squares) + 1;
+    return rest + kj_dense_terms_in(*kept) < goal ? rest : 0;
 }
 
-bool kj_prune_accept(const kj_job *job, kj_query *query, double cycles, size_t candidates) {
+bool kj_prune_accept(const kj_job *job, kj_query *query, kj_portion kept, double cycles,
+                     size_t candidates) {
     if (job->settings.prune == KJ_ON)
         return true;
-    double whole =
-        cycles * (query->dense + query->listed) / KJ_MAX(query->dense_kept + query->listed_kept, 1);
+    double whole = cycles * terms_in(query->all) / KJ_MAX(terms_in(kept), 1);
     double rescoring = (double)candidates * job->plan.rescore_cycles;
     bool accepted = rescoring <= whole + job->plan.rescore_cycles;
     query->credit += (float)(accepted ? whole - cycles - rescoring : -cycles);
     if (query->credit < 0) {
-        query->boldness = KJ_MAX(query->boldness * retreat, 0.01F);
+        query->boldness *= retreat;
         query->credit = 0;
-        keep_all(query);
     }
     return accepted;
 }

@@ -8,15 +8,16 @@
 
 #include "kernels/tuned/job.h"
 
-/* Takes all terms back in: a new batch starts with long vectors again. */
-void kj_prune_restart(const kj_job *job);
+/* Sets the fields of a new query that belong here. */
+void kj_prune_prepare(kj_query *query);
 
-/* Drops further terms, as far as `goal`, the threshold as a sum, allows. Returns the most that the
- * dropped ones can add, which is below `goal`, or 0 when the visit should add up all terms. */
-uint32_t kj_prune(const kj_job *job, kj_query *query, uint32_t goal);
+/* Keeps the heaviest terms, as many as `goal`, the threshold as a bound, calls for. Returns the
+ * most that the others can add, which leaves a cut above 0; or 0 if all terms should be added. */
+uint32_t kj_prune(const kj_job *job, const kj_query *query, uint32_t goal, kj_portion *kept);
 
 /* After the kept terms took `cycles` and let `candidates` through: whether to rescore those. If
  * not, the visit must be repeated with all terms. */
-bool kj_prune_accept(const kj_job *job, kj_query *query, double cycles, size_t candidates);
+bool kj_prune_accept(const kj_job *job, kj_query *query, kj_portion kept, double cycles,
+                     size_t candidates);
 
 #endif

@@ -1,5 +1,6 @@
 #include "kernels/tuned/rescore.h"
 
+#include "kernels/base/memory.h"
 #include "kernels/tuned/lists.h"
 
 static void sift_down(uint32_t *heap, size_t count, size_t hole, uint32_t candidate) {
@@ -16,23 +17,57 @@ static const kj_row *row_of(const kj_worker *worker, uint32_t candidate) {
     return &worker->tile->rows[kj_candidate_lane(candidate)].row;
 }
 
-void kj_rescore(const kj_job *job, kj_worker *worker, const kj_visit *visit, size_t count) {
-    uint32_t *heap = worker->found.items;
-    if (count == 0)
-        return;
-    kj_prefetch_row(visit->row, true);
-    __builtin_prefetch(visit->set->heap);
+void kj_rescore(const kj_job *job, kj_worker *worker, const kj_visit *visit, uint32_t *candidates,
+                size_t count) {
+    uint32_t *heap = candidates;
     for (size_t parent = count / 2; parent-- > 0;)
         sift_down(heap, count, parent, heap[parent]);
-    kj_prefetch_row(row_of(worker, heap[0]), true);
-    while (count > 0 && (heap[0] >> 16) + visit->rest >= kj_goal_of(visit)) {
+    while (count > 0 && heap[0] >> 16 >= kj_cut_of(visit)) {
         const kj_row *s = row_of(worker, heap[0]);
         if (--count > 0) {
             sift_down(heap, count, 0, heap[count]);
-            kj_prefetch_row(row_of(worker, heap[0]), true);
+            kj_prefetch_row(row_of(worker, heap[0]), false);
         }
         kj_topk_offer(visit->set, s->id,
                       job->simd->dot(visit->row, s, &worker->work.multiply_adds));
         worker->work.counters[KJ_TUNED_RESCORED]++;
+    }
+}
+
+/* Further on in a long row, the processor's own prefetching takes over. */
+static void prefetch_start(const kj_row *row) {
+    for (size_t at = 0; at < KJ_MIN(row->nnz + 15, 64); at += 16) {
+        __builtin_prefetch(row->dims + at);
+        __builtin_prefetch(row->weights + at);
+    }
+}
+
+void kj_rescore_soon(const kj_job *job, kj_worker *worker, kj_rescore_queue *queue,
+                     const kj_visit *visit, uint32_t *candidates, size_t count) {
+    kj_held *older = &queue->held[queue->older];
+    const kj_held *newer = &queue->held[queue->older ^= 1];
+    for (size_t i = 0; i < newer->count; i++)
+        prefetch_start(row_of(worker, newer->candidates[i]));
+    if (newer->count > 0)
+        prefetch_start(newer->visit.row);
+    if (older->count > 0)
+        kj_rescore(job, worker, &older->visit, older->candidates, older->count);
+    older->count = 0;
+    if (count > KJ_MOST_HELD) {
+        kj_rescore(job, worker, visit, candidates, count);
+    } else if (count > 0) {
+        older->visit = *visit;
+        older->count = count;
+        __builtin_prefetch(visit->row);
+        __builtin_prefetch(visit->set->heap);
+        for (size_t i = 0; i < count; i++)
+            __builtin_prefetch(row_of(worker, older->candidates[i] = candidates[i]));
+    }
+}
+
+void kj_rescore_held(const kj_job *job, kj_worker *worker, kj_rescore_queue *queue) {
+    for (kj_held *held = queue->held; held < queue->held + KJ_COUNT_OF(queue->held); held++) {
+        kj_rescore(job, worker, &held->visit, held->candidates, held->count);
+        held->count = 0;
     }
 }

@@ -8,18 +8,43 @@
 typedef struct {
     const kj_row *row;
     kj_topk *set;
-    double unit;   /* from a score to a sum, rounded down */
-    uint32_t rest; /* the most that terms left out of the sums can add */
+    double unit;    /* from a score to a bound, rounded down */
+    uint32_t slack; /* a lane's bound is its sum plus this */
 } kj_visit;
 
-/* A row whose sum over all terms is below this cannot enter the set, even on a tie. At least 1,
- * because a sum of 0 means no shared dimension. */
+/* A row whose bound is below this cannot enter the set, even on a tie. */
 static inline uint32_t kj_goal_of(const kj_visit *visit) {
     double goal = visit->set->prune_score * visit->unit;
-    return goal < 1 ? 1 : goal > UINT16_MAX ? UINT16_MAX : (uint32_t)goal;
+    return goal > UINT16_MAX ? UINT16_MAX : (uint32_t)goal;
 }
 
-/* Offers the `count` candidates in worker->found, highest first, until the rest cannot enter. */
-void kj_rescore(const kj_job *job, kj_worker *worker, const kj_visit *visit, size_t count);
+/* The same for a sum. At least 1: a sum of 0 means that none of the terms added is shared. */
+static inline uint32_t kj_cut_of(const kj_visit *visit) {
+    uint32_t goal = kj_goal_of(visit);
+    return goal > visit->slack ? goal - visit->slack : 1;
+}
+
+/* Offers the candidates, highest first, until the rest cannot enter. Reorders them. */
+void kj_rescore(const kj_job *job, kj_worker *worker, const kj_visit *visit, uint32_t *candidates,
+                size_t count);
+
+/* Rescoring mostly waits for memory. So a few candidates are held back for the next two visits,
+ * while first their rows' addresses and then the rows are fetched. Start from a zeroed queue. */
+enum { KJ_MOST_HELD = 8 };
+typedef struct {
+    kj_visit visit;
+    uint32_t candidates[KJ_MOST_HELD];
+    size_t count;
+} kj_held;
+
+typedef struct {
+    kj_held held[2];
+    size_t older;
+} kj_rescore_queue;
+
+/* Like kj_rescore, but perhaps only during one of the next two calls. */
+void kj_rescore_soon(const kj_job *job, kj_worker *worker, kj_rescore_queue *queue,
+                     const kj_visit *visit, uint32_t *candidates, size_t count);
+void kj_rescore_held(const kj_job *job, kj_worker *worker, kj_rescore_queue *queue);
 
 #endif

@@ -6,6 +6,6 @@
 #include "kernels/tuned/simd.h"
 
 /* A cut that at least k of the sums reach, and usually few more. 0 if none is to be had cheaply. */
-uint32_t kj_seed_cut(const uint16_t *sums, size_t lanes, uint32_t k);
+uint32_t kj_seed_cut(const kj_simd *simd, const uint16_t *sums, size_t lanes, uint32_t k);
 
 #endif

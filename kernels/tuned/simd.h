@@ -1,5 +1,4 @@
-/* The inner loops of `tuned`, once for each instruction set. All versions give the same values,
- * except for the rounding of sum_of_squares. simd_plain.c is the one to read. */
+/* The inner loops of `tuned`, once for each instruction set. simd_plain.c is the one to read. */
 #ifndef KJ_TUNED_SIMD_H
 #define KJ_TUNED_SIMD_H
 
@@ -14,12 +13,38 @@ enum {
     KJ_STAGE_ITEMS = KJ_STAGE_FLUSH + KJ_MOST_LANES + KJ_POSTINGS_SLACK,
 };
 
-/* Some features of a row of R, with 16-bit weights. */
+/* The terms of a row of R on columns that have lists, each made by kj_term. */
 typedef struct {
-    const uint32_t *columns;
-    const uint16_t *weights;
+    const uint32_t *items;
     size_t count;
 } kj_terms;
+
+/* Its terms on dense columns. Terms of nearly equal weight form a run, whose columns are added up
+ * as bytes and multiplied once. A run is its weight, then its columns; runs of one length follow
+ * each other, the shortest first. */
+enum { KJ_RUN_KINDS = 3 };
+typedef struct {
+    const uint16_t *words;
+    uint16_t counts[KJ_RUN_KINDS];
+} kj_runs;
+
+static inline size_t kj_run_length(size_t kind) {
+    return kind == 0 ? 1 : kind == 1 ? 3 : 8;
+}
+
+/* `weight` is a multiple of KJ_TERM_STEP. */
+enum { KJ_TERM_STEP = 8, KJ_MOST_COLUMNS = (1 << 19) - 1 };
+static inline uint32_t kj_term(uint32_t column, uint32_t weight) {
+    return column << 13 | weight / KJ_TERM_STEP;
+}
+
+static inline uint32_t kj_term_column(uint32_t term) {
+    return term >> 13;
+}
+
+static inline uint16_t kj_term_weight(uint32_t term) {
+    return (uint16_t)(term * KJ_TERM_STEP);
+}
 
 /* Column c is the `lanes` bytes at c * lanes, each group in the order of kj_dense_position. */
 typedef struct {
@@ -45,6 +70,10 @@ static inline uint32_t kj_posting(uint32_t lane, uint32_t weight) {
     return (lane + 1) << 16 | weight;
 }
 
+static inline size_t kj_posting_lane(uint32_t posting) {
+    return (size_t)(posting >> 16) - 1;
+}
+
 static inline uint32_t kj_candidate(uint32_t sum, size_t lane) {
     return sum << 16 | (uint32_t)lane;
 }
@@ -55,9 +84,10 @@ static inline size_t kj_candidate_lane(uint32_t candidate) {
 
 /* Rough processor cycles, for the plan. They steer speed and never a result. */
 typedef struct {
-    double dense_group; /* one dense column, one group */
-    double scan_group;  /* collect, one group */
-    double list_start;  /* one list, apart from its postings */
+    double dense_term; /* one dense column, one group */
+    double dense_run;  /* the multiply of one run, one group */
+    double scan_group; /* collect, one group */
+    double list_start; /* one list, apart from its postings */
     double posting;
     double merge_step; /* dot, one feature of either row */
 } kj_simd_costs;
@@ -70,9 +100,12 @@ typedef struct {
     /* kj_dot, to the bit. Adds its products to *multiply_adds. */
     double (*dot)(const kj_row *r, const kj_row *s, uint64_t *multiply_adds);
 
-    /* sums[lane] += weight * word >> 16, where the lane's byte is the high byte of `word`. The low
-     * byte is 0 in a group's first half, and the neighbouring byte in its second. */
-    void (*add_dense)(uint16_t *sums, kj_dense_view dense, kj_terms terms);
+    /* For each run, sums[lane] += weight * word >> 16, stopping at 65535. The sum of the lane's
+     * bytes is the high byte of `word`; the low byte is 0 in a group's first half, and the
+     * neighbouring sum in its second. With `apart`, or in groups near one where bytes overflow,
+     * each column is multiplied alone. Returns the number of lanes that overflow made it do again.
+     */
+    size_t (*add_dense)(uint16_t *sums, kj_dense_view dense, kj_runs runs, bool apart);
 
     /* sums[lane] += (weight * the posting's weight >> 16) + 1. Returns the number of postings. */
     size_t (*add_lists)(uint16_t *sums, kj_lists_view lists, kj_terms terms);
@@ -82,7 +115,11 @@ typedef struct {
     size_t (*collect)(uint16_t *sums, size_t lanes, uint16_t cut, bool keep_rest,
                       uint32_t *candidates);
 
-    /* The same for exact sums and a cut above 0: writes lanes, and clears all the other sums. */
+    /* maxima[i] = the largest of sums[i], sums[i + count] and so on. `count` is whole groups. */
+    void (*fold_maxima)(const uint16_t *sums, size_t lanes, uint16_t *maxima, size_t count);
+
+    /* Like collect, for exact sums and a cut above 0: writes lanes, and clears all the other sums.
+     */
     size_t (*collect_exact)(double *sums, size_t lanes, double cut, uint32_t *found);
 } kj_simd;
 

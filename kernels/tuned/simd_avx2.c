@@ -1,5 +1,5 @@
 /* The inner loops for AVX2 with BMI2. */
-#include "kernels/tuned/stage.h"
+#include "kernels/tuned/simd_shared.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -85,40 +85,75 @@ INLINED size_t first_sum_of(size_t half) {
     return half / 2 * KJ_GROUP + half % 2 * 16;
 }
 
-/* `groups` is a constant, so that the sums stay in registers. */
-AVX2 INLINED void add_dense_groups(uint16_t *sums, const uint8_t *bytes, size_t lanes,
-                                   kj_terms terms, size_t groups) {
-    __m256i low[4];
-    __m256i high[4];
+/* `length` and `halves` are constants, so that everything stays in registers. */
+AVX2 INLINED void add_run(__m256i *held, __m256i *most, const uint8_t *bytes, size_t lanes,
+                          uint16_t run_weight, const uint16_t *columns, size_t length,
+                          size_t halves) {
+    __m256i totals[4];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < length; i++) {
+        const uint8_t *column = bytes + columns[i] * lanes;
 #pragma GCC unroll 4
-    for (size_t half = 0; half < 2 * groups; half++) {
-        low[half] = load(sums + first_sum_of(half));
-        high[half] = load(sums + first_sum_of(half) + 32);
+        for (size_t half = 0; half < halves; half++)
+            totals[half] = i == 0 ? load(column + 32 * half)
+                                  : _mm256_adds_epu8(totals[half], load(column + 32 * half));
     }
-    for (size_t i = 0; i < terms.count; i++) {
-        const uint8_t *column = bytes + terms.columns[i] * lanes;
-        __m256i weight = _mm256_set1_epi16((short)terms.weights[i]);
+    __m256i weight = _mm256_set1_epi16((short)run_weight);
 #pragma GCC unroll 4
-        for (size_t half = 0; half < 2 * groups; half++) {
-            __m256i words = load(column + 32 * half);
-            low[half] = _mm256_add_epi16(low[half],
-                                         _mm256_mulhi_epu16(_mm256_slli_epi16(words, 8), weight));
-            high[half] = _mm256_add_epi16(high[half], _mm256_mulhi_epu16(words, weight));
-        }
-    }
-#pragma GCC unroll 4
-    for (size_t half = 0; half < 2 * groups; half++) {
-        store(sums + first_sum_of(half), low[half]);
-        store(sums + first_sum_of(half) + 32, high[half]);
+    for (size_t half = 0; half < halves; half++) {
+        __m256i *pair = held + 2 * half;
+        if (length > 1)
+            *most = _mm256_max_epu8(*most, totals[half]);
+        pair[0] = _mm256_adds_epu16(pair[0],
+                                    _mm256_mulhi_epu16(_mm256_slli_epi16(totals[half], 8), weight));
+        pair[1] = _mm256_adds_epu16(pair[1], _mm256_mulhi_epu16(totals[half], weight));
     }
 }
 
-AVX2 static void add_dense(uint16_t *sums, kj_dense_view dense, kj_terms terms) {
+/* Returns false, with the sums unchanged, if bytes overflow. */
+AVX2 INLINED bool add_dense_groups(uint16_t *sums, const uint8_t *bytes, size_t lanes, kj_runs runs,
+                                   bool apart, size_t groups) {
+    __m256i held[8];
+    __m256i most = _mm256_setzero_si256();
+#pragma GCC unroll 8
+    for (size_t i = 0; i < 4 * groups; i++)
+        held[i] = load(sums + first_sum_of(i / 2) + i % 2 * 32);
+    const uint16_t *run = runs.words;
+#pragma GCC unroll 3
+    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++) {
+        size_t length = kj_run_length(kind);
+        size_t together = apart ? 1 : length;
+        for (size_t left = runs.counts[kind]; left > 0; left--, run += 1 + length)
+            for (size_t i = 0; i < length; i += together)
+                add_run(held, &most, bytes, lanes, run[0], run + 1 + i, together, 2 * groups);
+    }
+    if (_mm256_movemask_epi8(_mm256_cmpeq_epi8(most, _mm256_set1_epi8(-1))))
+        return false;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < 4 * groups; i++)
+        store(sums + first_sum_of(i / 2) + i % 2 * 32, held[i]);
+    return true;
+}
+
+AVX2 INLINED size_t add_dense_span(uint16_t *sums, kj_dense_view dense, kj_runs runs, bool apart,
+                                   size_t first, size_t groups) {
+    if (!apart &&
+        add_dense_groups(sums + first, dense.bytes + first, dense.lanes, runs, false, groups))
+        return 0;
+    add_dense_groups(sums + first, dense.bytes + first, dense.lanes, runs, true, groups);
+    return apart ? 0 : groups * KJ_GROUP;
+}
+
+AVX2 static size_t add_dense(uint16_t *sums, kj_dense_view dense, kj_runs runs, bool apart) {
+    if (dense.lanes == KJ_GROUP) /* a constant stride saves a multiply for each term */
+        return add_dense_span(sums, (kj_dense_view){dense.bytes, KJ_GROUP}, runs, apart, 0, 1);
     size_t first = 0;
+    size_t repeated = 0;
     for (; first + 2 * KJ_GROUP <= dense.lanes; first += 2 * KJ_GROUP)
-        add_dense_groups(sums + first, dense.bytes + first, dense.lanes, terms, 2);
+        repeated += add_dense_span(sums, dense, runs, apart, first, 2);
     if (first < dense.lanes)
-        add_dense_groups(sums + first, dense.bytes + first, dense.lanes, terms, 1);
+        repeated += add_dense_span(sums, dense, runs, apart, first, 1);
+    return repeated;
 }
 
 AVX2 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
@@ -127,15 +162,16 @@ AVX2 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms
     for (size_t i = 0; i < terms.count; i++) {
         if (i + KJ_LISTS_AHEAD < terms.count) {
             const uint32_t *ahead =
-                lists.postings + lists.starts[terms.columns[i + KJ_LISTS_AHEAD]];
+                lists.postings + lists.starts[kj_term_column(terms.items[i + KJ_LISTS_AHEAD])];
             __builtin_prefetch(ahead);
             __builtin_prefetch(ahead + 16);
             __builtin_prefetch(ahead + 32);
         }
-        const uint32_t *start = lists.starts + terms.columns[i];
+        const uint32_t *start = lists.starts + kj_term_column(terms.items[i]);
         const uint32_t *postings = lists.postings + start[0];
         size_t length = start[1] - start[0];
-        __m256i multiplier = _mm256_set1_epi32(kj_posting_multiplier(terms.weights[i]));
+        __m256i multiplier =
+            _mm256_set1_epi32(kj_posting_multiplier(kj_term_weight(terms.items[i])));
         size_t done = 0;
         do {
 #pragma GCC unroll 4
@@ -154,39 +190,60 @@ AVX2 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms
     return added;
 }
 
-/* One bit for each of 16 sums that reaches the cut. */
-AVX2 INLINED uint64_t reaching(__m256i sixteen, __m256i cuts) {
-    __m256i reached = _mm256_cmpeq_epi16(_mm256_max_epu16(sixteen, cuts), sixteen);
-    return _pext_u32((uint32_t)_mm256_movemask_epi8(reached), 0x55555555);
+/* One bit for each of 32 sums that reaches the cut. */
+AVX2 INLINED uint64_t reaching(const uint16_t *sums, __m256i cuts) {
+    __m256i low = _mm256_cmpeq_epi16(_mm256_max_epu16(load(sums), cuts), load(sums));
+    __m256i high = _mm256_cmpeq_epi16(_mm256_max_epu16(load(sums + 16), cuts), load(sums + 16));
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_permute4x64_epi64(_mm256_packs_epi16(low, high), 0xD8));
+}
+
+AVX2 INLINED uint32_t *collect_groups(uint16_t *sums, size_t first, size_t groups, __m256i cuts,
+                                      bool keep_rest, uint32_t *candidates) {
+    uint16_t *at = sums + first;
+    __m256i most = load(at);
+#pragma GCC unroll 16
+    for (size_t quarter = 1; quarter < 4 * groups; quarter++)
+        most = _mm256_max_epu16(most, load(at + 16 * quarter));
+    if (__builtin_expect(
+            _mm256_movemask_epi8(_mm256_cmpeq_epi16(_mm256_max_epu16(most, cuts), most)), 0)) {
+        for (uint16_t *group = at; group < at + groups * KJ_GROUP; group += KJ_GROUP)
+            candidates = kj_take_reached(sums, (size_t)(group - sums),
+                                         reaching(group, cuts) | reaching(group + 32, cuts) << 32,
+                                         candidates);
+    }
+    if (!keep_rest) {
+#pragma GCC unroll 16
+        for (size_t quarter = 0; quarter < 4 * groups; quarter++)
+            store(at + 16 * quarter, _mm256_setzero_si256());
+    }
+    return candidates;
 }
 
 AVX2 static size_t collect(uint16_t *sums, size_t lanes, uint16_t cut, bool keep_rest,
                            uint32_t *candidates) {
     __m256i cuts = _mm256_set1_epi16((short)cut);
-    __m256i below = _mm256_set1_epi16((short)(cut - 1));
-    size_t count = 0;
-    for (uint16_t *group = sums; group < sums + lanes; group += KJ_GROUP) {
-        __m256i most = _mm256_max_epu16(_mm256_max_epu16(load(group), load(group + 16)),
-                                        _mm256_max_epu16(load(group + 32), load(group + 48)));
-        __m256i excess = _mm256_subs_epu16(most, below);
-        if (__builtin_expect(!_mm256_testz_si256(excess, excess), 0)) {
-            uint64_t reached = 0;
+    uint32_t *end = candidates;
+    size_t first = 0;
+    for (; first + 4 * KJ_GROUP <= lanes; first += 4 * KJ_GROUP)
+        end = collect_groups(sums, first, 4, cuts, keep_rest, end);
+    for (; first < lanes; first += KJ_GROUP)
+        end = collect_groups(sums, first, 1, cuts, keep_rest, end);
+    return (size_t)(end - candidates);
+}
+
+AVX2 static void fold_maxima(const uint16_t *sums, size_t lanes, uint16_t *maxima, size_t count) {
+    for (size_t at = 0; at < count; at += KJ_GROUP) {
+        __m256i most[4] = {0};
+        for (const uint16_t *group = sums + at; group < sums + lanes; group += count) {
 #pragma GCC unroll 4
-            for (size_t at = 0; at < KJ_GROUP; at += 16)
-                reached |= reaching(load(group + at), cuts) << at;
-            for (; reached; reached &= reached - 1) {
-                uint16_t *sum = group + _tzcnt_u64(reached);
-                candidates[count++] = kj_candidate(*sum, (size_t)(sum - sums));
-                *sum = 0;
-            }
+            for (size_t quarter = 0; quarter < 4; quarter++)
+                most[quarter] = _mm256_max_epu16(most[quarter], load(group + 16 * quarter));
         }
-        if (!keep_rest) {
 #pragma GCC unroll 4
-            for (size_t at = 0; at < KJ_GROUP; at += 16)
-                store(group + at, _mm256_setzero_si256());
-        }
+        for (size_t quarter = 0; quarter < 4; quarter++)
+            store(maxima + at + 16 * quarter, most[quarter]);
     }
-    return count;
 }
 
 AVX2 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *found) {
@@ -208,13 +265,18 @@ AVX2 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_
 }
 
 const kj_simd kj_simd_avx2 = {
-    .costs =
-        {.dense_group = 5.5, .scan_group = 5, .list_start = 16, .posting = 1.7, .merge_step = 2.5},
+    .costs = {.dense_term = 2.6,
+              .dense_run = 7,
+              .scan_group = 5,
+              .list_start = 26,
+              .posting = 2.4,
+              .merge_step = 2.5},
     .sum_of_squares = sum_of_squares,
     .dot = dot,
     .add_dense = add_dense,
     .add_lists = add_lists,
     .collect = collect,
+    .fold_maxima = fold_maxima,
     .collect_exact = collect_exact,
 };
 #endif

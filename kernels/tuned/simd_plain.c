@@ -37,33 +37,86 @@ static uint16_t high_product(uint16_t a, uint16_t b) {
     return (uint16_t)((uint32_t)a * b >> 16);
 }
 
-static void add_dense(uint16_t *sums, kj_dense_view dense, kj_terms terms) {
-    for (size_t first = 0; first < dense.lanes; first += KJ_GROUP) {
-        uint16_t group[KJ_GROUP];
-        memcpy(group, sums + first, sizeof group);
-        for (size_t i = 0; i < terms.count; i++) {
-            uint16_t words[HALF];
-            memcpy(words, dense.bytes + terms.columns[i] * dense.lanes + first, sizeof words);
-            uint16_t weight = terms.weights[i];
+/* Adds up one run's bytes in the group at `bytes`, stopping at 255. */
+static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size_t lanes,
+                             const uint16_t *columns, size_t length) {
+    memcpy(total, bytes + columns[0] * lanes, KJ_GROUP);
+    for (size_t i = 1; i < length; i++) {
+        const uint8_t *column = bytes + columns[i] * lanes;
 #pragma GCC unroll 4
-            for (size_t j = 0; j < HALF; j++) {
-                group[j] += high_product((uint16_t)(words[j] << 8), weight);
-                group[HALF + j] += high_product(words[j], weight);
+        for (size_t j = 0; j < KJ_GROUP; j++) {
+            uint8_t room = (uint8_t)~total[j];
+            total[j] = (uint8_t)(total[j] + KJ_MIN(room, column[j]));
+        }
+    }
+}
+
+static inline uint16_t add_up_to_limit(uint16_t sum, uint16_t more) {
+    uint16_t total = (uint16_t)(sum + more);
+    return total < sum ? UINT16_MAX : total;
+}
+
+static void raise_bytes(uint8_t *restrict most, const uint8_t *restrict total) {
+#pragma GCC unroll 4
+    for (size_t j = 0; j < KJ_GROUP; j++)
+        most[j] = KJ_MAX(most[j], total[j]);
+}
+
+static inline void add_weighted(uint16_t *restrict group, const uint16_t *restrict words,
+                                uint16_t weight) {
+#pragma GCC unroll 4
+    for (size_t j = 0; j < HALF; j++) {
+        group[j] = add_up_to_limit(group[j], high_product((uint16_t)(words[j] << 8), weight));
+        group[HALF + j] = add_up_to_limit(group[HALF + j], high_product(words[j], weight));
+    }
+}
+
+/* Returns false, with the sums unchanged, if bytes overflow. */
+static bool add_dense_group(uint16_t *sums, const uint8_t *bytes, size_t lanes, kj_runs runs,
+                            bool apart) {
+    uint16_t held[KJ_GROUP];
+    uint8_t most[KJ_GROUP] = {0};
+    memcpy(held, sums, sizeof held);
+    const uint16_t *run = runs.words;
+    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++) {
+        size_t length = kj_run_length(kind);
+        size_t together = apart ? 1 : length;
+        for (size_t left = runs.counts[kind]; left > 0; left--, run += 1 + length) {
+            for (size_t i = 0; i < length; i += together) {
+                uint16_t words[HALF];
+                add_bytes((uint8_t *)words, bytes, lanes, run + 1 + i, together);
+                if (together > 1)
+                    raise_bytes(most, (uint8_t *)words);
+                add_weighted(held, words, run[0]);
             }
         }
-        memcpy(sums + first, group, sizeof group);
     }
+    if (memchr(most, UINT8_MAX, sizeof most))
+        return false;
+    memcpy(sums, held, sizeof held);
+    return true;
+}
+
+static size_t add_dense(uint16_t *sums, kj_dense_view dense, kj_runs runs, bool apart) {
+    size_t repeated = 0;
+    for (size_t first = 0; first < dense.lanes; first += KJ_GROUP) {
+        if (!add_dense_group(sums + first, dense.bytes + first, dense.lanes, runs, apart)) {
+            add_dense_group(sums + first, dense.bytes + first, dense.lanes, runs, true);
+            repeated += KJ_GROUP;
+        }
+    }
+    return repeated;
 }
 
 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
     size_t postings = 0;
     for (size_t i = 0; i < terms.count; i++) {
-        const uint32_t *posting = lists.postings + lists.starts[terms.columns[i]];
-        const uint32_t *end = lists.postings + lists.starts[terms.columns[i] + 1];
-        uint16_t weight = terms.weights[i];
+        const uint32_t *posting = lists.postings + lists.starts[kj_term_column(terms.items[i])];
+        const uint32_t *end = lists.postings + lists.starts[kj_term_column(terms.items[i]) + 1];
+        uint16_t weight = kj_term_weight(terms.items[i]);
         postings += (size_t)(end - posting);
         for (; posting < end; posting++)
-            sums[(size_t)(*posting >> 16) - 1] +=
+            sums[kj_posting_lane(*posting)] +=
                 (uint16_t)(high_product((uint16_t)*posting, weight) + 1);
     }
     return postings;
@@ -89,6 +142,15 @@ static size_t collect(uint16_t *sums, size_t lanes, uint16_t cut, bool keep_rest
     return count;
 }
 
+static void fold_maxima(const uint16_t *restrict sums, size_t lanes, uint16_t *restrict maxima,
+                        size_t count) {
+    memcpy(maxima, sums, count * sizeof *maxima);
+    for (size_t at = 0; at < count; at += KJ_GROUP)
+        for (size_t first = at + count; first < lanes; first += count)
+            for (size_t j = 0; j < KJ_GROUP; j++)
+                maxima[at + j] = KJ_MAX(maxima[at + j], sums[first + j]);
+}
+
 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *found) {
     size_t count = 0;
     for (size_t lane = 0; lane < lanes; lane++) {
@@ -101,13 +163,18 @@ static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *fo
 }
 
 const kj_simd kj_simd_plain = {
-    .costs =
-        {.dense_group = 12, .scan_group = 20, .list_start = 25, .posting = 2.5, .merge_step = 7},
+    .costs = {.dense_term = 9,
+              .dense_run = 30,
+              .scan_group = 20,
+              .list_start = 25,
+              .posting = 2.5,
+              .merge_step = 7},
     .sum_of_squares = sum_of_squares,
     .dot = dot,
     .add_dense = add_dense,
     .add_lists = add_lists,
     .collect = collect,
+    .fold_maxima = fold_maxima,
     .collect_exact = collect_exact,
 };
 

@@ -1,9 +1,9 @@
-/* The scalar half of the vector versions of add_lists.
+/* The scalar parts that the vector versions of simd.h share.
  *
- * Vector code multiplies whole lists and lays the products end to end in a stage. One long loop
- * then adds them up, so that short lists cost no mispredicted loop exits. */
-#ifndef KJ_TUNED_STAGE_H
-#define KJ_TUNED_STAGE_H
+ * In add_lists, vector code multiplies whole lists and lays the products end to end in a stage. One
+ * long loop then adds them up, so that short lists cost no mispredicted loop exits. */
+#ifndef KJ_TUNED_SIMD_SHARED_H
+#define KJ_TUNED_SIMD_SHARED_H
 
 #include <string.h>
 
@@ -26,6 +26,17 @@ static inline __attribute__((always_inline)) void kj_add_staged(uint16_t *sums, 
         for (size_t i = 0; i < 8; i++)
             sums[stage[i] >> 16] += (uint16_t)stage[i];
     }
+}
+
+/* Turns the lanes of the group at `first` whose bits are set into candidates, and clears them. */
+static inline __attribute__((always_inline)) uint32_t *
+kj_take_reached(uint16_t *sums, size_t first, uint64_t reached, uint32_t *candidates) {
+    for (; reached; reached &= reached - 1) {
+        size_t lane = first + (size_t)__builtin_ctzll(reached);
+        *candidates++ = kj_candidate(sums[lane], lane);
+        sums[lane] = 0;
+    }
+    return candidates;
 }
 
 #endif
