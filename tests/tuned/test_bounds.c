@@ -1,0 +1,136 @@
+/* Rows that sit exactly on each bound of `tuned`. In every case a row ties with a longer twin that
+ * is visited first, and wins on its lower id, so a bound that is at all too low loses it. */
+#include <math.h>
+
+#include "datagen/random.h"
+#include "kernels/tuned/settings.h"
+#include "tests/tuned/fixture.h"
+
+enum { TRIALS = 300, MOST = 60 };
+
+typedef struct {
+    uint32_t dims[MOST + 1];
+    float r[MOST], s[MOST + 1];
+    size_t nnz;
+} pair;
+
+static pair parallel_pair(kj_random *random, size_t trial) {
+    pair made = {.nnz = 2 + kj_random_below(random, MOST - 1)};
+    for (size_t i = 0; i <= made.nnz; i++)
+        made.dims[i] = (uint32_t)(trial * (MOST + 1) + i);
+    for (size_t i = 0; i < made.nnz; i++)
+        made.r[i] = made.s[i] = (float)(0.01 + kj_random_unit(random));
+    return made;
+}
+
+/* Each trial has dimensions of its own. The twin has one more, which r lacks. */
+static uint64_t count_after_ties(void (*shape)(pair *, kj_random *), const char *kernel,
+                                 size_t counter) {
+    kj_random random = kj_random_seeded(7);
+    uint64_t count = 0;
+    for (size_t trial = 0; trial < TRIALS; trial++) {
+        pair made = parallel_pair(&random, trial);
+        shape(&made, &random);
+        row_set r = {0};
+        row_set s = {0};
+        add_row(&r, made.dims, made.r, made.nnz);
+        add_row(&s, made.dims, made.s, made.nnz);
+        made.s[made.nnz] = 100;
+        add_row(&s, made.dims, made.s, made.nnz + 1);
+        count +=
+            agree_with("bf", kernel, (setting){.r = &r, .s = &s, .k = 1}).work.counters[counter];
+        free_rows(&r);
+        free_rows(&s);
+    }
+    return count;
+}
+
+static void leave_parallel(pair *made, kj_random *random) {
+    (void)made;
+    (void)random;
+}
+
+static void a_parallel_row_is_within_reach(void **state) {
+    (void)state;
+    assert_int_equal(count_after_ties(leave_parallel, "tuned:filter=off,tile=1", KJ_TUNED_VISITS),
+                     2 * TRIALS);
+}
+
+static void lists_round_up(void **state) {
+    (void)state;
+    assert_int_equal(count_after_ties(leave_parallel, "tuned:filter=on,dense=off,prune=off,tile=1",
+                                      KJ_TUNED_RESCORED),
+                     2 * TRIALS);
+}
+
+/* All the norm of s lies in one weight that the scales hit exactly, so quantising adds least. The
+ * others are just under whole bytes, and meet light terms, so each product loses its fraction. */
+static void fill_whole_bytes(pair *made, kj_random *random) {
+    made->s[0] = 1;
+    made->r[0] = 1e-9F;
+    for (size_t i = 1; i < made->nnz; i++) {
+        made->s[i] = (float)(255.9 / 65000);
+        made->r[i] = (float)(0.05 + kj_random_unit(random));
+    }
+}
+
+static void dense_columns_round_up(void **state) {
+    (void)state;
+    const char *kernel = "tuned:filter=on,dense=on,prune=off,tile=1";
+    assert_true(count_after_ties(leave_parallel, kernel, KJ_TUNED_DENSE_LANES) > 0);
+    assert_true(count_after_ties(fill_whole_bytes, kernel, KJ_TUNED_DENSE_LANES) > 0);
+}
+
+/* s is parallel to the terms that get dropped, and barely has the one that is kept. */
+static void hide_in_light_terms(pair *made, kj_random *random) {
+    double light = 0;
+    for (size_t i = 1; i < made->nnz; i++)
+        light += (double)made->r[i] * made->r[i];
+    made->r[0] = (float)(10 * sqrt(light));
+    made->s[0] = (float)((0.04 + 0.04 * kj_random_unit(random)) * sqrt(light));
+}
+
+static void dropped_terms_are_covered(void **state) {
+    (void)state;
+    assert_true(count_after_ties(hide_in_light_terms, "tuned:filter=on,dense=off,prune=on,tile=1",
+                                 KJ_TUNED_VISITS_PRUNED) > TRIALS / 2);
+    assert_true(count_after_ties(hide_in_light_terms, "tuned:filter=on,dense=on,prune=on,tile=1",
+                                 KJ_TUNED_VISITS_PRUNED) > TRIALS / 2);
+}
+
+/* Equal weights fill the sums most, and the longest row leaves least room for rounding. */
+static void the_largest_sums_do_not_wrap(void **state) {
+    (void)state;
+    enum { LONGEST = 32769 };
+    static uint32_t dims[LONGEST];
+    static float ones[LONGEST];
+    for (uint32_t i = 0; i < LONGEST; i++) {
+        dims[i] = i;
+        ones[i] = 1;
+    }
+    const size_t lengths[] = {1, 2, 8, 9, 255, 700, 5000, LONGEST - 1, LONGEST};
+    for (size_t i = 0; i < KJ_COUNT_OF(lengths); i++) {
+        row_set r = {0};
+        row_set s = {0};
+        add_row(&r, dims, ones, lengths[i]);
+        add_row(&s, dims, ones, (lengths[i] + 1) / 2);
+        add_row(&s, dims, ones, lengths[i]);
+        setting how = {.r = &r, .s = &s, .k = 1};
+        agree_with("bf", "tuned:filter=on,dense=on", how);
+        outcome listed = agree_with("bf", "tuned:filter=on,dense=off", how);
+        assert_int_equal(listed.work.counters[KJ_TUNED_TILES_FILTERED], lengths[i] < LONGEST);
+        free_rows(&r);
+        free_rows(&s);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_parallel_row_is_within_reach),
+        cmocka_unit_test(lists_round_up),
+        cmocka_unit_test(dense_columns_round_up),
+        cmocka_unit_test(dropped_terms_are_covered),
+        cmocka_unit_test(the_largest_sums_do_not_wrap),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
