@@ -41,14 +41,12 @@ static bool read_member(kj_reader *reader, kj_tar *tar, int wrappings) {
 static bool read_tar(kj_reader *reader, kj_input *input, int wrappings) {
     kj_tar tar = {.from = input, .name = reader->name};
     uint64_t files_before = reader->summary.files;
-    while (kj_tar_next(&tar, reader->error)) {
-        if (!tar.member[0])
-            return reader->summary.files > files_before ||
-                   kj_reader_fail(reader, "no usable rows: the archive holds no data files");
-        if (!read_member(reader, &tar, wrappings))
-            break;
-    }
-    return false;
+    bool ok = kj_tar_next(&tar, reader->error);
+    while (ok && tar.member[0])
+        ok = read_member(reader, &tar, wrappings) && kj_tar_next(&tar, reader->error);
+    reader->summary.skipped_files += tar.links;
+    return ok && (reader->summary.files > files_before ||
+                  kj_reader_fail(reader, "no usable rows: the archive holds no data files"));
 }
 
 static bool read_input(kj_reader *reader, kj_input *input, int wrappings) {

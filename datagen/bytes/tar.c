@@ -97,6 +97,7 @@ bool kj_tar_next(kj_tar *tar, kj_error *error) {
         tar->from->next += KJ_TAR_BLOCK;
         if (type == '0' || type == '\0')
             return true;
+        tar->links += type == '1' || type == '2';
         if (!extension)
             found = (overrides){0};
         else if (!read_extension(tar, type, &found, error))

@@ -13,6 +13,7 @@ typedef struct {
     char member[1024]; /* the current file's path; empty after the last */
     uint64_t left;     /* its unread bytes */
     uint64_t padding;  /* the bytes from its end to the next header */
+    uint64_t links;    /* passed so far; they have no content to read */
 } kj_tar;
 
 /* Looks at the available bytes, of which it needs KJ_TAR_BLOCK. */

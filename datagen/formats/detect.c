@@ -59,17 +59,27 @@ static const kj_file_format *format_by_root(const char *root) {
     return NULL;
 }
 
-const kj_file_format *kj_format_by_text(const kj_input *input) {
-    const char *text = input->next + strspn(input->next, " \t\r\n");
-    if (*text == '<')
-        return format_by_root(find_root(text));
+/* The first of `candidates` to claim a line. */
+static const kj_file_format *
+format_by_lines(const char *text, const kj_file_format *const *candidates, size_t count) {
     for (size_t length; *text; text += length, text += strspn(text, " \t\r\n")) {
         char line[LONGEST_TELLING_LINE];
         length = strcspn(text, "\r\n");
         *(char *)mempcpy(line, text, KJ_MIN(length, sizeof line - 1)) = '\0';
-        for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-            if (formats[i]->claims_line && formats[i]->claims_line(line))
-                return formats[i];
+        for (size_t i = 0; i < count; i++)
+            if (candidates[i]->claims_line && candidates[i]->claims_line(line))
+                return candidates[i];
     }
     return NULL;
+}
+
+const kj_file_format *kj_format_by_text(const kj_input *input, const char *path) {
+    const char *text = input->next + strspn(input->next, " \t\r\n");
+    if (*text == '<')
+        return format_by_root(find_root(text));
+    /* The extension breaks a tie, but not for svmlight, which an MSP peak list can pass for. */
+    const kj_file_format *named = kj_format_by_extension(path);
+    if (named && named != &kj_format_svmlight && format_by_lines(text, &named, 1))
+        return named;
+    return format_by_lines(text, formats, KJ_COUNT_OF(formats));
 }

@@ -43,7 +43,7 @@ static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input 
     for (size_t size = KJ_CHUNK / 2; !format && size <= TELLING_TEXT; size *= 2) {
         if (!kj_input_want(text, size, reader->error))
             return false;
-        format = kj_format_by_text(text);
+        format = kj_format_by_text(text, reader->name);
     }
     if (!format && kj_input_available(text) > 0)
         format = kj_format_by_extension(reader->name);

@@ -28,7 +28,7 @@ bool kj_has_extension(const char *path, const char *extension);
 /* Each is NULL if no format fits. The last two look at the available bytes. */
 const kj_file_format *kj_format_by_extension(const char *path);
 const kj_file_format *kj_format_by_bytes(const kj_input *input);
-const kj_file_format *kj_format_by_text(const kj_input *input);
+const kj_file_format *kj_format_by_text(const kj_input *input, const char *path);
 
 /* For files that people bring but no reader takes: what each is and what to do, or NULL. */
 const char *kj_advice_by_content(const kj_input *input);

@@ -7,6 +7,7 @@
 typedef struct {
     uint64_t begin_line; /* of the open block, or 0 outside one */
     bool level_one;
+    bool after_block; /* until the parameters of a further file, where several were joined */
 } mgf_state;
 
 static bool is_comment(const char *line) {
@@ -36,7 +37,7 @@ static void read_parameter(kj_reader *reader, mgf_state *state, const char *line
 
 static bool end_block(kj_reader *reader, mgf_state *state) {
     bool skipped = state->level_one;
-    *state = (mgf_state){0};
+    *state = (mgf_state){.after_block = true};
     if (skipped)
         kj_reader_skip_scan(reader);
     return skipped || kj_reader_end_row(reader);
@@ -58,16 +59,18 @@ static bool read_inside(kj_reader *reader, mgf_state *state, const char *line) {
     return true;
 }
 
-/* Mascot allows a peptide mass fingerprint out here, which is no spectrum. A block whose first line
- * is damaged still shows by its last. */
+/* Mascot allows a peptide mass fingerprint, which is no spectrum, after the parameters. A block
+ * whose first line is damaged still shows by its last. */
 static bool read_outside(kj_reader *reader, mgf_state *state, const char *line) {
     if (claims_line(line))
         state->begin_line = reader->line;
     else if (is_keyword(line, "end ions"))
         return kj_reader_fail(reader, "END IONS without BEGIN IONS");
-    else if (kj_text_after(line, "begin") && !strchr(line, '='))
+    else if (strchr(line, '='))
+        state->after_block = false;
+    else if (kj_text_after(line, "begin"))
         return kj_text_fail_expected(reader, "BEGIN IONS", line);
-    else if (kj_text_starts_number(line) && reader->summary.rows > reader->first_row)
+    else if (kj_text_starts_number(line) && state->after_block)
         return kj_reader_fail(reader, "a peak after END IONS, outside any block");
     return true;
 }

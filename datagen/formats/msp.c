@@ -1,4 +1,4 @@
-/* NIST's MSP: `Key: value` lines, of which `Num Peaks` is the last, then that many pairs. */
+/* NIST's MSP: `Key: value` lines, with `Num Peaks` among them, then that many pairs. */
 #include <string.h>
 
 #include "datagen/formats/format.h"
@@ -132,12 +132,13 @@ static bool read_count(kj_reader *reader, msp_state *state, const char *text) {
 static bool read_field(kj_reader *reader, msp_state *state, const char *line) {
     if (state->count_line && !strpbrk(line, ":="))
         return kj_text_fail_expected(reader, "a peak or 'Key: value'", line);
-    if (state->count_line && !end_record(reader, state, false))
-        return false;
     const char *count = peak_count_of(line);
+    const char *name = kj_text_value_of(line, "name", ':');
+    bool before_peaks = state->found == 0 && state->declared > 0 && !count && !name;
+    if (state->count_line && !before_peaks && !end_record(reader, state, false))
+        return false;
     if (count)
         return read_count(reader, state, count);
-    const char *name = kj_text_value_of(line, "name", ':');
     if (name && state->named)
         return kj_reader_fail(reader, "a new record begins, but the last has no Num Peaks line");
     state->named |= name != NULL;

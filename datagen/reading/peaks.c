@@ -1,6 +1,6 @@
 /* Nearly all of a file is peak lines, so they are read straight from the input's buffer. That path
- * only ever accepts: it leaves any line that is odd, malformed or not wholly buffered to the general
- * one, which gives the same values, and the messages. */
+ * only ever accepts: it leaves any line that is odd, malformed or not wholly buffered to the
+ * general one, which gives the same values, and the messages. */
 #include "datagen/reading/peaks.h"
 
 #include <float.h>
@@ -77,7 +77,8 @@ static size_t add_ordinary(kj_reader *reader, double (*peaks)[2], size_t count) 
     size_t used = list->count;
     size_t done = 0;
     count = KJ_MIN(count, KJ_MIN(list->capacity, KJ_MOST_ROW_ENTRIES) - used);
-    for (; done < count && peaks[done][0] < binning.limit && fabs(peaks[done][1]) <= FLT_MAX; done++) {
+    for (; done < count && peaks[done][0] < binning.limit && fabs(peaks[done][1]) <= FLT_MAX;
+         done++) {
         items[used].key = kj_bin_of(&binning, peaks[done][0]);
         items[used].value = peaks[done][1];
         used += peaks[done][1] > 0;

@@ -109,8 +109,10 @@ static bool make_canonical(kj_reader *reader, uint32_t *nnz) {
         return true;
     return kj_entries_sort(&reader->entries, reader->error) &&
            (sum_repeats(reader, nnz) ||
-            kj_reader_fail(reader, "row %" PRIu64 " (from 0) repeats a dimension, and the sum is not "
-                                   "finite as a 32-bit float", reader->summary.rows - reader->first_row));
+            kj_reader_fail(reader,
+                           "row %" PRIu64 " (from 0) repeats a dimension, and the sum is not "
+                           "finite as a 32-bit float",
+                           reader->summary.rows - reader->first_row));
 }
 
 static void clear_row(kj_reader *reader) {

@@ -55,7 +55,8 @@ static inline __m128i kj_numeral_digits(const char *line, kj_numeral numeral) {
                         _mm_and_si128(kj_load_16(last - 1), moved));
 }
 
-/* The two numbers of eight digits each. Every product joins neighbours: into twos, fours, eights. */
+/* The two numbers of eight digits each. Every product joins neighbours: into twos, fours, eights.
+ */
 static inline __m128d kj_join_digits(__m128i digits) {
     __m128i twos = _mm_srli_epi16(_mm_mullo_epi16(digits, _mm_set1_epi16(10 << 8 | 1)), 8);
     __m128i fours = _mm_madd_epi16(twos, _mm_set1_epi32(1 << 16 | 100));
@@ -78,10 +79,12 @@ static inline const char *kj_scan_short_pair(const char *line, double pair[2]) {
     if (size_bits >= 8) {
         __m128d high = kj_join_digits(_mm_unpacklo_epi64(left, right));
         whole = _mm_add_pd(_mm_mul_pd(high, _mm_set1_pd(1e8)), whole);
-        if (second.end > KJ_PAIR_WINDOW || _mm_movemask_pd(_mm_cmpge_pd(whole, _mm_set1_pd(0x1p53))))
+        if (second.end > KJ_PAIR_WINDOW ||
+            _mm_movemask_pd(_mm_cmpge_pd(whole, _mm_set1_pd(0x1p53))))
             return NULL;
     }
-    __m128d powers = _mm_set_pd(kj_powers_of_ten[second.decimals], kj_powers_of_ten[first.decimals]);
+    __m128d powers =
+        _mm_set_pd(kj_powers_of_ten[second.decimals], kj_powers_of_ten[first.decimals]);
     _mm_storeu_pd(pair, _mm_div_pd(whole, powers));
     return line + second.end;
 }

@@ -46,11 +46,14 @@ static void mgf(void **state) {
     static const sample samples[] = {
         {BLOCK("TITLE = a=b\t\"c\"\nINFO=1\nNANO=2\n1 2\n"), "[a=b\t\"c\"]10:2 ;"},
         {BLOCK("TITLE=caf\xE9 \x80 caf\xC3\xA9\n"), "[caf\xC3\xA9 \xE2\x82\xAC caf\xC3\xA9];"},
-        {BLOCK("1 2\n") "\xEF\xBB\xBF" BLOCK("3\xC2\xA0""4\n") "\x1A", "10:2 ;30:4 ;"},
+        {BLOCK("1 2\n") "\xEF\xBB\xBF" BLOCK("3\xC2\xA0"
+                                             "4\n") "\x1A",
+         "10:2 ;30:4 ;"},
         {"BEGIN IONS\n1 2\n" BLOCK(""), "! a:3: BEGIN IONS inside the block of line 1"},
         {BLOCK("") "BEGIN IONS\n1 2\n", "! a:4: the file ends inside the block of line 3"},
         {BLOCK("") "BEGIN ION\n", "! a:3: expected BEGIN IONS"},
         {BLOCK("") "1 2\n", "! a:3: a peak after END IONS"},
+        {BLOCK("") "COM=the next file\n1224.5\n" BLOCK("1 2\n"), ";10:2 ;"},
         {BLOCK("") "END IONS\n", "! a:3: END IONS without BEGIN IONS"},
         {BLOCK("some words\n"), "! a:2: expected a peak, KEY=value or END IONS"},
         {BLOCK("MSLEVEL=1\n1 2\n"), "! only MS1 scans (1)"},
@@ -61,7 +64,7 @@ static void mgf(void **state) {
 static void ms2(void **state) {
     (void)state;
     static const sample samples[] = {
-        {"2024 export\ns 010 010\nz 2 5\n1 2\n", "[10]10:2 ;"},
+        {"12:30 export\n2024 run\ns 010 010\nz 2 5\n1 2\n", "[10]10:2 ;"},
         {"1 2\nS 1 1\n", "! a.ms2:1: a peak comes before the first S line"},
         {"S 1 1\n1 2\nS x\n", "! a.ms2:3: expected S and a scan number"},
         {"S 1 1\n1 2\nabc def\nS 2 2\n", "! a.ms2:3: expected a peak"},
@@ -83,6 +86,7 @@ static void msp(void **state) {
         {"Num Peaks: 3\n12 5 y1;b2; 24 9 \"1; 2 3\"; 30 1 p-18\n", "120:5 240:9 300:1 ;"},
         {"Num Peaks: 2\n12 5 999\n24 9 1\n", "120:5 240:9 ;"},
         {"COMPOUND_NAME: x\n13C: no\nNUM PEAKS: 1\n1 2\n", "[x]10:2 ;"},
+        {"Name: x\nNum Peaks: 1\nComment: late\n1 2\n", "[x]10:2 ;"},
         {"Num Peaks: 1\n1 2\n3 4\n", "! a:1: Num Peaks is 1, but 2 peaks follow"},
         {"Num Peaks: 2\n1 2\n", "! a:1: Num Peaks is 2, but 1 peaks follow"},
         {"Num Peaks: 0\nNum Peaks: 2\n1 2\nNum Peaks: 0\n", "! a:2: Num Peaks is 2"},
@@ -159,7 +163,8 @@ static void mzml(void **state) {
         {SPECTRUM(5000001, 2, MZ), "! over the limit of 5000000"},
         {SPECTRUM(2, 2, INTENSITY(TERM(1000521) TERM(1000574), "eJxjYBgFgwkAAAGQAAE=")),
          "! more than the 2 values"},
-        {SPECTRUM(2, 2, INTENSITY(TERM(1000521) TERM(1000574), "eJxjYA==")), "! zlib data is damaged"},
+        {SPECTRUM(2, 2, INTENSITY(TERM(1000521) TERM(1000574), "eJxjYA==")),
+         "! zlib data is damaged"},
         {SPECTRUM(2, 2, INTENSITY(TERM(1002312), "AAAA")), "! numpress data is damaged"},
         {SPECTRUM(2, 2, INTENSITY(TERM(1000521), "AA*A")), "! not valid base64"},
         {SPECTRUM(2, 2, INTENSITY("", "AAAA")), "! no known number type"},
@@ -193,6 +198,7 @@ static void foreign_files(void **state) {
     static const sample samples[] = {
         {"", "! the file is empty"},
         {"a,b\n1,2\n", "! unknown format; expected MS2"},
+        {"\x89KJP\r\n", "! page file"},
         {"BZh91AY", "! bzip2"},
         {"\xD0\xCF\x11\xE0", "! vendor raw format"},
         {"<!DOCTYPE html>", "! web page"},
@@ -209,10 +215,16 @@ static void foreign_files(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(peak_lines), cmocka_unit_test(mgf), cmocka_unit_test(ms2),
-        cmocka_unit_test(msp), cmocka_unit_test(a_cut_msp_library_is_kept_and_counted),
-        cmocka_unit_test(svmlight), cmocka_unit_test(matrix_market), cmocka_unit_test(mzml),
-        cmocka_unit_test(mzxml), cmocka_unit_test(foreign_files),
+        cmocka_unit_test(peak_lines),
+        cmocka_unit_test(mgf),
+        cmocka_unit_test(ms2),
+        cmocka_unit_test(msp),
+        cmocka_unit_test(a_cut_msp_library_is_kept_and_counted),
+        cmocka_unit_test(svmlight),
+        cmocka_unit_test(matrix_market),
+        cmocka_unit_test(mzml),
+        cmocka_unit_test(mzxml),
+        cmocka_unit_test(foreign_files),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

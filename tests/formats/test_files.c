@@ -135,8 +135,8 @@ static void a_folder_is_one_set_in_order_of_name(void **state) {
 
 static void standard_input_takes_any_format(void **state) {
     (void)state;
-    for (const char *const *name = WORDS("indexed.mzML", "gnu.tar.gz", "plain.csr", "coo.npz"); *name;
-         name++) {
+    for (const char *const *name = WORDS("indexed.mzML", "gnu.tar.gz", "plain.csr", "coo.npz");
+         *name; name++) {
         char *path = fixture_path(*name);
         run_result result = run_program(
             (run_request){.words = KNNJOIN("convert", "-", "-o", "out.svm"), .input = path});
@@ -155,7 +155,7 @@ static void limits_refuse(void **state) {
     assert_outcome("a", "! a:5000002: a row is over the limit");
     write_repeated("a", "<mzML>", "<a>", KJ_MOST_XML_DEPTH, "");
     assert_outcome("a", "! depth limit");
-    write_repeated("a", "<mzML a='", "x", 2 * KJ_MIB(KJ_MOST_XML_TAG_MIB), "'/>");
+    write_repeated("a", "<mzML a='", "x", 3 * KJ_MIB(KJ_MOST_XML_TAG_MIB), "'/>");
     assert_outcome("a", "! tag or comment is over the length limit");
     write_repeated("a", "<mzML>", "<referenceableParamGroup/>", KJ_MOST_PARAMETER_GROUPS + 1, "");
     assert_outcome("a", "! parameter groups are over the limit");
@@ -173,7 +173,8 @@ static void the_folder_check_can_fail(void **state) {
     free(output_of(WORDS(script, knnjoin_path(), "checked")));
     write_text("checked/FILES.tsv", "file\trows\tnonzeros\tweight_sum\na.svm\t1\t-\t2.00001\n");
     write_text("checked/expected.tsv", "r\trank\ts\tscore\n0\t1\t0\t4.000000000000001\n");
-    run_result result = run_program((run_request){.words = WORDS(script, knnjoin_path(), "checked")});
+    run_result result =
+        run_program((run_request){.words = WORDS(script, knnjoin_path(), "checked")});
     assert_int_equal(result.status, 1);
     assert_contains(result.out, "2 checked, 2 failed");
     run_free(&result);

@@ -75,7 +75,8 @@ static void short_pairs_match_strtod(void **state) {
         double pair[2] = {0};
         const char *found = kj_scan_short_pair(line, pair);
         accepted += found != NULL;
-        if (found && (found != end || pair[0] != strtod(line, NULL) || pair[1] != strtod(gap, NULL)))
+        if (found &&
+            (found != end || pair[0] != strtod(line, NULL) || pair[1] != strtod(gap, NULL)))
             fail_test("%s is misread", line);
     }
 #ifdef __SSE2__

@@ -32,8 +32,9 @@ static void wrong_settings_change_nothing(void **state) {
     (void)state;
     kj_preparation preparation = KJ_PREPARATION_DEFAULT;
     kj_error error;
-    for (const char *const *pair = WORDS("bin-width", "0", "bin-offset", "2", "top-peaks", "-1",
-                                         "sqrt", "maybe", "metric", "l2", "index-base", "2", "bin", "1");
+    for (const char *const *pair =
+             WORDS("bin-width", "0", "bin-offset", "2", "top-peaks", "-1", "sqrt", "maybe",
+                   "metric", "l2", "index-base", "2", "bin", "1");
          *pair; pair += 2) {
         assert_false(kj_preparation_set(&preparation, pair[0], pair[1], &error));
         assert_int_equal(error.kind, KJ_ERROR_USAGE);
@@ -114,7 +115,8 @@ static void written_files_read_back(void **state) {
         assert_contains(error.message, "cannot write");
     }
     char *path = fixture_path("plain.csr");
-    assert_ok(rewrite(path, "a.csr", "a.csr", &error) && rewrite(path, "a.mtx", "a.mtx", &error), &error);
+    assert_ok(rewrite(path, "a.csr", "a.csr", &error) && rewrite(path, "a.mtx", "a.mtx", &error),
+              &error);
     assert_same_bytes("a.csr", path);
     assert_file_holds("a.mtx", "%%MatrixMarket matrix coordinate real general\n3 5000 4\n"
                                "1 2002 10\n1 3504 4\n3 2002 3\n3 4101 6\n");
