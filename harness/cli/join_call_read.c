@@ -5,7 +5,6 @@
 #include "harness/cli/join_options.h"
 #include "harness/cli/shared_options.h"
 #include "harness/join/results.h"
-#include "harness/storage/history.h"
 #include "harness/system/files.h"
 #include "kernels/base/memory.h"
 
@@ -43,39 +42,14 @@ static bool check_outputs(const kj_join_call *call, kj_error *error) {
     return !call->names || kj_result_check_names(kj_result_format_of(call->output_path), error);
 }
 
-/* Storage cannot tell a default from an option that spells the default out, but a user who spells
- * it out means it. */
-static bool check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
-                            const kj_preparation *wanted, kj_error *error) {
-    if (!kj_is_page_file(path))
-        return true;
-    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
-    kj_dataset *dataset = kj_dataset_open(&source, 0, error);
-    if (!dataset)
-        return false;
-    kj_dataset_history history = kj_dataset_facts_of(dataset)->history;
-    kj_dataset_close(dataset);
-    if (kj_option_given(arguments, "bin-width") || kj_option_given(arguments, "bin-offset"))
-        if (!kj_history_require_bins(&history, wanted, path, error))
-            return false;
-    char steps[KJ_STEPS_TEXT_SIZE];
-    bool asked = kj_preparation_changes_rows(wanted) || kj_option_given(arguments, "metric");
-    if (!quiet && asked && kj_preparation_changes_rows(&history.preparation))
-        kj_note("%s was converted with %s; that is neither repeated nor undone", path,
-                kj_row_steps_text(&history.preparation, steps));
-    return true;
-}
-
 static bool read_inputs(const kj_arguments *arguments, bool quiet, kj_pair_request *inputs,
                         kj_error *error) {
-    const char *page_size = kj_option_text(arguments, "page-size");
-    if (page_size && !kj_page_size_parse(page_size, &inputs->page_size, error))
-        return kj_option_blame("page-size", error);
     const kj_preparation *wanted = &inputs->preparation;
-    return kj_read_preparation(arguments, &inputs->preparation, error) &&
-           check_page_file(arguments, inputs->r_path, quiet, wanted, error) &&
+    return kj_read_page_size(arguments, &inputs->page_size, error) &&
+           kj_read_preparation(arguments, &inputs->preparation, error) &&
+           kj_check_page_file(arguments, inputs->r_path, quiet, wanted, error) &&
            (strcmp(inputs->r_path, inputs->s_path) == 0 ||
-            check_page_file(arguments, inputs->s_path, quiet, wanted, error));
+            kj_check_page_file(arguments, inputs->s_path, quiet, wanted, error));
 }
 
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,

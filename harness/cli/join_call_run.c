@@ -62,10 +62,11 @@ static bool open_outputs(join_run *run, kj_error *error) {
     return run->results && (run->stats || !run->call->stats_path);
 }
 
-static bool write_stats(join_run *run, kj_error *error) {
+/* Whatever can fail comes before either file takes its place. */
+static bool stage_both(join_run *run, kj_error *error) {
     char *json = kj_record_json(&run->record, error);
     bool ok = json && kj_output_write(run->stats, json, strlen(json), error) &&
-              kj_output_flush(run->stats, error);
+              kj_output_stage(run->results, error) && kj_output_stage(run->stats, error);
     free(json);
     return ok;
 }
@@ -94,8 +95,7 @@ bool kj_join_call_run(const kj_join_call *call, kj_join_runner *runner, void *se
     kj_dataset_close(run.r);
     kj_dataset_close(run.s);
 
-    /* Both files are written before either is put in place. */
-    ok = ok && (!run.stats || write_stats(&run, error));
+    ok = ok && (!run.stats || stage_both(&run, error));
     ok = kj_output_finish(run.results, ok, error);
     if (run.stats)
         ok = kj_output_finish(run.stats, ok, error);
