@@ -1,0 +1,134 @@
+/* Fails the Nth allocation, read and write of a join and of a conversion, for every N. */
+#include <fcntl.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "tests/faults/injection.h"
+#include "tests/support/support.h"
+
+static const char EARLIER[] = "an earlier file\n";
+
+static int enter_with_inputs(void **state) {
+    int status = enter_fast_scratch(state);
+    write_text("r.mgf", "BEGIN IONS\nTITLE=one\n100.0 4\n120.5 1\nEND IONS\n"
+                        "BEGIN IONS\nTITLE=two\n200.0 9\n100.0 16\nEND IONS\n");
+    write_text("s.mtx", "%%MatrixMarket matrix coordinate real general\n"
+                        "2 3000 3\n2 1001 1.5\n1 2001 2\n1 1206 3\n");
+    gzFile packed = gzopen("s.ms2.gz", "wb");
+    gzputs(packed, "S 1 1 500\n100.0 3\n200.0 1\nS 2 2 500\n120.5 8\nS 3 3 500\n100.0 2\n");
+    gzclose(packed);
+    knnjoin_succeeds("convert", "s.ms2.gz", "-o", "s.kjp", "--page-size", "64");
+    write_text("out/stats.json", EARLIER);
+    return status;
+}
+
+/* A run that survives its fault, as when a file of /proc cannot be read, must be right. */
+static const char *judge(fault_outcome outcome, fault_kind kind, const char *output,
+                         const char *expected, size_t expected_size) {
+    static const char *const causes[] = {
+        [FAULT_ALLOCATION] = "memory", [FAULT_READ] = "Input/output", [FAULT_WRITE] = "No space"};
+    size_t size;
+    char *found = read_whole(output, &size);
+    bool whole = size == expected_size && memcmp(found, expected, size) == 0;
+    bool untouched = strcmp(found, EARLIER) == 0;
+    free(found);
+    if (outcome.leaks > 0)
+        return "it leaked";
+    if (count_entries("out") != 2)
+        return "it left a file behind";
+    if (outcome.status == 0)
+        return whole ? NULL : "it succeeded with a wrong output";
+    const char *line_end = strchr(outcome.messages, '\n');
+    if (outcome.status != 1 || !line_end || line_end[1] || !strstr(outcome.messages, causes[kind]))
+        return "it did not end with status 1 and one line that names the cause";
+    assert_file_holds("out/stats.json", EARLIER);
+    return untouched ? NULL : "it changed the earlier output";
+}
+
+static void fail_every_call(const char *output, const char *const *words) {
+    fault_outcome clean = run_with_fault(knnjoin_main, words, FAULT_ALLOCATION, 0);
+    assert_string_equal(clean.messages, "");
+    free(clean.messages);
+    size_t size;
+    char *expected = read_whole(output, &size);
+    for (fault_kind kind = FAULT_ALLOCATION; kind <= FAULT_WRITE; kind++) {
+        size_t failures = 0;
+        for (long n = 1, more = true; more; n++) {
+            write_text(output, EARLIER);
+            write_text("out/stats.json", EARLIER);
+            fault_outcome outcome = run_with_fault(knnjoin_main, words, kind, n);
+            const char *wrong = judge(outcome, kind, output, expected, size);
+            if (wrong)
+                fail_test("call %ld of kind %d: %s\n%s", n, kind, wrong, outcome.messages);
+            failures += outcome.status != 0;
+            more = outcome.struck;
+            free(outcome.messages);
+        }
+        assert_true(failures > 0);
+    }
+    free(expected);
+}
+
+static void a_join_of_text_files(void **state) {
+    (void)state;
+    fail_every_call("out/knn.csv",
+                    WORDS("knnjoin", "join", "r.mgf", "s.ms2.gz", "--names", "--sqrt",
+                          "--threads=2", "--kernel=iib", "--events=none", "--count-unpruned",
+                          "--temp-dir=out", "-o", "out/knn.csv", "--stats", "out/stats.json"));
+}
+
+static void a_join_in_blocks(void **state) {
+    (void)state;
+    fail_every_call("out/knn.gt", WORDS("knnjoin", "join", "s.kjp", "s.kjp", "--kernel=iiib",
+                                        "--buffer=128", "-o", "out/knn.gt"));
+}
+
+static void a_join_to_a_matrix(void **state) {
+    (void)state;
+    fail_every_call("out/knn.mtx", WORDS("knnjoin", "join", "r.mgf", "s.kjp", "--page-size=128",
+                                         "--kernel=tuned", "--threads=1", "-o", "out/knn.mtx"));
+}
+
+static void a_conversion_to_pages(void **state) {
+    (void)state;
+    fail_every_call("out/all.kjp", WORDS("knnjoin", "convert", "r.mgf", "s.kjp", "s.mtx",
+                                         "--top-peaks=1", "--temp-dir=out", "-o", "out/all.kjp"));
+}
+
+static void a_conversion_to_a_matrix(void **state) {
+    (void)state;
+    fail_every_call("out/s.csr", WORDS("knnjoin", "convert", "s.ms2.gz", "-o", "out/s.csr"));
+}
+
+static int leak_twice(int argc, char **argv) {
+    (void)argc, (void)argv;
+    static char *kept;
+    kj_error error;
+    kept = kj_allocate(1, 1, &error);
+    return !kept || open("/dev/null", O_RDONLY) < 0;
+}
+
+static void the_harness_sees_leaks_and_strikes(void **state) {
+    (void)state;
+    fault_outcome leaky = run_with_fault(leak_twice, WORDS("leak"), FAULT_ALLOCATION, 2);
+    fault_outcome struck = run_with_fault(leak_twice, WORDS("leak"), FAULT_ALLOCATION, 1);
+    assert_true(!leaky.struck && leaky.status == 0 && leaky.leaks == 2);
+    assert_true(struck.struck && struck.status == 1 && struck.leaks == 0);
+    free(leaky.messages);
+    free(struck.messages);
+}
+
+#define fault_test(function)                                                                       \
+    cmocka_unit_test_setup_teardown(function, enter_with_inputs, leave_scratch)
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_harness_sees_leaks_and_strikes),
+        fault_test(a_join_of_text_files),
+        fault_test(a_join_in_blocks),
+        fault_test(a_join_to_a_matrix),
+        fault_test(a_conversion_to_pages),
+        fault_test(a_conversion_to_a_matrix),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
