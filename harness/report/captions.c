@@ -27,6 +27,14 @@ static void add_setting(kj_text *text, const char *name, const char *value) {
     kj_text_add_item(text, DOT, kj_pool_format(text->pool, "%s\u00A0=\u00A0%s", name, value));
 }
 
+static void add_generator(kj_text *text, const kj_folder *folder) {
+    static const char prefix[] = "gen ";
+    const char *r = kj_constant_cell(folder, "r_origin"), *s = kj_constant_cell(folder, "s_origin");
+    if (r && s && strcmp(r, s) == 0 && strncmp(r, prefix, strlen(prefix)) == 0)
+        kj_text_add_item(text, DOT,
+                         kj_pool_format(text->pool, "generated data (%s)", r + strlen(prefix)));
+}
+
 const char *kj_view_subtitle(kj_pool *pool, const kj_view *view) {
     static const char *const counts[][2] = {
         {"r_rows", "|R|"}, {"s_rows", "|S|"}, {"k", "k"}, {"threads", "threads"}};
@@ -35,6 +43,7 @@ const char *kj_view_subtitle(kj_pool *pool, const kj_view *view) {
     kj_text text = {.pool = pool};
     if (results_differ(pool, folder))
         kj_text_add(&text, "WARNING: RESULTS DIFFER between runs that must agree");
+    add_generator(&text, folder);
     for (size_t i = 0; i < KJ_COUNT_OF(counts); i++) {
         const char *cell = kj_constant_cell(folder, counts[i][0]);
         if (cell && !kj_folder_axis_named(folder, counts[i][0]))

@@ -17,15 +17,23 @@ void kj_table_begin(kj_text *page, const char *class, const char *corner) {
     kj_html_element(page, "th", "text", corner);
 }
 
-static void add_cell(kj_text *page, const char *tag, const char *text, const char *below) {
-    kj_text_add(page, "<%s>%s", tag, kj_html(page->pool, text));
+/* A name such as block_pairs_unrefined may break after an underscore. */
+static const char *breakable(kj_pool *pool, const char *html) {
+    kj_text text = {.pool = pool};
+    for (; *html; html++)
+        kj_text_add(&text, "%c%s", *html, *html == '_' ? "<wbr>" : "");
+    return kj_text_string(&text);
+}
+
+static void add_cell(kj_text *page, const char *tag, const char *html, const char *below) {
+    kj_text_add(page, "<%s>%s", tag, html);
     if (*below)
         kj_html_element(page, "small", NULL, below);
     kj_text_add(page, "</%s>", tag);
 }
 
 void kj_table_head(kj_text *page, const char *text, const char *below) {
-    add_cell(page, "th", text, below);
+    add_cell(page, "th", breakable(page->pool, kj_html(page->pool, text)), below);
 }
 
 void kj_table_body(kj_text *page) {
@@ -37,7 +45,7 @@ void kj_table_row(kj_text *page, const char *heading) {
 }
 
 void kj_table_cell(kj_text *page, const char *text, const char *below) {
-    add_cell(page, "td", text, below);
+    add_cell(page, "td", kj_html(page->pool, text), below);
 }
 
 void kj_table_end(kj_text *page, size_t rows) {

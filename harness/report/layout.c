@@ -87,7 +87,7 @@ bool kj_layout_figure(kj_pool *pool, const kj_figure *figure, bool narrow, kj_la
     layout->slanted = names_collide(&x, layout);
     layout->bottom_room = 0.58;
     if (layout->slanted)
-        layout->bottom_room += 0.7 * TIC_WIDTH * longest_name(&x, KJ_LONGEST_TIC);
+        layout->bottom_room += 0.6 * TIC_WIDTH * longest_name(&x, KJ_LONGEST_TIC);
     for (size_t i = 0; i < figure->panel_count; i++) {
         const kj_panel *panel = &figure->panels[i];
         layout->top_room = fmax(layout->top_room, *panel->detail ? 0.5 : *panel->title ? 0.34 : 0);

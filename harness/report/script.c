@@ -8,7 +8,7 @@
 #include "harness/report/layout.h"
 
 enum { MOST_TEXT_LINES = 12 };
-static const double LEAST_TIC_GAP = 0.14; /* inches */
+static const double LEAST_TIC_GAP = 0.17; /* inches */
 
 typedef struct {
     kj_pool *pool;
@@ -91,6 +91,10 @@ static void add_minor_tics(const drawing *d, kj_text *text, const kj_scale *scal
 static const char *value_axis(const drawing *d, const char *axis, const kj_panel *panel) {
     kj_scale scale = kj_panel_scale(d->figure, panel);
     kj_text text = {.pool = d->pool};
+    if (scale.logarithmic) { /* gnuplot can round a tic at either end out of the range */
+        scale.from *= 0.999;
+        scale.to *= 1.001;
+    }
     add_range(d, &text, axis, &scale);
     kj_text_add(&text, "set %stics ()\n", axis);
     add_minor_tics(d, &text, &scale);

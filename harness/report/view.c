@@ -4,7 +4,6 @@
 
 #include "harness/report/escape.h"
 
-#define USUAL_COLUMNS "cpu_s io_modelled_s io_measured_s"
 #define COLUMN_SEPARATORS ", \t\""
 
 static const char *either(const char *first, const char *second) {
@@ -88,6 +87,16 @@ static bool choose_axes(kj_pool *pool, const kj_plot_request *request, kj_view *
         (view->up && view->pinned[view->up - folder->axes] != KJ_NOT_PINNED))
         return kj_fail_usage(pool->error, "--at cannot fix an axis that the figure runs along");
     return true;
+}
+
+/* CPU time adds all threads up, so it cannot show what more of them gain. */
+static const char *usual_columns(const kj_folder *folder, const kj_plot_request *request) {
+    if (request->ratio || request->heat_map)
+        return "cpu_s";
+    return either(kj_folder_figure(folder, "y"),
+                  kj_folder_axis_named(folder, "threads")
+                      ? "cpu_s kernel_wall_s io_modelled_s io_measured_s"
+                      : "cpu_s io_modelled_s io_measured_s");
 }
 
 static bool choose_columns(kj_pool *pool, const char *list, kj_view *view) {
@@ -183,11 +192,8 @@ static bool choose_words(kj_pool *pool, const kj_plot_request *request, kj_view 
 bool kj_resolve_view(kj_pool *pool, const kj_folder *folder, const kj_plot_request *request,
                      kj_view *view) {
     *view = (kj_view){.folder = folder};
-    const char *columns = request->ratio || request->heat_map
-                              ? "cpu_s"
-                              : either(kj_folder_figure(folder, "y"), USUAL_COLUMNS);
     return choose_axes(pool, request, view) &&
-           choose_columns(pool, either(request->y, columns), view) &&
+           choose_columns(pool, either(request->y, usual_columns(folder, request)), view) &&
            choose_kernels(pool, request, view) && choose_words(pool, request, view);
 }
 

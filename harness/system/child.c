@@ -10,9 +10,9 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "harness/measure/clocks.h"
 #include "kernels/base/memory.h"
 
 enum { READ_STEP = 1 << 14, LONGEST_POLL_MS = 200, CANNOT_START = 127 };
@@ -21,15 +21,9 @@ typedef struct {
     pid_t id;
     int reply;       /* the pipe's reading end */
     size_t capacity; /* of the result's reply */
-    double deadline; /* on the clock of seconds_now; infinite for none */
+    double deadline; /* on the clock of kj_wall_seconds; infinite for none */
     bool reaped;     /* `id` may belong to another process by now */
 } running_child;
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 static bool restrict_child(pid_t parent, const kj_child_limits *limits) {
     struct rlimit no_core = {0, 0};
@@ -87,7 +81,7 @@ static bool reap(running_child *child, int options, kj_child_result *result, kj_
 static bool watch(running_child *child, kj_child_result *result, kj_error *error) {
     ssize_t got = -1;
     while (!child->reaped) {
-        double left_ms = ceil(1e3 * (child->deadline - seconds_now()));
+        double left_ms = ceil(1e3 * (child->deadline - kj_wall_seconds()));
         int wait_ms = (int)fmax(0, fmin(left_ms, LONGEST_POLL_MS));
         if (got == 0)
             poll(NULL, 0, 1);
@@ -137,7 +131,7 @@ bool kj_run_function(kj_child_function *function, void *context, const kj_child_
     bool ok = child.id > 0 || kj_fail_errno(error, NULL, "start a child process");
     close(ends[1]);
     if (limits && limits->seconds > 0)
-        child.deadline = seconds_now() + limits->seconds;
+        child.deadline = kj_wall_seconds() + limits->seconds;
     ok = ok && supervise(&child, result, error);
     close(ends[0]);
     return ok;

@@ -20,7 +20,7 @@ static void a_sound_sweep_gets_every_section_and_no_warning(void **state) {
     char *page = report_saying(
         "s", WORDS("src=\"data:image/svg+xml;base64,PD94bWw", "All 36 runs agree",
                    "<td>~10</td><td>2.50<small>~4\u00D7 (4", "75% confidence",
-                   "Repeats agree within 10%", "<td>1.50k</td>", "own_counter", "<td>77</td>",
+                   "Repeats agree within 10%", "<td>1.50k</td>", "own_<wbr>counter", "<td>77</td>",
                    "PAPI_TOT_CYC: no hardware counters", "Abacus", "feedbeef"));
     for (const char *const *part = WORDS("class=\"warn\"", "class=\"bad\"", "http:", "https:");
          *part; part++)
