@@ -1,0 +1,19 @@
+# Small experiments that explain the verdicts on the paper's claims. They are the same in every
+# profile, and go beside its figures. The link figures.sh runs the specs that lie beside the link.
+
+WHY ?= accumulator density weights r-share map-spectra map-zipf sampling
+WHY_DIR = $(call shell_quote,$(FIGURES_DIR)/why)
+PROBE := $(BUILD)/iiib-probe.so
+SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
+	--cache $(call shell_quote,$(or $(KNNJOIN_CACHE),$(DATA_DIR)/cache))
+
+$(PROBE): $(call objects_of,experiments/why/probe.c) $(CORE)
+	$(QUIET)$(LINK) -shared $^ -lm -o $@
+
+.PHONY: why
+why: $(PROGRAM) $(PROBE) data-local figure-packages ## run the experiments that explain IIIB's times
+	@echo 'Running threshold'
+	@$(PROGRAM) sweep experiments/why/threshold.ini --restart-if-changed -o $(WHY_DIR)/threshold \
+		--set kernels=$(abspath $(PROBE)) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+	@$(PROGRAM) plot $(WHY_DIR)/threshold >/dev/null
+	@experiments/why/figures.sh $(PROGRAM) $(WHY_DIR) '$(WHY)' $(SWEEP_PLACES) $(SWEEP_FLAGS)
