@@ -3,6 +3,8 @@
 run_real = experiments/real/figures.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)/real/$(1)) \
 	'k buffer' --set profile=$(1) $(2) $(SWEEP_PLACES) $(SWEEP_FLAGS)
 
+real: | $(filter figures why,$(MAKECMDGOALS))
+
 # Of an absolute path, records keep only the last part.
 .PHONY: real
 real: $(PROGRAM) data-openms figure-packages ## k and buffer on real spectra (CORPUS=DIR adds DIR/mixed)

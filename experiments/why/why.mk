@@ -10,10 +10,13 @@ SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
 $(PROBE): $(call objects_of,experiments/why/probe.c) $(CORE)
 	$(QUIET)$(LINK) -shared $^ -lm -o $@
 
+# Timed goals of one call wait for each other.
+why: | $(filter figures,$(MAKECMDGOALS))
+
 .PHONY: why
 why: $(PROGRAM) $(PROBE) data-local figure-packages ## run the experiments that explain IIIB's times
 	@echo 'Running threshold'
 	@$(PROGRAM) sweep experiments/why/threshold.ini --restart-if-changed -o $(WHY_DIR)/threshold \
-		--set kernels=$(abspath $(PROBE)) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+		--set kernels=$(PROBE) $(SWEEP_PLACES) $(SWEEP_FLAGS)
 	@$(PROGRAM) plot $(WHY_DIR)/threshold >/dev/null
 	@experiments/why/figures.sh $(PROGRAM) $(WHY_DIR) '$(WHY)' $(SWEEP_PLACES) $(SWEEP_FLAGS)

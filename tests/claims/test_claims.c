@@ -14,9 +14,9 @@ typedef struct {
     const char *name, *axis;
     double iib[POINTS], iiib[POINTS]; /* seconds; 0 for a point that has not run */
     double noise;
+    const char *origin;
     int repeats;
     int r_rows, s_rows;
-    const char *origin;
     bool stand_in, sampled, wrong, crash;
 } made_sweep;
 
@@ -203,7 +203,7 @@ static void every_table_says_what_run_it_was_given(void **state) {
     expect_in_table(KNNJOIN("claims", "run", "--format=markdown"), WORDS("stand-in data", scaled));
     expect_in_table(KNNJOIN("report", "run", "-o", "-"),
                     WORDS("id=\"claims\"", scaled, "<td class=\"bad\">does not hold</td>"));
-    sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, 3, 35236, 207800, .origin = "ms2"};
+    sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, "ms2", 3, 35236, .s_rows = 207800};
     write_sweep("run/k", sweep);
     expect_in_table(KNNJOIN("claims", "run"),
                     WORDS("(files: a.mgf against b.mgf; the paper's size: up to 35236 x 207800"));

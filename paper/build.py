@@ -1,0 +1,83 @@
+"""Builds the reproduction report from a stored run.
+
+report.tex holds what is true of any run. All that depends on results is written here, one file for
+each \\generated{NAME} there.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import part_claims
+import part_frame
+import part_why
+from part_peers import peers
+from part_real import real
+from run import Run
+
+
+def generate(run: Run, peers_folder: Path, out: Path) -> None:
+    parts = {
+        "notice": part_frame.notice(run),
+        "summary": part_claims.summary(run),
+        "setup": part_frame.setup(run) + "\n" + part_frame.setup_table(run),
+        "sampling": part_why.sampling(run),
+        "figures": part_claims.figures(run, out),
+        "verdicts": part_claims.verdicts(run),
+        "savings": part_why.savings(run),
+        "threshold": part_why.threshold(run),
+        "leads": part_why.leads(run),
+        "real": real(run),
+        "peers": peers(peers_folder),
+        "limits": part_frame.limits(run),
+    }
+    for name, text in parts.items():
+        (out / f"generated-{name}.tex").write_text(text + "\n", encoding="ascii")
+
+
+def typeset(out: Path) -> None:
+    """The second pass fills in the references."""
+    shutil.copy(Path(__file__).with_name("report.tex"), out)
+    command = ["pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=batchmode", "report"]
+    for _ in range(2):
+        if subprocess.run(command, cwd=out, stdout=subprocess.DEVNULL, check=False).returncode:
+            log = (out / "report.log").read_text(errors="replace").splitlines()
+            raise ValueError("\n".join(["pdflatex failed:", *log[-25:]]))
+
+
+def build(options: argparse.Namespace) -> None:
+    """In a new folder, so that no file of another run gets in and a failure changes nothing."""
+    for folder in (options.results, options.peers):
+        if folder and not folder.is_dir():
+            raise ValueError(f"{folder}: no such folder; RESULTS=DIR names a run of 'make figures'")
+    run = Run(options.program.absolute(), options.results.absolute())
+    with tempfile.TemporaryDirectory(prefix="knnjoin-paper-") as scratch:
+        generate(run, options.peers or options.results / "peers", Path(scratch))
+        if not options.no_pdf:
+            typeset(Path(scratch))
+        options.out.mkdir(parents=True, exist_ok=True)
+        for file in Path(scratch).iterdir():
+            shutil.copy(file, options.out)
+    print(options.out if options.no_pdf else f"Report: {options.out / 'report.pdf'}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Builds the reproduction report.")
+    parser.add_argument("program", type=Path, help="knnjoin")
+    parser.add_argument("results", type=Path, help="a folder that 'make figures' wrote")
+    parser.add_argument("out", type=Path, help="the folder for report.pdf and its sources")
+    parser.add_argument("--peers", type=Path, help="from 'make bench-peers' (RESULTS/peers)")
+    parser.add_argument("--no-pdf", action="store_true", help="write only the generated files")
+    try:
+        build(parser.parse_args())
+    except KeyError as error:
+        sys.exit(f"paper: the results lack the column or key {error}")
+    except (OSError, ValueError, subprocess.CalledProcessError) as error:
+        sys.exit(f"paper: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+#!/bin/sh
+# usage: reference.sh PROGRAM RUN REFERENCE [PEERS]
+# Copies the records, provenance and figures of a finished run, and adds the table of claims. The
+# parts of an earlier run are all replaced, so that two are never mixed; peers/ only if PEERS is
+# given. Nothing changes unless every check passes.
+set -eu
+
+program=$1 run=$2 reference=$3 peers=${4-}
+experiments='data-size size-ratio k buffer'
+most_kilobytes=6000
+
+refuse() {
+    echo "reference: $*" >&2
+    exit 1
+}
+
+# copy_sweep NAME
+copy_sweep() {
+    # A sweep writes its summary last, and not if it stops early.
+    if [ ! -e "$run/$1/summary.csv" ] || [ -n "$(find "$run/$1/runs.csv" -newer "$run/$1/summary.csv")" ]; then
+        refuse "$run/$1 is missing or unfinished; 'make figures', 'make why' and 'make real' resume"
+    fi
+    ! grep -qE ',(crashed|timed_out|out_of_memory|failed|differs),' "$run/$1/summary.csv" ||
+        refuse "$run/$1 has a run that failed or gave another result"
+    mkdir -p "$staged/$1"
+    for file in runs.csv summary.csv provenance.json used-spec.ini; do
+        cp -- "$run/$1/$file" "$staged/$1/"
+    done
+    "$program" plot "$staged/$1" >/dev/null
+    rm -f -- "$staged/$1"/*.pdf "$staged/$1"/*.gp "$staged/$1"/*.dat
+}
+
+mkdir -p -- "$(dirname -- "$reference")"
+staged=$(mktemp -d -- "$reference.new-XXXXXX")
+trap 'rm -rf -- "$staged"' EXIT
+trap 'exit 1' HUP INT TERM
+
+for name in $experiments; do
+    copy_sweep "$name"
+done
+for records in "$run"/why/*/runs.csv "$run"/real/*/*/runs.csv; do
+    [ -e "$records" ] || continue
+    name=${records#"$run"/}
+    copy_sweep "${name%/runs.csv}"
+    # The smaller of the two pictures is enough here.
+    rm -f -- "$staged/${name%/runs.csv}"/*.png
+done
+"$program" claims "$staged" -o "$staged/claims.md"
+"$program" claims "$staged" -o "$staged/claims.csv"
+if [ -n "$peers" ]; then
+    mkdir "$staged/peers"
+    for kind in csv md svg png; do
+        cp -- "$peers/peers.$kind" "$staged/peers/"
+    done
+fi
+
+if leak=$(cd -- "$staged" && grep -rIlE '(^|[^[:alnum:]./])(/(home|root|tmp|var|mnt|Users)|\.\.)/' .); then
+    refuse "a path of this machine is in: $leak"
+fi
+kilobytes=$(du -sk -- "$staged" | cut -f1)
+[ "$kilobytes" -le "$most_kilobytes" ] || refuse "the copy has $kilobytes KB, over $most_kilobytes"
+
+mkdir -p -- "$reference"
+for name in $experiments why real claims.md claims.csv ${peers:+peers}; do
+    rm -rf -- "${reference:?}/$name"
+    [ ! -e "$staged/$name" ] || mv -- "$staged/$name" "$reference/"
+done
+echo "Copied $kilobytes KB to $reference"

@@ -1,0 +1,77 @@
+"""Pieces of LaTeX. Only `escape` takes plain text; every other argument is LaTeX already."""
+
+import math
+import unicodedata
+from collections.abc import Iterable
+
+Row = list[str]
+
+# These spellings need no font beyond the smallest TeX installation.
+SPECIAL = {
+    **{character: "\\" + character for character in "#%&_"},
+    **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\{}$^~<>|"`'},
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+
+
+def escape(text: str) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(SPECIAL.get(c, c if " " <= c <= "~" else "?") for c in letters)
+
+
+def code(text: str) -> str:
+    return f"\\texttt{{{escape(text)}}}"
+
+
+def number(value: float) -> str:
+    """Three significant digits, or a dash for NaN."""
+    if math.isnan(value):
+        return "--"
+    if value == 0:
+        return "0"
+    mantissa, power = f"{value:.2e}".split("e")
+    if not -4 <= int(power) < 6:
+        return f"${mantissa}\\times10^{{{int(power)}}}$"
+    return f"{float(f'{value:.2e}'):,.{max(0, 2 - int(power))}f}".replace("-", "$-$")
+
+
+def whole(value: float) -> str:
+    return "--" if math.isnan(value) else f"{value:,.0f}"
+
+
+def percent(share: float) -> str:
+    return "--" if math.isnan(share) else f"{100 * share:.1f}\\%".replace("-", "$-$")
+
+
+def span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def listed(items: Iterable[str]) -> str:
+    """The distinct items in their order, as "a, b and c"."""
+    distinct = list(dict.fromkeys(items))
+    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def missing(what: str, command: str) -> str:
+    return f"\\missing{{These results hold no {what}; {code(command)} measures that.}}\n"
+
+
+def table(label: str, caption: str, columns: str, header: list[Row], rows: list[Row]) -> str:
+    """A row of one cell is a heading across the table."""
+    width = len(header[-1])
+
+    def line(row: Row) -> str:
+        if len(row) > 1:
+            return " & ".join(row) + "\\\\\n"
+        heading = f"\\multicolumn{{{width}}}{{@{{}}l@{{}}}}{{\\rlap{{\\itshape {row[0]}}}}}"
+        return f"\\noalign{{\\smallskip}}{heading}\\\\\n"
+
+    head, body = "".join(map(line, header)), "".join(map(line, rows))
+    return f"\\resulttable{{{label}}}{{{caption}}}{{{columns}}}{{{head}}}{{{body}}}\n"
