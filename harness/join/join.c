@@ -124,14 +124,17 @@ static bool open_buffer(kj_join *join, const kj_dataset *r, const kj_dataset *s,
 kj_join *kj_join_open(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
                       kj_error *error) {
     kj_join *join = new_join(settings, error);
-    if (join && check_alike(r, s, &join->record, error) && open_buffer(join, r, s, error) &&
-        start_kernel(join, error)) {
-        note_losses(r, "R", &join->record);
-        note_losses(s, "S", &join->record);
-        return join;
+    if (!join || !check_alike(r, s, &join->record, error) || !open_buffer(join, r, s, error) ||
+        !start_kernel(join, error)) {
+        kj_join_close(join);
+        return NULL;
     }
-    kj_join_close(join);
-    return NULL;
+    note_losses(r, "R", &join->record);
+    note_losses(s, "S", &join->record);
+    int threads = kj_instance_context(join->meter.instance)->threads;
+    kj_pool_use_threads(join->r.pool, threads);
+    kj_pool_use_threads(join->s.pool, threads);
+    return join;
 }
 
 static void record_storage(const kj_join *join, kj_record *record) {

@@ -16,15 +16,19 @@
 enum {
     SECTOR = 512,
     MEMORY_PAGE = 4096,
-    /* A block is read in pieces, so that each is checked while the processor still caches it.
-     * This is also the size of a huge page. */
-    PIECE = 2 << 20,
+    HUGE_PAGE = 2 << 20,
+    /* A block is read and checked in pieces: on one thread, small enough to be checked while the
+     * processor still caches them; on several, large enough to be worth sharing out. */
+    PIECE = 1 << 20,
+    SHARED_PIECE = 64 << 20,
+    LEAST_SHARED_BYTES = 8 << 20,
 };
 
 struct kj_pool {
     const kj_dataset *dataset;
     kj_io_account *account;
     int direct_descriptor; /* or -1 */
+    int threads;
 
     unsigned char *frames;
     size_t frame_bytes;    /* of all frames together */
@@ -50,9 +54,9 @@ static bool cut_into_blocks(kj_pool *pool, uint64_t frames, kj_error *error) {
 
 static bool allocate_frames(kj_pool *pool, uint64_t frames, kj_error *error) {
     pool->frame_bytes = frames * pool->dataset->header.facts.page_size;
-    bool huge = pool->frame_bytes >= PIECE;
+    bool huge = pool->frame_bytes >= HUGE_PAGE;
     void *memory;
-    if (posix_memalign(&memory, huge ? PIECE : MEMORY_PAGE, pool->frame_bytes) != 0)
+    if (posix_memalign(&memory, huge ? HUGE_PAGE : MEMORY_PAGE, pool->frame_bytes) != 0)
         return kj_fail_memory(error);
     if (huge)
         (void)madvise(memory, pool->frame_bytes, MADV_HUGEPAGE);
@@ -79,8 +83,11 @@ kj_pool *kj_pool_open(const kj_dataset *dataset, uint64_t frames, bool direct,
     kj_pool *pool = kj_allocate(1, sizeof *pool, error);
     if (!pool)
         return NULL;
-    *pool = (kj_pool){
-        .dataset = dataset, .account = account, .direct_descriptor = -1, .pinned = NO_BLOCK};
+    *pool = (kj_pool){.dataset = dataset,
+                      .account = account,
+                      .direct_descriptor = -1,
+                      .threads = 1,
+                      .pinned = NO_BLOCK};
     if (cut_into_blocks(pool, frames, error) && allocate_frames(pool, frames, error) &&
         (!direct || open_direct(pool, error)))
         return pool;
@@ -103,10 +110,18 @@ uint64_t kj_pool_block_count(const kj_pool *pool) {
     return pool->block_count;
 }
 
+void kj_pool_use_threads(kj_pool *pool, int threads) {
+    pool->threads = pool->frame_bytes >= LEAST_SHARED_BYTES ? threads : 1;
+}
+
 /* Takes the page faults of fresh frames here, so that they do not count as time spent reading. */
 static void make_resident(kj_pool *pool, size_t bytes) {
-    for (; pool->resident_bytes < bytes; pool->resident_bytes += MEMORY_PAGE)
-        ((volatile unsigned char *)pool->frames)[pool->resident_bytes] = 0;
+    if (bytes <= pool->resident_bytes)
+        return;
+#pragma omp parallel for if (pool->threads > 1) num_threads(pool->threads)
+    for (size_t at = pool->resident_bytes; at < bytes; at += MEMORY_PAGE)
+        ((volatile unsigned char *)pool->frames)[at] = 0;
+    pool->resident_bytes = bytes;
 }
 
 static bool read_pages(kj_pool *pool, uint64_t first, uint64_t end, size_t frame_offset,
@@ -132,17 +147,14 @@ static bool read_pages(kj_pool *pool, uint64_t first, uint64_t end, size_t frame
 static bool load(kj_pool *pool, uint64_t first, uint64_t end, kj_error *error) {
     const kj_dataset *dataset = pool->dataset;
     const kj_dataset_facts *facts = &dataset->header.facts;
-    uint64_t piece_pages = KJ_MAX(PIECE / facts->page_size, facts->longest_row_pages);
-    uint64_t loaded = first;
+    uint32_t piece_bytes = pool->threads > 1 ? SHARED_PIECE : PIECE;
+    uint64_t piece_pages = KJ_MAX(piece_bytes / facts->page_size, facts->longest_row_pages);
     for (uint64_t page = first, next; page < end; page = next) {
         size_t offset = (page - first) * facts->page_size;
-        if (page == loaded) {
-            loaded = kj_block_end(dataset, page, KJ_MIN(piece_pages, end - page));
-            if (!read_pages(pool, page, loaded, offset, error))
-                return false;
-        }
-        next = kj_extent_end(dataset, page);
-        if (!kj_extent_decode(dataset, pool->frames + offset, page, next, &pool->views, error))
+        next = kj_block_end(dataset, page, KJ_MIN(piece_pages, end - page));
+        if (!read_pages(pool, page, next, offset, error) ||
+            !kj_extents_decode(dataset, pool->frames + offset, page, next, pool->threads,
+                               &pool->views, error))
             return false;
     }
     return true;

@@ -27,6 +27,9 @@ kj_pool *kj_pool_open(const kj_dataset *dataset, uint64_t frames, bool direct,
                       kj_io_account *account, kj_error *error);
 void kj_pool_close(kj_pool *pool); /* accepts NULL */
 
+/* Lets OpenMP threads share the checking of large blocks. Pages are still read by one, in order. */
+void kj_pool_use_threads(kj_pool *pool, int threads);
+
 /* The data set's pages, cut into blocks of as many whole rows as the frames hold. */
 uint64_t kj_pool_block_count(const kj_pool *pool);
 bool kj_pool_pin(kj_pool *pool, uint64_t block, kj_block *rows, kj_error *error);

@@ -28,20 +28,20 @@ bool kj_is_page_file(const char *path) {
     return found;
 }
 
-static bool continues_extent(const kj_dataset *dataset, uint64_t page) {
+bool kj_continues_extent(const kj_dataset *dataset, uint64_t page) {
     return page < dataset->header.facts.pages && (dataset->map[page / 8] >> (page % 8) & 1);
 }
 
 uint64_t kj_extent_end(const kj_dataset *dataset, uint64_t first) {
     uint64_t end = first + 1;
-    while (continues_extent(dataset, end))
+    while (kj_continues_extent(dataset, end))
         end++;
     return end;
 }
 
 uint64_t kj_block_end(const kj_dataset *dataset, uint64_t first, uint64_t frames) {
     uint64_t end = KJ_MIN(first + frames, dataset->header.facts.pages);
-    while (continues_extent(dataset, end))
+    while (kj_continues_extent(dataset, end))
         end--;
     return end;
 }
@@ -65,7 +65,7 @@ static bool extents_agree_with_header(const kj_dataset *dataset) {
         if (end - first > facts->longest_row_pages)
             return false;
     }
-    return !continues_extent(dataset, 0);
+    return !kj_continues_extent(dataset, 0);
 }
 
 static bool read_map(kj_dataset *dataset, kj_error *error) {

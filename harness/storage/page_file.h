@@ -17,6 +17,8 @@ kj_dataset *kj_page_file_open(const char *path, kj_error *error);
 /* Takes over `descriptor`, even on failure. */
 kj_dataset *kj_page_file_adopt(int descriptor, const char *label, kj_error *error);
 
+bool kj_continues_extent(const kj_dataset *dataset, uint64_t page);
+
 /* Where the extent that starts at page `first` ends. */
 uint64_t kj_extent_end(const kj_dataset *dataset, uint64_t first);
 

@@ -3,6 +3,8 @@
 #include <stdio.h>
 
 #include "harness/join/sample.h"
+#include "harness/storage/page_file.h"
+#include "harness/system/io.h"
 #include "tests/join/datasets.h"
 #include "tests/support/support.h"
 
@@ -178,6 +180,24 @@ static void a_huge_k_is_joined_in_parts_that_fit(void **state) {
     assert_contains(tight.note, "cut to 27 rows");
 }
 
+static void threads_share_the_checking_of_a_large_block(void **state) {
+    (void)state;
+    kj_dataset *r = uniform_dataset(2, 100, 1, PAGE);
+    kj_dataset *s = uniform_dataset(9000, 62, 2, PAGE); /* two pages a row, and 9 MB in all */
+    kj_join_settings settings = settings_with(WORDS("threads", "3"));
+    uint64_t hash = record_of(r, s, &settings).result_hash;
+    settings = settings_with(WORDS("threads", "3", "kernel", "tuned"));
+    assert_int_equal(record_of(r, s, &settings).result_hash, hash);
+
+    kj_error error;
+    uint64_t offset = kj_page_offset(&s->header.facts, 17001);
+    assert_ok(kj_write_at(s->descriptor, "damage", 6, offset, "s", &error), &error);
+    assert_false(kj_join_datasets(r, s, &settings, NULL, NULL, &error));
+    assert_contains(error.message, "page 17000 fails its checksum");
+    kj_dataset_close(r);
+    kj_dataset_close(s);
+}
+
 static bool keep_best(void *self, uint32_t r, const kj_neighbour *neighbours, size_t count,
                       kj_error *error) {
     (void)error;
@@ -217,6 +237,7 @@ int main(void) {
         cmocka_unit_test(a_sample_has_exactly_its_size),
         cmocka_unit_test(blocks_run_apart_and_in_any_order),
         cmocka_unit_test(a_huge_k_is_joined_in_parts_that_fit),
+        cmocka_unit_test(threads_share_the_checking_of_a_large_block),
         cmocka_unit_test(rows_in_memory_need_no_pages),
     };
     return cmocka_run_group_tests(tests, open_fixture, close_fixture);

@@ -41,7 +41,7 @@ generate() {
 
 generate uniform 600 9000 uniform --nnz 8 --dims 2000
 generate zipf 300 3000 zipf --nnz 20
-generate spectra 100 500 spectra
+generate spectra 50 3000 spectra # so large that threads share the checking of its pages
 
 status=0
 join_pair uniform --kernel "$racy_kernel" 2>"$work/racy.log" || status=$?
