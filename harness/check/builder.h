@@ -51,8 +51,10 @@ struct kj_family {
     unsigned empty_percent; /* of rows */
     bool unit_length;
     bool self_join;
-    bool whole_s; /* keep S in one block in the last round, so that it fills several tiles */
-    uint32_t k;   /* or 0 to draw a small one */
+    bool whole_s;    /* keep S in one block in the last round, so that it fills several tiles */
+    bool own_layout; /* make_rows sets the blocks, and neither ids nor thresholds may change */
+    bool whole_r;    /* with own_layout: keep R in one block */
+    uint32_t k;      /* or 0 to draw a small one */
 };
 
 /* From 0 to `bound` - 1. */
@@ -76,6 +78,7 @@ void kj_make_random(kj_builder *builder, const kj_family *family);
 void kj_make_parallel(kj_builder *builder, const kj_family *family);
 void kj_make_near_ties(kj_builder *builder, const kj_family *family);
 void kj_make_on_bound(kj_builder *builder, const kj_family *family);
+void kj_make_duels(kj_builder *builder, const kj_family *family);
 void kj_make_rising(kj_builder *builder, const kj_family *family);
 
 #endif

@@ -16,9 +16,11 @@ static const kj_family families[] = {
     {FAMILY("uniform",       random,     4,  12,    60,     8,     24)},
     {FAMILY("ties",          random,     6,   9,    70,     4,      6), .weights = KJ_WEIGHTS_SMALL_WHOLE},
     {FAMILY("binary",        random,     4,   9,    90,     6,     12), .weights = KJ_WEIGHTS_ONE},
-    {FAMILY("near-ties",     near_ties, 12,   3,    40,     6,      8), .weights = KJ_WEIGHTS_PEAKED},
+    {FAMILY("near-ties",     near_ties,  8,   3,    40,     6,      8), .weights = KJ_WEIGHTS_PEAKED},
     {FAMILY("signed-ties",   near_ties,  4,   3,    40,    30,     40), .weights = KJ_WEIGHTS_SIGNED},
-    {FAMILY("on-bound",      on_bound,  12,   4,    60,    12,     12), .weights = KJ_WEIGHTS_PEAKED},
+    {FAMILY("on-bound",      on_bound,   8,   4,    60,    12,     12), .weights = KJ_WEIGHTS_PEAKED},
+    {FAMILY("duels",         duels,      3,  24,     0,    40,     40), .own_layout = true, .k = 1},
+    {FAMILY("many-duels",    duels,      2,  59,     0,    24,     24), .own_layout = true, .k = 1, .whole_r = true},
     {FAMILY("parallel",      parallel,   6,   6,    60,    12,     40), .weights = KJ_WEIGHTS_PEAKED},
     {FAMILY("one-feature",   parallel,   3,   4,    40,     1,      1), .dimensions = KJ_DIMS_ALL},
     {FAMILY("rising",        rising,     3,   5,    90,     8,     12)},
@@ -96,6 +98,8 @@ static void draw_settings(kj_builder *builder, const kj_family *family, unsigned
     kj_case *made = builder->made;
     made->k = family->k ? family->k : ks[kj_draw(builder, KJ_COUNT_OF(ks))];
     made->threads = threads[kj_draw(builder, KJ_COUNT_OF(threads))];
+    if (family->own_layout)
+        return;
     made->exclude_self = family->self_join ? round % 2 : kj_draw(builder, 5) == 0;
     if (round % 3 == 2)
         made->min_score = draw_min_score(builder);

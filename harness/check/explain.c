@@ -5,7 +5,7 @@
 #include "datagen/number.h"
 #include "harness/check/case_file.h"
 
-enum { MOST_ROWS_SHOWN = 24, MOST_FEATURES_SHOWN = 120, MOST_RANKS_SHOWN = 12, CELL_SIZE = 48 };
+enum { MOST_ROWS_SHOWN = 24, MOST_FEATURES_SHOWN = 40, MOST_RANKS_SHOWN = 12, CELL_SIZE = 48 };
 
 static const char *cell_of(kj_neighbour neighbour, char cell[CELL_SIZE]) {
     if (neighbour.score == 0)

@@ -29,7 +29,7 @@ void kj_make_parallel(kj_builder *builder, const kj_family *family) {
 }
 
 /* Every row is one base row and a last, tiny feature that moves a score by a few units in the last
- * place of a double. Rows are parallel to within that unit, so every bound is tight. */
+ * place of a double. Scores rise with the id, but not steadily. */
 void kj_make_near_ties(kj_builder *builder, const kj_family *family) {
     kj_case *made = builder->made;
     kj_build_random_row(builder, &made->s, family);
@@ -47,7 +47,7 @@ void kj_make_near_ties(kj_builder *builder, const kj_family *family) {
         kj_build_feature(builder, &made->r, family->dims, root * scale);
     }
     for (size_t s = 1; s < builder->s_rows; s++) {
-        size_t steps = s * 4 / builder->s_rows + kj_draw(builder, 2);
+        size_t steps = s / 2 + kj_draw(builder, 3);
         kj_build_multiple(builder, &made->s, &made->s, 0, 1);
         kj_build_feature(builder, &made->s, family->dims, (double)steps * ulp / root);
     }

@@ -46,6 +46,15 @@ static void wrong_answers_are_shrunk_saved_and_repeated(void **state) {
         assert_caught(faults[i], "60", "gives wrong neighbours");
 }
 
+static void a_bound_that_only_rounding_breaks_is_caught(void **state) {
+    (void)state;
+    link_plugin("unrounded.so", "unrounded.so");
+    run_result run = run_knnjoin("check", "unrounded.so:share=1", "--timeout", "60");
+    assert_contains(run.out, "|R| = 1, |S| = 2,");
+    assert_repeats(run.out, "gives wrong neighbours");
+    run_free(&run);
+}
+
 static void misuses_of_memory_are_named(void **state) {
     (void)state;
     assert_caught("writes", "60", "writes to its input");
@@ -144,6 +153,7 @@ static void bad_cases_and_calls_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         plugin_test(wrong_answers_are_shrunk_saved_and_repeated),
+        plugin_test(a_bound_that_only_rounding_breaks_is_caught),
         plugin_test(misuses_of_memory_are_named),
         plugin_test(crashes_hangs_and_refusals_are_findings),
         plugin_test(every_choice_is_tried_and_both_answers_are_shown),

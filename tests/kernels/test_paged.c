@@ -12,7 +12,7 @@
 enum { SEED = 2, LAYOUTS_A_CASE = 2 };
 
 /* The sum of the cases' result hashes. It changes only with the cases or the hash's definition. */
-#define ALL_RESULTS_HASH 0xea7081b6ee1453dcu
+#define ALL_RESULTS_HASH 0x757fb726b0b1fe86u
 
 /* What the runs together reached. */
 typedef struct {
