@@ -19,3 +19,6 @@ $(TEST_PLUGINS): $(KERNEL_HEADER) $(BUILD)/generated/flags | build-packages
 		$(filter %.c,$^) -lm -o $@
 
 $(patsubst %.c,$(BUILD)/%.log,$(wildcard tests/kernels/test_*.c)): $(TEST_PLUGINS)
+
+# On a busy machine, threads that spin at the barriers of tiny cases double the time.
+$(BUILD)/tests/kernels/%.log: export OMP_WAIT_POLICY = passive
