@@ -134,6 +134,19 @@ static bool check_scale(const kj_spec *spec, const char *key, kj_error *error) {
            kj_spec_fail(spec, entry, error, "'%s' is not linear or log", entry->value);
 }
 
+/* An axis that --set has removed may stay in `x`; the figure then picks another. */
+static bool check_figure(const kj_spec *spec, kj_error *error) {
+    const kj_spec_entry *x = kj_spec_find(spec, KJ_FIGURE_GROUP "x");
+    if (x) {
+        const char *name = kj_after_prefix(x->value, KJ_AXIS_PREFIX);
+        name = name ? name : x->value;
+        if (!kj_key_sets_point(name) && !kj_key_sets_parameter(name) && strcmp(name, "kernel") != 0)
+            return kj_spec_fail(spec, x, error, "'%s' is not an axis", x->value);
+    }
+    return check_scale(spec, KJ_FIGURE_GROUP "x_scale", error) &&
+           check_scale(spec, KJ_FIGURE_GROUP "y_scale", error);
+}
+
 static bool check_points(const kj_sweep_plan *plan, kj_error *error) {
     for (size_t index = 0; index < plan->point_count; index++) {
         kj_point point;
@@ -155,9 +168,7 @@ bool kj_sweep_plan_make(const kj_spec *spec, const char *data_folder, kj_sweep_p
                             .long_repeats = 1,
                             .order_seed = 1,
                             .events = kj_default_events()};
-    return read_run_keys(plan, error) && read_axes(plan, error) &&
-           check_scale(spec, KJ_FIGURE_GROUP "x_scale", error) &&
-           check_scale(spec, KJ_FIGURE_GROUP "y_scale", error) &&
+    return read_run_keys(plan, error) && read_axes(plan, error) && check_figure(spec, error) &&
            kj_plan_read_kernels(plan, error) && kj_choose_stand_ins(plan, error) &&
            check_points(plan, error);
 }

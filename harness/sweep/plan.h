@@ -13,6 +13,7 @@ typedef struct {
     const char *text;                /* as the spec wrote it */
     char label[KJ_KERNEL_TEXT_SIZE]; /* unique, and without an absolute path */
     char *plugin_path;               /* NULL if it is built in */
+    uint64_t plugin_hash;            /* of the file as it was loaded */
     kj_kernel_choice choice;
     bool sampled;
 } kj_plan_kernel;

@@ -4,6 +4,7 @@
 
 #include "harness/sweep/plan.h"
 #include "harness/sweep/public_text.h"
+#include "harness/system/hash.h"
 #include "kernels/base/memory.h"
 
 static bool choose(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kernel *kernel,
@@ -14,7 +15,7 @@ static bool choose(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kern
     if (!kernel->plugin_path || !kj_kernel_choose(kernel->plugin_path, &kernel->choice, error))
         return false;
     kernel->plugin_path[kernel->choice.plugin_path_length] = '\0';
-    return true;
+    return kj_hash_file(kernel->plugin_path, &kernel->plugin_hash, error);
 }
 
 /* Two plug-ins of one file name in different folders are told apart by their place in the list. */

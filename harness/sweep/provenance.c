@@ -106,11 +106,10 @@ static bool put_kernels(json_t *root, const kj_sweep_plan *plan, kj_error *error
     json_t *plugins = put_empty(root, "plugins", json_array());
     bool ok = plugins || kj_fail_memory(error);
     for (size_t i = 0; ok && i < plan->kernel_count; i++) {
-        const char *path = plan->kernels[i].plugin_path;
-        uint64_t hash = 0;
-        ok = append(labels, json_string(plan->kernels[i].label), error) &&
-             (!path ||
-              (kj_hash_file(path, &hash, error) && append_hash(plugins, path, hash, error)));
+        const kj_plan_kernel *kernel = &plan->kernels[i];
+        ok = append(labels, json_string(kernel->label), error) &&
+             (!kernel->plugin_path ||
+              append_hash(plugins, kernel->plugin_path, kernel->plugin_hash, error));
     }
     return ok;
 }

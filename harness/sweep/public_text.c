@@ -54,7 +54,8 @@ char *kj_public_message(const char *message, char *text, size_t size) {
             continue;
         const char *end = strstr(at, ": ");
         const char *slash = memrchr(at, '/', end ? (size_t)(end - at) : strlen(at));
-        memmove(at, slash + 1, strlen(slash));
+        const char *last = slash + 1;
+        memmove(at, last, strlen(last) + 1);
         if (!*at)
             break;
     }

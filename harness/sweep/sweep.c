@@ -1,10 +1,13 @@
 #include "harness/sweep/sweep.h"
 
+#include <unistd.h>
+
 #include "harness/sweep/audit.h"
 #include "harness/sweep/folder_files.h"
 #include "harness/sweep/machine.h"
 #include "harness/sweep/runner.h"
 #include "harness/sweep/summary.h"
+#include "harness/system/files.h"
 #include "kernels/base/memory.h"
 
 enum { DIFFERENCES_SIZE = 128 };
@@ -71,6 +74,7 @@ static bool run_locked(kj_inputs *inputs, const kj_sweep_options *options, kj_er
 }
 
 bool kj_sweep(const kj_sweep_plan *plan, const kj_sweep_options *options, kj_error *error) {
+    bool existed = kj_path_exists(options->folder);
     kj_folder_lock lock = {0};
     if (!kj_folder_lock_take(options->folder, &lock, error))
         return false;
@@ -81,5 +85,7 @@ bool kj_sweep(const kj_sweep_plan *plan, const kj_sweep_options *options, kj_err
     kj_inputs_release(&inputs);
     free(cache_folder);
     kj_folder_lock_release(&lock);
+    if (!ok && !existed)
+        rmdir(options->folder); /* only if nothing was written */
     return ok;
 }

@@ -46,7 +46,20 @@ static void a_sweep_joins_what_gen_makes(void **state) {
     assert_string_equal(first_cell(&folder, 1, 0, "result_hash"),
                         first_cell(&folder, 0, 0, "result_hash"));
     kj_folder_close(&folder);
-    knnjoin_fails(1, "asks for 51 rows, and there are only 50", SWEEP, "--set", "s_rows=51");
+    knnjoin_fails(1, "asks for 51 rows, and there are only 50", SWEEP_INTO("more"), "--set",
+                  "s_rows=51");
+    assert_int_not_equal(access("more", F_OK), 0);
+}
+
+static void children_can_use_threads(void **state) {
+    (void)state;
+    write_spec("kernels = tuned iib\naxes.threads = 1 2\ntime_limit = 5min\n");
+    knnjoin_succeeds(SWEEP);
+    kj_folder folder = open_results("out");
+    assert_string_equal(first_cell(&folder, 1, 0, "threads"), "2");
+    assert_string_equal(first_cell(&folder, 1, 1, "threads"), "1");
+    assert_string_equal(first_cell(&folder, 1, 1, "axis_threads"), "2");
+    kj_folder_close(&folder);
 }
 
 static void a_sampled_kernel_is_marked_and_keeps_the_whole_io(void **state) {
@@ -249,6 +262,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(kernels_are_interleaved_and_checked),
         scratch_test(a_sweep_joins_what_gen_makes),
+        scratch_test(children_can_use_threads),
         scratch_test(a_sampled_kernel_is_marked_and_keeps_the_whole_io),
         scratch_test(differing_results_are_located),
         scratch_test(failures_become_rows_and_the_rest_goes_on),

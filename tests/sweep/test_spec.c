@@ -161,6 +161,7 @@ static void mistakes_name_their_line(void **state) {
         {START "\nrepeets = 2\n", "a.ini:5: unknown key 'repeets'"},
         {START "[profile unused]\nbogus = 1\n", "a.ini:5: unknown key 'bogus'"},
         {START "[figure]\ncolour = red\n", "a.ini:5: unknown key 'colour'"},
+        {START "[figure]\nx = size\n", "a.ini:5: figure.x: 'size' is not an axis"},
         {START "[axis]\n", "a.ini:4: unknown section [axis]"},
         {START "[axes\nk = 1\n", "a.ini:4: expected"},
         {START "[axes] k = 1 2\n", "a.ini:4: a [section] needs a line of its own"},
