@@ -67,7 +67,7 @@ static bool read_files(const kj_cache_request *request, kj_sink sink, kj_dataset
     first_rows rows = {.next = sink, .wanted = request->recipe->rows};
     if (!kj_dataset_read(&request->source, (kj_sink){put_first_rows, &rows}, history, error))
         return false;
-    return rows.seen >= rows.wanted ||
+    return rows.seen >= rows.wanted || !request->recipe->needs_all_rows ||
            kj_fail_at(error, request->source.paths[0], 0,
                       "the spec asks for %" PRIu64 " rows, and there are only %" PRIu64,
                       rows.wanted, rows.seen);

@@ -1,5 +1,6 @@
 #include "harness/sweep/folder.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -69,8 +70,12 @@ static bool read_provenance(const char *path, kj_folder *folder, kj_error *error
     if (!text)
         return false;
     json_error_t problem;
+    errno = 0;
     folder->provenance = json_loadb(text, size, 0, &problem);
+    bool starved = errno == ENOMEM; /* jansson may go on, and drop a character of a string */
     free(text);
+    if (starved)
+        return kj_fail_memory(error);
     if (!folder->provenance)
         return kj_fail_at(error, path, (uint64_t)KJ_MAX(problem.line, 0), "cannot read as JSON: %s",
                           problem.text);

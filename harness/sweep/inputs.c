@@ -67,9 +67,9 @@ static void describe_generated(const kj_recipe *recipe, char text[DESCRIPTION_SI
 static uint64_t hash_settings(const kj_recipe *recipe) {
     const kj_preparation *steps = &recipe->preparation;
     char text[DESCRIPTION_SIZE];
-    snprintf(text, sizeof text, "%" PRIu64 " %u %a %a %u %u %d %d", recipe->rows, recipe->page_size,
-             steps->bin_width, steps->bin_offset, steps->index_base, steps->top_peaks, steps->sqrt,
-             steps->cosine);
+    snprintf(text, sizeof text, "%" PRIu64 " %d %u %a %a %u %u %d %d", recipe->rows,
+             recipe->needs_all_rows, recipe->page_size, steps->bin_width, steps->bin_offset,
+             steps->index_base, steps->top_peaks, steps->sqrt, steps->cosine);
     return hash_text(text, 0);
 }
 

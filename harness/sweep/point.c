@@ -180,6 +180,12 @@ static bool finish_generator(kj_recipe *recipe, kj_error *error) {
     return kj_generator_check(&recipe->generator, error);
 }
 
+static bool rows_are_stated(const point_draft *draft, size_t side) {
+    const kj_spec *spec = draft->plan->spec;
+    return draft->ratio || kj_spec_find(spec, KJ_AXES_GROUP "rows") ||
+           kj_spec_find(spec, side == KJ_SIDE_R ? KJ_AXES_GROUP "r_rows" : KJ_AXES_GROUP "s_rows");
+}
+
 static bool apply_keys(point_draft *draft, size_t index, kj_error *error) {
     const kj_sweep_plan *plan = draft->plan;
     for (size_t i = 0; i < plan->spec->count; i++) {
@@ -207,9 +213,12 @@ bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_er
     point_draft draft = {.plan = plan, .point = point};
     if (!apply_keys(&draft, index, error))
         return false;
-    for (size_t side = 0; side < KJ_SIDES; side++)
-        if (point->sides[side].generated && !finish_generator(&point->sides[side], error))
-            return kj_spec_blame(plan->spec, point->sides[side].entry, error);
+    for (size_t side = 0; side < KJ_SIDES; side++) {
+        kj_recipe *recipe = &point->sides[side];
+        recipe->needs_all_rows = !recipe->generated && rows_are_stated(&draft, side);
+        if (recipe->generated && !finish_generator(recipe, error))
+            return kj_spec_blame(plan->spec, recipe->entry, error);
+    }
     return true;
 }
 

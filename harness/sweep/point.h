@@ -13,7 +13,8 @@ typedef struct {
     size_t item_count;
     bool generated;
     kj_generator generator;
-    uint64_t rows; /* of files, the first so many; 0 for all */
+    uint64_t rows;       /* of files, the first so many; 0 for all */
+    bool needs_all_rows; /* an axis or ratio states their number, so fewer will not do */
     kj_preparation preparation;
     uint32_t page_size;
 } kj_recipe;

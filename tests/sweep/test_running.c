@@ -47,8 +47,12 @@ static void a_sweep_joins_what_gen_makes(void **state) {
                         first_cell(&folder, 0, 0, "result_hash"));
     kj_folder_close(&folder);
     knnjoin_fails(1, "asks for 51 rows, and there are only 50", SWEEP_INTO("more"), "--set",
-                  "s_rows=51");
+                  "axes.s_rows=51");
     assert_int_not_equal(access("more", F_OK), 0);
+    knnjoin_succeeds(SWEEP_INTO("more"), "--set", "s_rows=51");
+    folder = open_results("more");
+    assert_string_equal(first_cell(&folder, 1, 0, "s_rows"), "50");
+    kj_folder_close(&folder);
 }
 
 static void children_can_use_threads(void **state) {
