@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-from data import Array, Matrix, Prepared, load_matrix, ranked_scores
+from matrices import Array, Matrix, Prepared, load_matrix, ranked_scores
 from tools import FORMS, Product
 
 SAMPLE_SEED = 1
@@ -34,7 +34,7 @@ def sample(r_rows: int, count: int) -> Array:
 
 
 def ballast_for(r: Matrix, form: str) -> Matrix:
-    """Rows in spare dimensions that S lacks, so that a call on them alone costs only its fixed part.
+    """Rows in spare dimensions that S lacks: a call on them alone costs only its fixed part.
 
     sp-matmul-rs tiles S only if R has two non-zeros for each dimension. Where all of R has, so
     does the ballast; a small sample would otherwise be timed on a slower path.

@@ -8,7 +8,7 @@ PEERS_OPTIONS = $(if $(CORPUS),--corpus $(call shell_quote,$(CORPUS))) \
 .PHONY: bench-peers
 bench-peers: $(PROGRAM) $(PEERS_FLOOR) $(PEERS_VENV)/ready ## time `tuned` beside four other tools
 	@$(NEED) gnuplot-nox fonts-dejavu-core
-	@$(PEERS_VENV)/bin/python -B experiments/peers/bench.py --program $(PROGRAM) \
+	@$(PEERS_VENV)/bin/python -B experiments/peers/bench_peers.py --program $(PROGRAM) \
 		--floor $(PEERS_FLOOR) $(PEERS_OPTIONS)
 
 $(PEERS_FLOOR): $(call objects_of,experiments/peers/scatter_floor.c)

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from statistics import median
 
-from results import Pair, Result
+from measured import Pair, Result
 from targets import SAMPLED_MARK, evaluate, memory_allowance
 from tools import PEERS
 from workloads import ALL_VARIANTS, HEADLINE, ONE_THREAD, TWO_THREADS, Variant

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from data import Array, Prepared, disagreement
+from matrices import Array, Prepared, disagreement
+from measured import Pair, Result
 from peer_run import PeerRun, run_peer, sample
-from results import Pair, Result
 from tools import forms_for
 from workloads import ONE_THREAD, Variant
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean, median
 
-from results import Pair, Result
+from measured import Pair, Result
 from workloads import (
     AVX2,
     BUFFERS,

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
-from data import Matrix
+from matrices import Matrix
 
 Product = Callable[[Matrix, int, int], Matrix]  # (R, k, threads) to the R x S neighbour matrix
 Form = Callable[[Matrix], Product]

@@ -59,7 +59,9 @@ class Workload:
 def generated(scale: float) -> list[Workload]:
     def pair(kind: str, r_rows: int, s_rows: int, *shape: str) -> tuple[Source, Source]:
         def source(rows: int, seed: str) -> Source:
-            return Source((kind, "--rows", str(max(1, round(rows * scale))), "--seed", seed, *shape))
+            return Source(
+                (kind, "--rows", str(max(1, round(rows * scale))), "--seed", seed, *shape)
+            )
 
         return source(r_rows, "1"), source(s_rows, "2")
 

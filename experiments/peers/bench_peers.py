@@ -12,9 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 import workloads
-from data import Prepared, prepare, short_hash
+from matrices import Prepared, prepare, short_hash
+from measured import Result, load_result
 from report import write_report
-from results import Result, load_result
 from rounds import Bench
 from tools import PEERS
 from workloads import HEADLINE, Source, Variant, Workload

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from data import write_json
+from matrices import write_json
 from peer_run import PeerRun
 from workloads import Variant
 

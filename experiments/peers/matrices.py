@@ -49,7 +49,7 @@ def over_dimensions(matrix: Matrix, used: Array) -> Matrix:
 
 
 def transposed(s: Matrix) -> tuple[Matrix, Array]:
-    """Returns the transpose without its empty rows, and the dimensions that those left stand for."""
+    """The transpose without its empty rows, and the dimension of each row that is left."""
     if s.shape[1] > s.nnz:  # hashed dimensions: a table over all of them could fill the memory
         used = np.unique(s.indices)
         return over_dimensions(s, used).T.tocsr(), used
