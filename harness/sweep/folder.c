@@ -1,6 +1,5 @@
 #include "harness/sweep/folder.h"
 
-#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -70,9 +69,11 @@ static bool read_provenance(const char *path, kj_folder *folder, kj_error *error
     if (!text)
         return false;
     json_error_t problem;
-    errno = 0;
     folder->provenance = json_loadb(text, size, 0, &problem);
-    bool starved = errno == ENOMEM; /* jansson may go on, and drop a character of a string */
+    /* When an allocation fails, jansson's parser may drop a character and go on. */
+    json_t *again = json_loadb(text, size, 0, NULL);
+    bool starved = (folder->provenance || again) && !json_equal(folder->provenance, again);
+    json_decref(again);
     free(text);
     if (starved)
         return kj_fail_memory(error);

@@ -36,10 +36,10 @@ json_t *kj_describe_program(uint64_t hash, kj_error *error) {
 }
 
 /* Arm processors have no model name there, only a part number. */
-static void name_processor(const char *architecture, char name[TEXT_SIZE]) {
-    char info[CPU_INFO_SIZE];
-    if (!kj_proc_text("/proc/cpuinfo", info, sizeof info))
-        info[0] = '\0';
+static bool name_processor(const char *architecture, char name[TEXT_SIZE], kj_error *error) {
+    char info[CPU_INFO_SIZE] = "";
+    if (!kj_proc_text("/proc/cpuinfo", info, sizeof info) && access("/proc/cpuinfo", R_OK) == 0)
+        return kj_fail_at(error, "/proc/cpuinfo", 0, "cannot read the processor's name");
     const char *model = strstr(info, "model name");
     const char *line = model ? model : strstr(info, "CPU part");
     const char *value = line ? line + strcspn(line, ":") : "";
@@ -48,6 +48,7 @@ static void name_processor(const char *architecture, char name[TEXT_SIZE]) {
     snprintf(found, sizeof found, "%s%s%.*s", model ? "" : architecture, !model && line ? " " : "",
              (int)strcspn(value, "\n"), value);
     kj_public_text(found, name, TEXT_SIZE);
+    return true;
 }
 
 json_t *kj_describe_machine(kj_error *error) {
@@ -57,7 +58,8 @@ json_t *kj_describe_machine(kj_error *error) {
         !(uname(&system) == 0 || kj_fail_errno(error, NULL, "name the operating system")))
         return NULL;
     char processor[TEXT_SIZE];
-    name_processor(system.machine, processor);
+    if (!name_processor(system.machine, processor, error))
+        return NULL;
     /* What follows the version's numbers is free text, and may name a site. */
     char release[TEXT_SIZE];
     snprintf(release, sizeof release, "%s %.*s %s", system.sysname,
