@@ -41,10 +41,11 @@ typedef struct kj_family kj_family;
 struct kj_family {
     const char *name;
     void (*make_rows)(kj_builder *builder, const kj_family *family);
-    unsigned rounds;       /* cases of this family; sizes grow from one to the next */
     size_t r_rows, s_rows; /* in the last round */
+    unsigned rounds;       /* cases of this family; sizes grow from one to the next */
     uint32_t nnz;          /* about the most in a row */
     uint32_t dims;         /* how many distinct ones there are */
+    uint32_t k;            /* or 0 to draw a small one */
     kj_weight_law weights;
     kj_dimension_law dimensions;
     int norm_spread;        /* rows are scaled by up to this power of two, either way */
@@ -54,7 +55,6 @@ struct kj_family {
     bool whole_s;    /* keep S in one block in the last round, so that it fills several tiles */
     bool own_layout; /* make_rows sets the blocks, and neither ids nor thresholds may change */
     bool whole_r;    /* with own_layout: keep R in one block */
-    uint32_t k;      /* or 0 to draw a small one */
 };
 
 /* From 0 to `bound` - 1. */
