@@ -59,27 +59,26 @@ static const kj_file_format *format_by_root(const char *root) {
     return NULL;
 }
 
-/* The first of `candidates` to claim a line. */
-static const kj_file_format *
-format_by_lines(const char *text, const kj_file_format *const *candidates, size_t count) {
+/* The first format to claim a line. Only `wanted` may, unless it is NULL. */
+static const kj_file_format *format_by_lines(const char *text, const kj_file_format *wanted) {
     for (size_t length; *text; text += length, text += strspn(text, " \t\r\n")) {
         char line[LONGEST_TELLING_LINE];
         length = strcspn(text, "\r\n");
         *(char *)mempcpy(line, text, KJ_MIN(length, sizeof line - 1)) = '\0';
-        for (size_t i = 0; i < count; i++)
-            if (candidates[i]->claims_line && candidates[i]->claims_line(line))
-                return candidates[i];
+        for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
+            if ((!wanted || wanted == formats[i]) && formats[i]->claims_line &&
+                formats[i]->claims_line(line))
+                return formats[i];
     }
     return NULL;
 }
 
-const kj_file_format *kj_format_by_text(const kj_input *input, const char *path) {
+const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_format *named) {
     const char *text = input->next + strspn(input->next, " \t\r\n");
     if (*text == '<')
         return format_by_root(find_root(text));
     /* The extension breaks a tie, but not for svmlight, which an MSP peak list can pass for. */
-    const kj_file_format *named = kj_format_by_extension(path);
-    if (named && named != &kj_format_svmlight && format_by_lines(text, &named, 1))
+    if (named && named != &kj_format_svmlight && format_by_lines(text, named))
         return named;
-    return format_by_lines(text, formats, KJ_COUNT_OF(formats));
+    return format_by_lines(text, NULL);
 }

@@ -40,13 +40,14 @@ static bool fail_unknown(kj_reader *reader, const kj_input *text) {
 }
 
 static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input *text) {
+    const kj_file_format *named = kj_format_by_extension(reader->name);
     for (size_t size = KJ_CHUNK / 2; !format && size <= TELLING_TEXT; size *= 2) {
         if (!kj_input_want(text, size, reader->error))
             return false;
-        format = kj_format_by_text(text, reader->name);
+        format = kj_format_by_text(text, named);
     }
     if (!format && kj_input_available(text) > 0)
-        format = kj_format_by_extension(reader->name);
+        format = named;
     if (format && format->claims_bytes)
         return kj_reader_fail(reader, "not a %s file: its header is wrong or cut short",
                               format->name);

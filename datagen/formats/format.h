@@ -25,10 +25,11 @@ extern const kj_file_format kj_format_csr, kj_format_mgf, kj_format_ms2, kj_form
 /* Whether `path` ends in `extension` or that and ".gz", in any case. */
 bool kj_has_extension(const char *path, const char *extension);
 
-/* Each is NULL if no format fits. The last two look at the available bytes. */
+/* Each is NULL if no format fits. The last two look at the available bytes; `named` is what
+ * the first gave. */
 const kj_file_format *kj_format_by_extension(const char *path);
 const kj_file_format *kj_format_by_bytes(const kj_input *input);
-const kj_file_format *kj_format_by_text(const kj_input *input, const char *path);
+const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_format *named);
 
 /* For files that people bring but no reader takes: what each is and what to do, or NULL. */
 const char *kj_advice_by_content(const kj_input *input);

@@ -28,7 +28,7 @@ static double extended_value(uint64_t significand, uint64_t head) {
 }
 
 static bool is_negative(kj_element type, uint64_t bits) {
-    return type.kind == 'i' && bits >> (8 * type.size - 1);
+    return type.kind == 'i' && type.size > 0 && bits >> (8 * type.size - 1);
 }
 
 double kj_element_value(kj_element type, const void *bytes) {

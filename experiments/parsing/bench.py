@@ -110,8 +110,8 @@ def compare(build: Path, path: Path, repeats: int) -> list[Run]:
             sys.exit(f"the two readers disagree:\n{ours}\n{theirs}")
     ratios = [theirs.seconds / ours.seconds for ours, theirs in pairs]
     print(
-        f"{path.stat().st_size / MB:7.0f} MB, reader: {spread(ratios, 1)} times pyteomics, which reads "
-        f"{spread([theirs.mb_per_s for _, theirs in pairs], 1)} MB/s; "
+        f"{path.stat().st_size / MB:7.0f} MB, reader: {spread(ratios, 1)} times pyteomics, "
+        f"which reads {spread([theirs.mb_per_s for _, theirs in pairs], 1)} MB/s; "
         f"{verdict(ratios, TARGET_RATIO)}"
     )
     return [run for pair in pairs for run in pair]

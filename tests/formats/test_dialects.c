@@ -8,7 +8,7 @@
 #define TERM(accession) "<cvParam accession='MS:" #accession "'/>"
 #define BINARY(terms, text) "<binaryDataArray>" terms "<binary>" text "</binary></binaryDataArray>"
 #define MZ BINARY(TERM(1000514) TERM(1000521), "AADIQgAASEM=") /* 100 and 200 */
-#define INTENSITY(terms, text) BINARY(TERM(1000515) terms, text)
+#define INTENSITY(terms, text) BINARY("<cvParam accession='MS:1000515'/>" terms, text)
 #define SPECTRUM(length, level, content)                                                           \
     "<mzML><spectrum id='a b' defaultArrayLength='" #length "'>"                                   \
     "<cvParam accession='MS:1000511' value='" #level "'/>" content "</spectrum></mzML>"
