@@ -59,18 +59,19 @@ static const kj_file_format *format_by_root(const char *root) {
     return NULL;
 }
 
-/* The first format to claim a line. Only `wanted` may, unless it is NULL. */
-static const kj_file_format *format_by_lines(const char *text, const kj_file_format *wanted) {
+/* Finds the first format to claim a line. Only `wanted` may, unless it is NULL. */
+static bool find_claim(const char *text, const kj_file_format *wanted, size_t *index) {
     for (size_t length; *text; text += length, text += strspn(text, " \t\r\n")) {
         char line[LONGEST_TELLING_LINE];
         length = strcspn(text, "\r\n");
         *(char *)mempcpy(line, text, KJ_MIN(length, sizeof line - 1)) = '\0';
-        for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-            if ((!wanted || wanted == formats[i]) && formats[i]->claims_line &&
-                formats[i]->claims_line(line))
-                return formats[i];
+        for (*index = 0; *index < KJ_COUNT_OF(formats); ++*index) {
+            const kj_file_format *format = formats[*index];
+            if (format->claims_line && (!wanted || wanted == format) && format->claims_line(line))
+                return true;
+        }
     }
-    return NULL;
+    return false;
 }
 
 const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_format *named) {
@@ -78,7 +79,8 @@ const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_for
     if (*text == '<')
         return format_by_root(find_root(text));
     /* The extension breaks a tie, but not for svmlight, which an MSP peak list can pass for. */
-    if (named && named != &kj_format_svmlight && format_by_lines(text, named))
+    size_t index;
+    if (named && named != &kj_format_svmlight && find_claim(text, named, &index))
         return named;
-    return format_by_lines(text, NULL);
+    return find_claim(text, NULL, &index) ? formats[index] : NULL;
 }

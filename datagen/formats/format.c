@@ -45,6 +45,8 @@ static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input 
         if (!kj_input_want(text, size, reader->error))
             return false;
         format = kj_format_by_text(text, named);
+        if (text->ended)
+            break;
     }
     if (!format && kj_input_available(text) > 0)
         format = named;
