@@ -1,5 +1,6 @@
 #include "datagen/reading/array.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,6 +12,19 @@ static uint64_t load_bits(kj_element type, const void *bytes) {
     if (type.size >= 8)
         return type.big_endian ? kj_load(bytes, 8, true) : kj_load(bytes, 8, false);
     return kj_load(bytes, type.size, type.big_endian);
+}
+
+static float single_value(uint64_t bits) {
+    uint32_t word = (uint32_t)bits;
+    float value;
+    memcpy(&value, &word, sizeof value);
+    return value;
+}
+
+static double double_value(uint64_t bits) {
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
 }
 
 static double half_value(uint64_t bits) {
@@ -38,17 +52,9 @@ double kj_element_value(kj_element type, const void *bytes) {
     if (type.kind != 'f')
         return (double)(type.kind == 'b' ? bits != 0 : bits);
     if (type.size == sizeof(float))
-        return (union {
-                   uint32_t bits;
-                   float value;
-               }){(uint32_t)bits}
-            .value;
+        return single_value(bits);
     if (type.size == sizeof(double))
-        return (union {
-                   uint64_t bits;
-                   double value;
-               }){bits}
-            .value;
+        return double_value(bits);
     return type.size == 2 ? half_value(bits)
                           : extended_value(bits, kj_load((const char *)bytes + 8, 2, false));
 }
@@ -90,9 +96,41 @@ bool kj_array_index_below(kj_reader *reader, kj_array *array, uint64_t count, ui
                                              array->label, *index, count));
 }
 
+/* Adds buffered entries with 32-bit indices to the reader's row, until one needs a check or room.
+ * Returns their count. */
+static size_t add_ordinary(kj_reader *reader, kj_compressed *matrix, uint64_t most) {
+    kj_input *indices = &matrix->indices->input;
+    kj_input *values = &matrix->values->input;
+    const kj_element type = matrix->values->type;
+    const bool native = type.kind == 'f' && type.size == sizeof(float) && !type.big_endian;
+    const uint64_t bound = KJ_MIN(matrix->columns, KJ_MAX_DIMENSION + 1);
+    kj_entries *list = &reader->entries;
+    most = KJ_MIN(most, KJ_MIN(list->capacity, KJ_MOST_ROW_ENTRIES) - list->count);
+    most = KJ_MIN(most, kj_input_available(indices) / 4);
+    most = KJ_MIN(most, kj_input_available(values) / type.size);
+    if (most == 0 || matrix->indices->type.size != 4 || matrix->indices->type.big_endian)
+        return 0;
+    kj_entry *entries = list->items + list->count;
+    size_t count = 0;
+    for (; count < most; count++) {
+        const char *bytes = values->next + count * type.size;
+        uint64_t index = kj_load(indices->next + count * 4, 4, false);
+        double value =
+            native ? single_value(kj_load(bytes, 4, false)) : kj_element_value(type, bytes);
+        if (index >= bound || !(fabs(value) <= FLT_MAX && fabs(value) > 0))
+            break;
+        entries[count] = (kj_entry){.key = (uint32_t)index, .value = value};
+    }
+    list->count += count;
+    indices->next += count * 4;
+    values->next += count * type.size;
+    return count;
+}
+
 static bool read_slice(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter, uint64_t slice,
                        uint64_t length) {
-    for (uint64_t i = 0; i < length; i++) {
+    for (uint64_t i = 0; (i += sorter ? 0 : add_ordinary(reader, matrix, length - i)) < length;
+         i++) {
         uint64_t index;
         double value;
         if (!kj_array_index_below(reader, matrix->indices, sorter ? matrix->rows : matrix->columns,

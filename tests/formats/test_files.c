@@ -102,6 +102,27 @@ static void damage_never_changes_rows_silently(void **state) {
     }
 }
 
+/* The last entry of plain.csr, which a full buffer sends down the quick path. */
+static void a_csr_entry_is_checked(void **state) {
+    (void)state;
+    static const struct {
+        size_t from_end;
+        const char *bytes, *expected;
+    } changes[] = {
+        {4, "\0\0\0\0", "2001:10 3503:4 ;;2001:3 ;"},
+        {4, "\0\0\xC0\x7F", "! the weight in row 2 (from 0) is not finite"},
+        {20, "\1\0\0\0", "2001:10 3503:4 ;;1:6 2001:3 ;"},
+        {20, "\x88\x13\0\0", "! holds 5000, but the shape allows only 5000"},
+        {20, "\xFF\xFF\xFF\xFF", "! a negative number"},
+    };
+    for (size_t i = 0, size; i < KJ_COUNT_OF(changes); i++) {
+        char *bytes = fixture_content("plain.csr", &size);
+        memcpy(bytes + size - changes[i].from_end, changes[i].bytes, 4);
+        assert_plain_and_gzipped(bytes, size, changes[i].expected);
+        free(bytes);
+    }
+}
+
 static void unsuitable_npz_files_are_named(void **state) {
     (void)state;
     static const sample files[] = {
@@ -187,6 +208,7 @@ int main(void) {
         cmocka_unit_test(line_ends_and_encodings_change_nothing),
         cmocka_unit_test(a_buffer_may_end_anywhere),
         cmocka_unit_test(damage_never_changes_rows_silently),
+        cmocka_unit_test(a_csr_entry_is_checked),
         cmocka_unit_test(unsuitable_npz_files_are_named),
         cmocka_unit_test(a_folder_is_one_set_in_order_of_name),
         cmocka_unit_test(standard_input_takes_any_format),
