@@ -71,7 +71,7 @@ def refutation(claim: Record) -> str:
     value = tex.number(float(claim["value"]))
     low = bool(claim["above"]) and float(claim["value"]) <= float(claim["above"])
     limit = f"more than {claim['above']}" if low else f"less than {claim['below']}"
-    return f"{opening} Measured {value}, for {limit}. {tex.escape(claim['reason'])}\n"
+    return f"{opening} Measured {value}; needs {limit}. {tex.escape(claim['reason'])}\n"
 
 
 def findings(claims: list[Record]) -> str:

@@ -25,6 +25,10 @@ def usual(found: list[tuple[str, ...]]) -> tuple[str, ...]:
     return max(found, key=found.count, default=())
 
 
+def without_ours(order: tuple[str, ...]) -> list[str]:
+    return [kernel for kernel in order if kernel != "tuned"]
+
+
 def row(name: str, sweep: Sweep) -> tex.Row:
     found = orders({name: sweep})
     return [
@@ -42,10 +46,12 @@ def finding(run: Run, title: str, sweeps: dict[str, Sweep]) -> str:
     if not found or not expected:
         return f"The ranking on {tex.code(title)} cannot be compared with the main run's."
     same = found.count(expected)
-    answer = "the same as" if same == len(found) else "not always" if same else "never"
+    answer = "always" if same == len(found) else "not always" if same else "never"
+    alike = sum(without_ours(order) == without_ours(expected) for order in found)
     text = (
         f"On {tex.code(title)} the ranking by median time is {answer} the main run's usual one "
-        f"({same} of {tex.counted(len(found), 'point')})."
+        f"({same} of {tex.counted(len(found), 'point')}; {alike} if "
+        "\\texttt{tuned} is left aside)."
     )
     decided = [
         (main, here)

@@ -185,6 +185,17 @@ def leads(run: Run) -> str:
     return text + " ".join([*findings, causes(sweeps)]) + "\n" + map_table(sweeps)
 
 
+def beyond_assumption(run: Run, errors: list[float]) -> str:
+    factor = max((float(claim["widened_by"] or 0) for claim in run.claims), default=0)
+    if not factor:
+        return ""
+    beyond = sum(not 1 / factor <= 1 + error <= factor for error in errors)
+    return (
+        f" Timing noise is part of that. The tests below assume a factor of {factor:g} at most; "
+        f"{beyond} of these {len(errors)} samples exceeded it."
+    )
+
+
 def sampling(run: Run) -> str:
     sweep = run.why.get("sampling")
     points = sweep.points if sweep else []
@@ -204,4 +215,5 @@ def sampling(run: Run) -> str:
         f"As a check, BF ran whole on {sweep.data()} ({sweep.size()}), taking "
         f"{tex.span(*map(tex.number, extremes(times)))}\\,s. Scaled-up samples were off "
         f"from the median of those runs by {tex.listed(parts)}."
+        + beyond_assumption(run, [error for found in errors.values() for error in found])
     )
