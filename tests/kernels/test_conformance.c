@@ -1,6 +1,7 @@
 /* Every registered kernel, parameter choice and instruction set against the oracle. This program
  * needs only kernels/, the in-process part of harness/check/ and cmocka, so it cross-builds. */
 #include <float.h>
+#include <malloc.h>
 #include <math.h>
 #include <string.h>
 
@@ -20,12 +21,45 @@ static void hash_answer(void *self, size_t variant, const kj_answer *answer) {
     }
 }
 
+#ifdef __SANITIZE_ADDRESS__
+static const bool sanitized = true;
+#else
+static const bool sanitized = false;
+#endif
+
+static bool has_defaults(const kj_kernel_choice *choice) {
+    kj_error error;
+    kj_kernel_choice defaults;
+    assert_ok(kj_kernel_choose_table(choice->kernel, &defaults, &error), &error);
+    for (size_t i = 0; i < KJ_MAX_PARAMETERS; i++)
+        if (choice->parameters[i] != defaults.parameters[i])
+            return false;
+    return true;
+}
+
+/* To fit CI's time, a sanitized run tries other parameters on the widest instruction set only. */
+static void thin_out(kj_variants *variants) {
+    kj_error error;
+    kj_isa widest;
+    assert_ok(kj_isa_choose(&widest, &error), &error);
+    size_t kept = 0;
+    for (size_t i = 0; i < variants->count; i++) {
+        kj_variant variant = variants->items[i];
+        if (!variant.choice.kernel->vectorised || variant.isa == widest ||
+            has_defaults(&variant.choice))
+            variants->items[kept++] = variant;
+    }
+    variants->count = kept;
+}
+
 static void every_variant_agrees_with_the_oracle_and_the_fixed_hash(void **state) {
     (void)state;
     kj_error error;
     kj_variants variants = {0};
     for (size_t i = 0; i < kj_registry_count(); i++)
         assert_ok(kj_variants_add_all(&variants, kj_registry_at(i)->name, &error), &error);
+    if (sanitized)
+        thin_out(&variants);
     assert_true(variants.count > kj_registry_count());
     uint64_t *hashes = kj_allocate(variants.count, sizeof *hashes, &error);
     assert_ok(hashes, &error);
@@ -128,6 +162,8 @@ static void the_cases_are_canonical_and_reach_the_limits(void **state) {
 }
 
 int main(void) {
+    /* Otherwise calloc reuses and clears a kernel's large arrays for each of the tiny cases. */
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_oracle_gives_an_answer_worked_by_hand),
         cmocka_unit_test(the_cases_are_canonical_and_reach_the_limits),
