@@ -130,12 +130,21 @@ static const char *judge_next_call(size_t *last_state) {
     return rows.all == RUNS && again.status == (rows.good < RUNS) ? NULL : "it cannot be resumed";
 }
 
+/* Trying every allocation takes a minute under AddressSanitizer, so there it is by request. */
+static long allocation_step(void) {
+#ifdef __SANITIZE_ADDRESS__
+    return getenv("EVERY_FAULT") ? 1 : 11;
+#else
+    return 1;
+#endif
+}
+
 /* A resumed sweep allocates in the same code as a new one, which opens its folder again too. */
 static void fail_every_call(const earlier_folder *earlier, bool resumed) {
     for (fault_kind kind = resumed ? FAULT_READ : FAULT_ALLOCATION; kind <= FAULT_WRITE; kind++) {
         size_t failures = 0;
         size_t last_state = SIZE_MAX;
-        for (long n = 1, more = true; more; n++) {
+        for (long n = 1, more = true; more; n += kind == FAULT_ALLOCATION ? allocation_step() : 1) {
             remove_files("out");
             if (resumed) {
                 write_text("out/provenance.json", earlier->provenance);
