@@ -15,7 +15,7 @@ gzip -9n "$tree/usr/share/man/man1/knnjoin.1"
 # dpkg-shlibdeps reads the needed packages from the binaries, but only beside a debian/control.
 mkdir "$tree/debian" "$tree/DEBIAN"
 : >"$tree/debian/control"
-depends=$(cd "$tree" && dpkg-shlibdeps -O --warnings=0 usr/bin/* "$library")
+depends=$(cd "$tree" && dpkg-shlibdeps -O --warnings=0 "$tree"/usr/bin/* "$library")
 rm -r "$tree/debian"
 
 cat >"$tree/DEBIAN/control" <<END

@@ -53,7 +53,7 @@ check_library() {
     nm --defined-only --dynamic -j "$library/libknnjoin.so" | sed '/^KNNJOIN_0/d; s/@.*//' | sort |
         diff declared -
     nm --undefined-only -j "$library/libknnjoin.a" >called
-    grep -q malloc called
+    grep -qx free called
     if grep -xE '_?exit|abort|__assert_fail|stderr|puts|perror|(__)?printf(_chk)?' called; then
         false
     fi
