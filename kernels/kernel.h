@@ -68,14 +68,15 @@ typedef struct {
 } kj_topk;
 
 static inline bool kj_ranks_below(kj_neighbour a, kj_neighbour b) {
-    return a.score < b.score || (a.score == b.score && a.id > b.id);
+    return a.score == b.score ? a.id > b.id : a.score < b.score;
 }
 
 /* Drops the worst of the heap's `count` members and places `entrant`. */
 static inline void kj_heap_replace_worst(kj_neighbour *heap, size_t count, kj_neighbour entrant) {
     size_t hole = 0;
     for (size_t child = 1; child < count; hole = child, child = 2 * child + 1) {
-        child += child + 1 < count && kj_ranks_below(heap[child + 1], heap[child]);
+        if (child + 1 < count)
+            child += kj_ranks_below(heap[child + 1], heap[child]);
         if (!kj_ranks_below(heap[child], entrant))
             break;
         heap[hole] = heap[child];

@@ -2,16 +2,15 @@
  * and so are the defined ones. It wins where rescoring would cost more than the filter saves: for
  * large k, for terms that cancel, and for masses of ties. */
 #include <float.h>
-#include <string.h>
 
 #include "kernels/base/memory.h"
 #include "kernels/tuned/lists.h"
+#include "kernels/tuned/select.h"
 
 enum {
     SCAN_FROM =
         6, /* with a posting for every so many lanes, scanning them all beats a second walk */
     LISTS_AHEAD = 3,
-    BUCKETS = 1024,
 };
 
 static size_t equip(const kj_job *job, kj_worker *worker, size_t lanes, size_t features) {
@@ -24,9 +23,10 @@ static size_t equip(const kj_job *job, kj_worker *worker, size_t lanes, size_t f
         !kj_fit(context, worker->exact.lanes, postings) ||
         !kj_fit(context, worker->exact.weights, postings) ||
         !kj_fit(context, worker->exact.sums, lanes) ||
-        !kj_fit(context, worker->exact.scores, lanes + 1))
+        !kj_fit(context, worker->exact.scores, lanes + 1) ||
+        !kj_fit(context, worker->exact.ids, lanes) || !kj_fit(context, worker->exact.sorted, lanes))
         return 0;
-    return 4 * kj_starts_needed(job) + 6 * postings + 20 * lanes;
+    return 4 * kj_starts_needed(job) + 6 * postings + 40 * lanes;
 }
 
 static size_t index_tile(const kj_job *job, kj_worker *worker) {
@@ -34,6 +34,7 @@ static size_t index_tile(const kj_job *job, kj_worker *worker) {
     size_t total = kj_lists_lay_out(job, worker, 0);
     for (size_t lane = 0; lane < worker->tile->count; lane++) {
         kj_row row = kj_row_in_turn(worker->tile, lane, true);
+        worker->exact.ids.items[lane] = row.id;
         for (uint32_t i = 0; i < row.nnz; i++) {
             uint32_t place =
                 kj_claim_posting(worker->starts.items, kj_column_of(map, row.dims[i]), 0);
@@ -101,47 +102,17 @@ static size_t collect_by_walk(const kj_job *job, kj_worker *worker, const kj_row
     return count;
 }
 
-/* Rises with a positive score, in steps of a 32nd of an octave. */
-static uint64_t step_of(double score) {
-    uint64_t bits;
-    memcpy(&bits, &score, sizeof bits);
-    return bits >> 47;
-}
-
-/* Drops scores that at least `wanted` others certainly beat, so that they never stir the heap. */
-static size_t keep_best(uint32_t *found, double *scores, size_t count, size_t wanted) {
-    uint64_t top = 0;
-    for (size_t i = 0; i < count; i++)
-        top = KJ_MAX(top, step_of(scores[i]));
-    uint32_t sizes[BUCKETS] = {0};
-    for (size_t i = 0; i < count; i++)
-        sizes[KJ_MIN(top - step_of(scores[i]), BUCKETS - 1)]++;
-    size_t last = 0;
-    for (size_t above = sizes[0]; above < wanted;)
-        above += sizes[++last];
-    if (last == BUCKETS - 1)
-        return count;
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        found[kept] = found[i];
-        scores[kept] = scores[i];
-        kept += top - step_of(scores[i]) <= last;
-    }
-    return kept;
-}
-
 static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_topk *set) {
     size_t postings = add_up(job, worker, r);
     worker->work.multiply_adds += postings;
     double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
     size_t count = postings * SCAN_FROM >= worker->lanes ? collect_by_scan(job, worker, cut)
                                                          : collect_by_walk(job, worker, r, cut);
-    size_t wanted = (size_t)set->capacity + 1; /* one may be the excluded row */
-    if (count > wanted + wanted / 4 + 128)
-        count = keep_best(worker->found.items, worker->exact.scores.items, count, wanted);
+    const uint32_t *ids = worker->exact.ids.items;
+    uint32_t *found = worker->found.items;
     for (size_t i = 0; i < count; i++)
-        kj_topk_offer(set, worker->tile->rows[worker->found.items[i]].row.id,
-                      worker->exact.scores.items[i]);
+        found[i] = ids[found[i]];
+    kj_offer_many(set, found, worker->exact.scores.items, count, worker->exact.sorted.items);
 }
 
 static void visit_rows(const kj_job *job, kj_worker *worker, const uint32_t *rows, size_t count) {

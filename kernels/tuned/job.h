@@ -37,6 +37,8 @@ typedef struct {
         KJ_SCRATCH(float) weights;
         KJ_SCRATCH(double) sums;
         KJ_SCRATCH(double) scores; /* of the lanes found */
+        KJ_SCRATCH(uint32_t) ids;  /* of each lane's row */
+        KJ_SCRATCH(kj_neighbour) sorted;
     } exact;
 } kj_worker;
 

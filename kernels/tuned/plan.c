@@ -16,12 +16,12 @@ enum {
 };
 
 /* Cycles that differ little between instruction sets. */
-static const double visit_cycles = 60;
-static const double line_miss_cycles = 9;
-static const double index_feature_cycles = 8;
-static const double rescore_start_cycles = 500;
-static const double exact_posting_cycles = 3.5;
-static const double exact_scan_cycles = 0.7;
+static const double visit_cycles = 250;
+static const double line_miss_cycles = 14;
+static const double index_feature_cycles = 30;
+static const double rescore_start_cycles = 800;
+static const double exact_posting_cycles = 9;
+static const double exact_scan_cycles = 1.5;
 static const double exact_list_cycles = 40;
 
 /* Sums over a range of columns, for an average row of R and an average row of S. */
@@ -88,7 +88,7 @@ static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double missed = KJ_MAX(0, 1 - 0.5 * (double)m->settings->cache_bytes / (bytes + 1));
     double runs = dense->terms / (double)run_length_for(m, dense) + KJ_MIN(dense->terms, 2);
     double lines = dense->terms / KJ_GROUP + list_products / 16 + list_terms / rows;
-    double posting = m->costs.posting + (rows > FIRST_LEVEL_LANES ? 1 : 0);
+    double posting = m->costs.posting + (rows > FIRST_LEVEL_LANES ? 0.5 : 0);
     double indexing = index_feature_cycles * m->all.features + dense->columns / 16 +
                       2 * (m->all.columns - dense->columns) / rows;
     double cycles =

@@ -3,6 +3,7 @@
 
 #if defined(__x86_64__)
 #include <immintrin.h>
+#include <string.h>
 
 #define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define INLINED static inline __attribute__((always_inline))
@@ -156,33 +157,55 @@ AVX2 static size_t add_dense(uint16_t *sums, kj_dense_view dense, kj_runs runs, 
     return repeated;
 }
 
-AVX2 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
+/* Each staged item is a lane in the high half and a product in the low half. */
+INLINED void add_staged(uint16_t *sums, uint32_t *stage, size_t count) {
+    memset(stage + count, 0, 8 * sizeof *stage);
+    for (const uint32_t *end = stage + count; stage < end; stage += 8) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++)
+            sums[stage[i] >> 16] += (uint16_t)stage[i];
+    }
+}
+
+/* Writes past `length`, up to a multiple of 32. */
+AVX2 INLINED void stage_list(uint32_t *stage, const uint32_t *postings, size_t length,
+                             uint16_t weight) {
+    __m256i multiplier = _mm256_set1_epi32((int)(0xFFFF0000u | weight)); /* see kj_posting */
+    size_t done = 0;
+    do {
+#pragma GCC unroll 4
+        for (size_t at = 0; at < 32; at += 8)
+            store(stage + done + at,
+                  _mm256_add_epi32(_mm256_mulhi_epu16(load(postings + done + at), multiplier),
+                                   _mm256_set1_epi32(1)));
+    } while ((done += 32) < length);
+}
+
+INLINED void prefetch_list(kj_lists_view lists, uint32_t term) {
+    const uint32_t *postings = lists.postings + lists.starts[kj_term_column(term)];
+    __builtin_prefetch(postings);
+    __builtin_prefetch(postings + 16);
+    __builtin_prefetch(postings + 32);
+}
+
+/* Whole lists are multiplied and laid end to end in the stage. One long scalar loop then adds them
+ * up, so that short lists cost no mispredicted loop exits. */
+AVX2 size_t kj_add_lists_avx2(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
+    enum { AHEAD = 6 };
     size_t added = 0;
     size_t staged = 0;
+    for (size_t i = 1; i < AHEAD && i < terms.count; i++)
+        prefetch_list(lists, terms.items[i]);
     for (size_t i = 0; i < terms.count; i++) {
-        if (i + KJ_LISTS_AHEAD < terms.count) {
-            const uint32_t *ahead =
-                lists.postings + lists.starts[kj_term_column(terms.items[i + KJ_LISTS_AHEAD])];
-            __builtin_prefetch(ahead);
-            __builtin_prefetch(ahead + 16);
-            __builtin_prefetch(ahead + 32);
-        }
+        if (i + AHEAD < terms.count)
+            prefetch_list(lists, terms.items[i + AHEAD]);
         const uint32_t *start = lists.starts + kj_term_column(terms.items[i]);
-        const uint32_t *postings = lists.postings + start[0];
         size_t length = start[1] - start[0];
-        __m256i multiplier =
-            _mm256_set1_epi32(kj_posting_multiplier(kj_term_weight(terms.items[i])));
-        size_t done = 0;
-        do {
-#pragma GCC unroll 4
-            for (size_t at = done; at < done + 32; at += 8)
-                store(lists.stage + staged + at,
-                      _mm256_add_epi32(_mm256_mulhi_epu16(load(postings + at), multiplier),
-                                       _mm256_set1_epi32(1)));
-        } while ((done += 32) < length);
+        stage_list(lists.stage + staged, lists.postings + start[0], length,
+                   kj_term_weight(terms.items[i]));
         staged += length;
         if (staged >= KJ_STAGE_FLUSH || i + 1 == terms.count) {
-            kj_add_staged(sums, lists.stage, staged);
+            add_staged(sums, lists.stage, staged);
             added += staged;
             staged = 0;
         }
@@ -269,12 +292,12 @@ const kj_simd kj_simd_avx2 = {
               .dense_run = 7,
               .scan_group = 5,
               .list_start = 26,
-              .posting = 2.4,
+              .posting = 3.5,
               .merge_step = 2.5},
     .sum_of_squares = sum_of_squares,
     .dot = dot,
     .add_dense = add_dense,
-    .add_lists = add_lists,
+    .add_lists = kj_add_lists_avx2,
     .collect = collect,
     .fold_maxima = fold_maxima,
     .collect_exact = collect_exact,

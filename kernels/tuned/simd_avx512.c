@@ -162,42 +162,6 @@ AVX512 static size_t add_dense(uint16_t *sums, kj_dense_view dense, kj_runs runs
     return repeated;
 }
 
-AVX512 INLINED void stage_16(uint32_t *stage, const uint32_t *postings, __m512i multiplier) {
-    __m512i products = _mm512_mulhi_epu16(_mm512_loadu_si512(postings), multiplier);
-    _mm512_storeu_si512(stage, _mm512_add_epi32(products, _mm512_set1_epi32(1)));
-}
-
-AVX512 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
-    size_t added = 0;
-    size_t staged = 0;
-    for (size_t i = 0; i < terms.count; i++) {
-        if (i + KJ_LISTS_AHEAD < terms.count) {
-            const uint32_t *ahead =
-                lists.postings + lists.starts[kj_term_column(terms.items[i + KJ_LISTS_AHEAD])];
-            __builtin_prefetch(ahead);
-            __builtin_prefetch(ahead + 16);
-            __builtin_prefetch(ahead + 32);
-        }
-        const uint32_t *start = lists.starts + kj_term_column(terms.items[i]);
-        const uint32_t *postings = lists.postings + start[0];
-        size_t length = start[1] - start[0];
-        __m512i multiplier =
-            _mm512_set1_epi32(kj_posting_multiplier(kj_term_weight(terms.items[i])));
-        size_t done = 0;
-        do {
-            stage_16(lists.stage + staged + done, postings + done, multiplier);
-            stage_16(lists.stage + staged + done + 16, postings + done + 16, multiplier);
-        } while ((done += 32) < length);
-        staged += length;
-        if (staged >= KJ_STAGE_FLUSH || i + 1 == terms.count) {
-            kj_add_staged(sums, lists.stage, staged);
-            added += staged;
-            staged = 0;
-        }
-    }
-    return added;
-}
-
 AVX512 INLINED uint32_t *collect_groups(uint16_t *sums, size_t first, size_t groups, __m512i cuts,
                                         bool keep_rest, uint32_t *candidates) {
     uint16_t *at = sums + first;
@@ -267,12 +231,12 @@ const kj_simd kj_simd_avx512 = {
               .dense_run = 6,
               .scan_group = 3,
               .list_start = 24,
-              .posting = 2.4,
+              .posting = 3.5,
               .merge_step = 2},
     .sum_of_squares = sum_of_squares,
     .dot = dot,
     .add_dense = add_dense,
-    .add_lists = add_lists,
+    .add_lists = kj_add_lists_avx2, /* wider multiplies would slow the clock for its scalar half */
     .collect = collect,
     .fold_maxima = fold_maxima,
     .collect_exact = collect_exact,

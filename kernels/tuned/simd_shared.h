@@ -1,32 +1,10 @@
-/* The scalar parts that the vector versions of simd.h share.
- *
- * In add_lists, vector code multiplies whole lists and lays the products end to end in a stage. One
- * long loop then adds them up, so that short lists cost no mispredicted loop exits. */
+/* What the AVX2 and AVX-512 versions of simd.h share. */
 #ifndef KJ_TUNED_SIMD_SHARED_H
 #define KJ_TUNED_SIMD_SHARED_H
 
-#include <string.h>
-
 #include "kernels/tuned/simd.h"
 
-/* How many lists ahead to prefetch. */
-enum { KJ_LISTS_AHEAD = 6 };
-
-/* The vector multiplier: the weight for a posting's low half, 0xFFFF for its lane. */
-static inline int kj_posting_multiplier(uint16_t weight) {
-    return (int)(0xFFFF0000u | weight);
-}
-
-/* Each staged item is a lane in the high half and a product in the low half. */
-static inline __attribute__((always_inline)) void kj_add_staged(uint16_t *sums, uint32_t *stage,
-                                                                size_t count) {
-    memset(stage + count, 0, 8 * sizeof *stage);
-    for (const uint32_t *end = stage + count; stage < end; stage += 8) {
-#pragma GCC unroll 8
-        for (size_t i = 0; i < 8; i++)
-            sums[stage[i] >> 16] += (uint16_t)stage[i];
-    }
-}
+size_t kj_add_lists_avx2(uint16_t *sums, kj_lists_view lists, kj_terms terms);
 
 /* Turns the lanes of the group at `first` whose bits are set into candidates, and clears them. */
 static inline __attribute__((always_inline)) uint32_t *

@@ -1,0 +1,10 @@
+/* Offers many scores to one set, at far less than a heap operation each. */
+#ifndef KJ_TUNED_SELECT_H
+#define KJ_TUNED_SELECT_H
+
+#include "kernels/kernel.h"
+
+/* Scores must be above 0. Overwrites all three arrays; `sorted` has room for `count`. */
+void kj_offer_many(kj_topk *set, uint32_t *ids, double *scores, size_t count, kj_neighbour *sorted);
+
+#endif
