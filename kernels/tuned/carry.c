@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { SMALLEST_ARENA = 1 << 18 };
+
 size_t kj_block_bytes(kj_block block) {
     size_t bytes = block.count * sizeof(kj_row);
     for (size_t i = 0; i < block.count; i++)
@@ -9,18 +11,20 @@ size_t kj_block_bytes(kj_block block) {
     return bytes;
 }
 
+static size_t bytes_used(const kj_carry *carry) {
+    return carry->count * sizeof(kj_row) + carry->feature_bytes;
+}
+
 bool kj_carry_has_room(const kj_carry *carry, size_t block_bytes) {
-    return carry->count * sizeof(kj_row) + carry->feature_bytes + block_bytes <= KJ_CARRY_BYTES;
+    return bytes_used(carry) + block_bytes <= KJ_CARRY_BYTES;
 }
 
 static const void *keep(kj_carry *carry, const void *from, size_t bytes) {
     carry->feature_bytes += bytes;
-    return memcpy(carry->arena.items + KJ_CARRY_BYTES - carry->feature_bytes, from, bytes);
+    return memcpy(carry->arena.items + carry->arena.capacity - carry->feature_bytes, from, bytes);
 }
 
-bool kj_carry_add(kj_context *context, kj_carry *carry, kj_block s) {
-    if (!kj_fit(context, carry->arena, KJ_CARRY_BYTES))
-        return false;
+static void append(kj_carry *carry, kj_block s) {
     kj_row *rows = (void *)carry->arena.items;
     for (size_t i = 0; i < s.count; i++) {
         kj_row row = s.rows[i];
@@ -30,6 +34,26 @@ bool kj_carry_add(kj_context *context, kj_carry *carry, kj_block s) {
         row.dims = keep(carry, row.dims, row.nnz * sizeof *row.dims);
         rows[carry->count++] = row;
     }
+}
+
+static bool grow(kj_context *context, kj_carry *carry, size_t wanted) {
+    size_t bytes = KJ_CARRY_BYTES;
+    while (bytes / 8 >= wanted && bytes / 8 >= SMALLEST_ARENA)
+        bytes /= 8;
+    kj_carry larger = {0};
+    if (!kj_fit(context, larger.arena, bytes))
+        return false;
+    append(&larger, kj_carry_take(carry));
+    kj_unfit(context, carry->arena);
+    *carry = larger;
+    return true;
+}
+
+bool kj_carry_add(kj_context *context, kj_carry *carry, kj_block s) {
+    size_t wanted = bytes_used(carry) + kj_block_bytes(s);
+    if (wanted > carry->arena.capacity && !grow(context, carry, wanted))
+        return false;
+    append(carry, s);
     return true;
 }
 

@@ -9,7 +9,7 @@
 
 enum { KJ_CARRY_BYTES = 24 << 20 };
 
-/* Rows grow from the front of the arena, their features from its back. */
+/* Rows grow from the front of the arena, their features from its back. It starts small. */
 typedef struct {
     KJ_SCRATCH(char) arena;
     size_t count;

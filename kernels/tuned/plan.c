@@ -19,7 +19,7 @@ enum {
 static const double visit_cycles = 250;
 static const double line_miss_cycles = 14;
 static const double index_feature_cycles = 30;
-static const double rescore_start_cycles = 800;
+static const double rescore_start_cycles = 1000;
 static const double exact_posting_cycles = 9;
 static const double exact_scan_cycles = 1.5;
 static const double exact_list_cycles = 40;
@@ -40,6 +40,7 @@ typedef struct {
     const kj_census *census;
     double r_rows, s_rows, k;
     double rescore_cycles;
+    double kept_share; /* of a query's terms, after pruning */
     load all;
 } model;
 
@@ -65,7 +66,7 @@ static void add_column(load *sum, const kj_census *census, uint32_t column) {
 /* Each tile after the first brings a share of the best rows so far. */
 static double rescored_share(const model *m, double lanes) {
     double entrants = m->k * (1 + log(KJ_MAX(1, m->s_rows / lanes)));
-    return KJ_MIN(1.3 * entrants / m->s_rows, KJ_MIN(1, m->all.products));
+    return KJ_MIN(1.1 * entrants / m->s_rows, KJ_MIN(1, m->all.products));
 }
 
 /* A run's bytes add up to about its length, times the density, times a typical share of the norm.
@@ -78,27 +79,41 @@ static size_t run_length_for(const model *m, const load *dense) {
     return kj_run_length(kind);
 }
 
+/* The share of a tile's lines that a visit finds outside the cache. The rows of R stream through
+ * it too, and another thread of the core may, so a tile can count on half. */
+static double missed_share(const model *m, double rows, const load *dense) {
+    double postings = (m->all.hot_features - dense->hot_features) * rows;
+    double bytes =
+        dense->hot_columns * rows + 4 * (postings + m->all.hot_columns - dense->hot_columns);
+    return KJ_MAX(0, 1 - 0.5 * (double)m->settings->cache_bytes / (bytes + 1));
+}
+
+/* All these are cycles for one pair. */
+static double adding_cycles(const model *m, double rows, const load *dense) {
+    double lists = (m->all.terms - dense->terms) / rows;
+    double postings = m->all.products - dense->products;
+    double runs = dense->terms / (double)run_length_for(m, dense) + KJ_MIN(dense->terms, 2);
+    double lines = dense->terms / KJ_GROUP + postings / 16 + lists;
+    return (dense->terms * m->costs.dense_term + runs * m->costs.dense_run) / KJ_GROUP +
+           dense->terms / rows +
+           postings * (m->costs.posting + (rows > FIRST_LEVEL_LANES ? 0.5 : 0)) +
+           lists * m->costs.list_start + lines * missed_share(m, rows, dense) * line_miss_cycles;
+}
+
+static double indexing_cycles(const model *m, double rows, const load *dense) {
+    double passes = dense->columns > 0 && dense->columns < m->all.columns ? 1.5 : 1;
+    double clearing = dense->columns / 16 + 2 * (m->all.columns - dense->columns) / rows;
+    return (passes * index_feature_cycles * m->all.features + clearing) / m->r_rows;
+}
+
 static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double rows = KJ_MIN((double)lanes, m->s_rows);
-    double list_terms = m->all.terms - dense->terms;
-    double list_products = m->all.products - dense->products;
-    double bytes = dense->hot_columns * rows +
-                   4 * (m->all.hot_features - dense->hot_features) * rows +
-                   4 * (m->all.hot_columns - dense->hot_columns);
-    double missed = KJ_MAX(0, 1 - 0.5 * (double)m->settings->cache_bytes / (bytes + 1));
-    double runs = dense->terms / (double)run_length_for(m, dense) + KJ_MIN(dense->terms, 2);
-    double lines = dense->terms / KJ_GROUP + list_products / 16 + list_terms / rows;
-    double posting = m->costs.posting + (rows > FIRST_LEVEL_LANES ? 0.5 : 0);
-    double indexing = index_feature_cycles * m->all.features + dense->columns / 16 +
-                      2 * (m->all.columns - dense->columns) / rows;
-    double cycles =
-        (dense->terms * m->costs.dense_term + runs * m->costs.dense_run + m->costs.scan_group) /
-            KJ_GROUP +
-        list_products * posting +
-        (list_terms * m->costs.list_start + dense->terms + visit_cycles) / rows +
-        lines * missed * line_miss_cycles + indexing / m->r_rows;
+    double cycles = m->kept_share * adding_cycles(m, rows, dense) + m->costs.scan_group / KJ_GROUP +
+                    visit_cycles / rows + indexing_cycles(m, rows, dense);
+    double coarseness =
+        1 + dense->products / KJ_MAX(m->all.products, 1e-9); /* bytes let more through */
     return (layout){lanes, (uint32_t)dense->columns, cycles,
-                    cycles + rescored_share(m, rows) * m->rescore_cycles};
+                    cycles + coarseness * rescored_share(m, rows) * m->rescore_cycles};
 }
 
 static void consider(const model *m, const load *dense, layout *best) {
@@ -157,6 +172,14 @@ static void choose(const model *m, uint32_t columns, kj_plan *plan) {
     plan->filter &= m->census->longest_r <= KJ_LONGEST_QUANTISED;
 }
 
+/* Where the longest rows are far longer than the typical one, they set thresholds that leave later
+ * visits few terms. */
+static double kept_share_for(const kj_tuned_settings *settings, const kj_batch *batch) {
+    const kj_inner_row *rows = batch->rows.items;
+    bool skewed = rows[batch->count / 100].norm > 4 * rows[batch->count / 2].norm;
+    return skewed && settings->prune != KJ_OFF ? 0.2 : 1;
+}
+
 bool kj_plan_make(kj_context *context, const kj_tuned_settings *settings, kj_block r,
                   const kj_batch *batch, kj_columns *columns, kj_plan *plan) {
     kj_census census;
@@ -167,6 +190,7 @@ bool kj_plan_make(kj_context *context, const kj_tuned_settings *settings, kj_blo
                .census = &census,
                .r_rows = (double)r.count,
                .s_rows = (double)batch->count,
+               .kept_share = kept_share_for(settings, batch),
                .k = context->k};
     for (uint32_t column = 1; column <= columns->count; column++)
         add_column(&m.all, &census, column);
