@@ -122,6 +122,7 @@ struct kj_context {
     void *state;         /* the kernel's own; NULL at first */
     const char *failure; /* static text that says why a function returned false */
     uint32_t k;          /* the capacity of every set */
+    uint64_t s_rows;     /* in all blocks of S together */
     int threads;         /* the most OpenMP threads to use */
     kj_isa isa;          /* the widest instruction set to use; the processor has it */
     /* In the order of kj_kernel.parameters. A choice is its position among the choices. */

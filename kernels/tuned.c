@@ -12,8 +12,6 @@ typedef struct {
     kj_engine engine;
     kj_carry carry;
     size_t r_bytes;
-    size_t inner_blocks; /* so far, for this block of R */
-    bool s_is_divided;   /* whether S has been seen to come in several blocks */
 } tuned;
 
 static bool create(kj_context *context) {
@@ -39,7 +37,6 @@ static bool begin(kj_context *context, kj_block r, kj_topk *sets) {
     (void)sets;
     tuned *self = context->state;
     self->r_bytes = kj_block_bytes(r);
-    self->inner_blocks = 0;
     kj_engine_forget_r(&self->engine);
     return true;
 }
@@ -53,9 +50,8 @@ static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
     tuned *self = context->state;
     size_t s_bytes = kj_block_bytes(s);
     self->engine.pipeline.worker_bytes = FIXED_WORKER_BYTES + self->r_bytes / 2 + s_bytes;
-    self->s_is_divided |= ++self->inner_blocks > 1;
     kj_switch carry = self->engine.job.settings.carry;
-    bool wanted = carry == KJ_ON || (carry == KJ_AUTO && self->s_is_divided);
+    bool wanted = carry == KJ_ON || (carry == KJ_AUTO && s.count < context->s_rows);
     if (!wanted || s_bytes > KJ_CARRY_BYTES / 2)
         return kj_engine_join(&self->engine, r, sets, s);
     if (!kj_carry_has_room(&self->carry, s_bytes) && !join_carried(context, r, sets))

@@ -59,8 +59,8 @@ static bool collect_sets(trial *run, const kj_answer *answer, kj_error *error) {
 static bool join_all(trial *run, const kj_variant *variant, const kj_answer *answer,
                      kj_error *error) {
     empty_sets(run, answer);
-    run->instance = kj_instance_create(&variant->choice, run->input->k, run->input->threads,
-                                       variant->isa, error);
+    run->instance = kj_instance_create(&variant->choice, run->input->k, run->input->s.count,
+                                       run->input->threads, variant->isa, error);
     bool ok = run->instance && scan_r(run, error) && collect_sets(run, answer, error);
     kj_instance_destroy(run->instance);
     return ok;

@@ -57,7 +57,7 @@ static bool start_kernel(kj_join *join, kj_error *error) {
     join->most_sets = KJ_MAX(memory_for_sets(join) / set_bytes, 1);
     join->sample = kj_sample_of(settings, join->record.r.rows);
     join->sample_only = settings->run_sample_only && join->sample.size > 0;
-    return kj_meter_open(&join->meter, settings, join->capacity, error);
+    return kj_meter_open(&join->meter, settings, join->capacity, join->record.s.rows, error);
 }
 
 static bool check_alike(const kj_dataset *r, const kj_dataset *s, kj_record *record,

@@ -34,7 +34,8 @@ static int choose_threads(const kj_join_settings *settings, const kj_kernel *ker
     return KJ_MIN(KJ_MIN(threads, KJ_MAX_THREADS), omp_get_thread_limit());
 }
 
-bool kj_meter_open(kj_meter *meter, const kj_join_settings *settings, uint32_t k, kj_error *error) {
+bool kj_meter_open(kj_meter *meter, const kj_join_settings *settings, uint32_t k, uint64_t s_rows,
+                   kj_error *error) {
     kj_kernel_choice choice = settings->kernel;
     kj_isa isa = settings->isa;
     if ((!choice.kernel && !kj_kernel_choose(settings->kernel_text, &choice, error)) ||
@@ -47,7 +48,7 @@ bool kj_meter_open(kj_meter *meter, const kj_join_settings *settings, uint32_t k
     if (!meter->counters)
         return false;
     moment entered = enter(meter);
-    meter->instance = kj_instance_create(&choice, k, threads, isa, error);
+    meter->instance = kj_instance_create(&choice, k, s_rows, threads, isa, error);
     return leave(meter, entered, meter->instance != NULL);
 }
 

@@ -15,7 +15,8 @@ typedef struct {
 } kj_meter;
 
 /* Creates the kernel for sets of capacity `k`. Close the meter even after a failure. */
-bool kj_meter_open(kj_meter *meter, const kj_join_settings *settings, uint32_t k, kj_error *error);
+bool kj_meter_open(kj_meter *meter, const kj_join_settings *settings, uint32_t k, uint64_t s_rows,
+                   kj_error *error);
 void kj_meter_close(kj_meter *meter);
 
 bool kj_meter_begin(kj_meter *meter, kj_block r, kj_topk *sets, kj_error *error);

@@ -40,8 +40,8 @@ bool kj_isa_choose(kj_isa *isa, kj_error *error);
 typedef struct kj_instance kj_instance;
 
 /* A kernel that is not threaded or not vectorised gets 1 thread or KJ_ISA_SCALAR. */
-kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, int threads, kj_isa isa,
-                                kj_error *error);
+kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, uint64_t s_rows,
+                                int threads, kj_isa isa, kj_error *error);
 void kj_instance_destroy(kj_instance *instance); /* accepts NULL */
 
 /* `sets` holds one emptied set of capacity k for each row of `r`. Both must outlive finish. */

@@ -80,14 +80,15 @@ static bool report_failure(const kj_instance *instance, kj_error *error) {
     return false;
 }
 
-kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, int threads, kj_isa isa,
-                                kj_error *error) {
+kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, uint64_t s_rows,
+                                int threads, kj_isa isa, kj_error *error) {
     kj_instance *instance = kj_allocate(1, sizeof *instance, error);
     if (!instance)
         return NULL;
     const kj_kernel *kernel = choice->kernel;
     instance->kernel = kernel;
     instance->context = (kj_context){.k = k,
+                                     .s_rows = s_rows,
                                      .threads = kernel->threaded ? threads : 1,
                                      .isa = kernel->vectorised ? isa : KJ_ISA_SCALAR,
                                      .allocate = allocate,

@@ -76,8 +76,13 @@ static double cycles_of(const kj_simd_costs *costs, const kj_worker *worker, kj_
            (double)postings * costs->posting;
 }
 
-static bool touched_few(const kj_worker *worker, const addition *added) {
-    return !added->dense && added->postings * KJ_GROUP <= worker->lanes;
+/* Whether walking the lists again is cheaper than scanning every lane. */
+static bool touched_few(const kj_job *job, const kj_worker *worker, const addition *added) {
+    enum { WALK_POSTING = 4, WALK_LIST = 20 };
+    size_t walk =
+        added->postings * WALK_POSTING + KJ_MIN(added->postings, added->listed.count) * WALK_LIST;
+    return !added->dense &&
+           (double)(walk * KJ_GROUP) <= job->simd->costs.scan_group * (double)worker->lanes;
 }
 
 static size_t collect_by_walk(kj_worker *worker, kj_terms terms, uint32_t cut) {
@@ -108,8 +113,8 @@ static size_t collect_by_scan(const kj_job *job, kj_worker *worker, uint32_t cut
 
 /* Leaves the candidates in worker->found, and all sums at 0. */
 static size_t collect(const kj_job *job, kj_worker *worker, const addition *added, uint32_t cut) {
-    return touched_few(worker, added) ? collect_by_walk(worker, added->listed, cut)
-                                      : collect_by_scan(job, worker, cut, false);
+    return touched_few(job, worker, added) ? collect_by_walk(worker, added->listed, cut)
+                                           : collect_by_scan(job, worker, cut, false);
 }
 
 /* Returns false if pruning has not paid. */
@@ -132,7 +137,9 @@ static size_t filter_whole(const kj_job *job, kj_worker *worker, kj_query *query
     addition added = add_terms(job, worker, query, query->all);
     visit->slack = added.shortfall;
     const kj_topk *set = visit->set;
-    bool seed_pays = set->count < set->capacity && !touched_few(worker, &added);
+    bool seed_pays =
+        set->count < set->capacity &&
+        (added.dense || added.postings > 8 * (size_t)set->capacity + worker->lanes / KJ_GROUP);
     if (job->settings.seed == KJ_AUTO ? seed_pays : job->settings.seed == KJ_ON) {
         uint32_t cut =
             kj_seed_cut(job->simd, worker->filter.sums.items, worker->lanes, set->capacity);

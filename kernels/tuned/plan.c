@@ -21,7 +21,8 @@ static const double line_miss_cycles = 14;
 static const double index_feature_cycles = 30;
 static const double rescore_start_cycles = 1000;
 static const double exact_posting_cycles = 9;
-static const double exact_scan_cycles = 1.5;
+static const double exact_scan_cycles = 2;
+static const double exact_select_cycles = 20;
 static const double exact_list_cycles = 40;
 
 /* Sums over a range of columns, for an average row of R and an average row of S. */
@@ -111,7 +112,7 @@ static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double cycles = m->kept_share * adding_cycles(m, rows, dense) + m->costs.scan_group / KJ_GROUP +
                     visit_cycles / rows + indexing_cycles(m, rows, dense);
     double coarseness =
-        1 + dense->products / KJ_MAX(m->all.products, 1e-9); /* bytes let more through */
+        1 + dense->products / KJ_MAX(m->all.products, 2); /* bytes let more through */
     return (layout){lanes, (uint32_t)dense->columns, cycles,
                     cycles + coarseness * rescored_share(m, rows) * m->rescore_cycles};
 }
@@ -149,8 +150,9 @@ static layout best_layout(const model *m, uint32_t columns) {
 static double exact_cycles(const model *m, kj_tile_shape shape) {
     double rows = KJ_MIN(KJ_MIN((double)shape.rows, m->s_rows),
                          (double)shape.features / (m->all.features + 1));
-    double adding = m->all.products * exact_posting_cycles;
-    return adding + KJ_MIN(adding, exact_scan_cycles) +
+    double adding = m->all.products * exact_posting_cycles * (rows > FIRST_LEVEL_LANES ? 1.5 : 1);
+    double first_selection = KJ_MIN(m->all.products, 1) * exact_select_cycles * rows / m->s_rows;
+    return adding + KJ_MIN(adding, exact_scan_cycles) + first_selection +
            (m->all.terms * exact_list_cycles + visit_cycles) / rows +
            2 * index_feature_cycles * m->all.features / m->r_rows;
 }

@@ -290,7 +290,7 @@ AVX2 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_
 const kj_simd kj_simd_avx2 = {
     .costs = {.dense_term = 2.6,
               .dense_run = 7,
-              .scan_group = 5,
+              .scan_group = 8,
               .list_start = 26,
               .posting = 3.5,
               .merge_step = 2.5},

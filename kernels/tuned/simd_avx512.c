@@ -229,7 +229,7 @@ AVX512 static size_t collect_exact(double *sums, size_t lanes, double cut, uint3
 const kj_simd kj_simd_avx512 = {
     .costs = {.dense_term = 2.3,
               .dense_run = 6,
-              .scan_group = 3,
+              .scan_group = 5,
               .list_start = 24,
               .posting = 3.5,
               .merge_step = 2},

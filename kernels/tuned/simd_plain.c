@@ -43,7 +43,6 @@ static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size
     memcpy(total, bytes + columns[0] * lanes, KJ_GROUP);
     for (size_t i = 1; i < length; i++) {
         const uint8_t *column = bytes + columns[i] * lanes;
-#pragma GCC unroll 4
         for (size_t j = 0; j < KJ_GROUP; j++) {
             uint8_t room = (uint8_t)~total[j];
             total[j] = (uint8_t)(total[j] + KJ_MIN(room, column[j]));
@@ -57,14 +56,12 @@ static inline uint16_t add_up_to_limit(uint16_t sum, uint16_t more) {
 }
 
 static void raise_bytes(uint8_t *restrict most, const uint8_t *restrict total) {
-#pragma GCC unroll 4
     for (size_t j = 0; j < KJ_GROUP; j++)
         most[j] = KJ_MAX(most[j], total[j]);
 }
 
 static inline void add_weighted(uint16_t *restrict group, const uint16_t *restrict words,
                                 uint16_t weight) {
-#pragma GCC unroll 4
     for (size_t j = 0; j < HALF; j++) {
         group[j] = add_up_to_limit(group[j], high_product((uint16_t)(words[j] << 8), weight));
         group[HALF + j] = add_up_to_limit(group[HALF + j], high_product(words[j], weight));
@@ -109,31 +106,52 @@ static size_t add_dense(uint16_t *sums, kj_dense_view dense, kj_runs runs, bool 
 }
 
 static size_t add_lists(uint16_t *sums, kj_lists_view lists, kj_terms terms) {
+    enum { AHEAD = 2, LINE = 16 };
     size_t postings = 0;
     for (size_t i = 0; i < terms.count; i++) {
-        const uint32_t *posting = lists.postings + lists.starts[kj_term_column(terms.items[i])];
-        const uint32_t *end = lists.postings + lists.starts[kj_term_column(terms.items[i]) + 1];
+        const uint32_t *ahead =
+            lists.starts + kj_term_column(terms.items[KJ_MIN(i + AHEAD, terms.count - 1)]);
+        for (size_t at = 0; at < 4 * (size_t)LINE; at += LINE)
+            __builtin_prefetch(lists.postings + ahead[0] + at);
+        const uint32_t *start = lists.starts + kj_term_column(terms.items[i]);
         uint16_t weight = kj_term_weight(terms.items[i]);
-        postings += (size_t)(end - posting);
-        for (; posting < end; posting++)
-            sums[kj_posting_lane(*posting)] +=
-                (uint16_t)(high_product((uint16_t)*posting, weight) + 1);
+        size_t end = start[1];
+        postings += end - start[0];
+#pragma GCC unroll 4
+        for (size_t at = start[0]; at < end; at++) {
+            uint32_t posting = lists.postings[at];
+            sums[kj_posting_lane(posting)] +=
+                (uint16_t)(high_product((uint16_t)posting, weight) + 1);
+        }
     }
     return postings;
+}
+
+/* Four sums to a word: the bias lifts one that reaches the cut into its top bit. A sum that has
+ * that bit already counts too, so a carry out of it does no harm. */
+static bool may_reach(const uint16_t *group, uint16_t cut) {
+    const uint64_t each = 0x0001000100010001;
+    uint64_t bias = (0x8000u - KJ_MIN(cut, 0x8000u)) * each;
+    uint64_t seen = 0;
+#pragma GCC unroll 16
+    for (size_t at = 0; at < KJ_GROUP; at += 4) {
+        uint64_t four;
+        memcpy(&four, group + at, sizeof four);
+        seen |= four | (four + bias);
+    }
+    return seen & 0x8000 * each;
 }
 
 static size_t collect(uint16_t *sums, size_t lanes, uint16_t cut, bool keep_rest,
                       uint32_t *candidates) {
     size_t count = 0;
     for (size_t first = 0; first < lanes; first += KJ_GROUP) {
-        uint16_t *group = sums + first;
-        uint16_t reached = 0;
-        for (size_t j = 0; j < KJ_GROUP; j++)
-            reached |= group[j] >= cut ? 0xFFFF : 0;
-        for (size_t j = 0; reached && j < KJ_GROUP; j++) {
-            if (group[j] >= cut) {
-                candidates[count++] = kj_candidate(group[j], first + j);
-                group[j] = 0;
+        if (!may_reach(sums + first, cut))
+            continue;
+        for (size_t lane = first; lane < first + KJ_GROUP; lane++) {
+            if (sums[lane] >= cut) {
+                candidates[count++] = kj_candidate(sums[lane], lane);
+                sums[lane] = 0;
             }
         }
     }
@@ -142,13 +160,19 @@ static size_t collect(uint16_t *sums, size_t lanes, uint16_t cut, bool keep_rest
     return count;
 }
 
+static void raise_sums(uint16_t *restrict most, const uint16_t *restrict group) {
+#pragma GCC unroll 8
+    for (size_t at = 0; at < KJ_GROUP; at += 8)
+        for (size_t j = 0; j < 8; j++)
+            most[at + j] = KJ_MAX(most[at + j], group[at + j]);
+}
+
 static void fold_maxima(const uint16_t *restrict sums, size_t lanes, uint16_t *restrict maxima,
                         size_t count) {
     memcpy(maxima, sums, count * sizeof *maxima);
     for (size_t at = 0; at < count; at += KJ_GROUP)
         for (size_t first = at + count; first < lanes; first += count)
-            for (size_t j = 0; j < KJ_GROUP; j++)
-                maxima[at + j] = KJ_MAX(maxima[at + j], sums[first + j]);
+            raise_sums(maxima + at, sums + first);
 }
 
 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *found) {
@@ -163,9 +187,9 @@ static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *fo
 }
 
 const kj_simd kj_simd_plain = {
-    .costs = {.dense_term = 9,
-              .dense_run = 30,
-              .scan_group = 20,
+    .costs = {.dense_term = 30,
+              .dense_run = 60,
+              .scan_group = 25,
               .list_start = 35,
               .posting = 4.5,
               .merge_step = 7},

@@ -123,7 +123,7 @@ static void the_host_accounts_for_a_kernels_memory(void **state) {
     kernel.join = allocate_much;
     kj_kernel_choice choice;
     assert_ok(kj_kernel_choose_table(&kernel, &choice, &error), &error);
-    kj_instance *instance = kj_instance_create(&choice, 3, 4, KJ_ISA_AVX2, &error);
+    kj_instance *instance = kj_instance_create(&choice, 3, 10, 4, KJ_ISA_AVX2, &error);
     assert_ok(instance, &error);
     assert_int_equal(kj_instance_context(instance)->threads, 1);
     assert_int_equal(kj_instance_context(instance)->isa, KJ_ISA_SCALAR);

@@ -69,7 +69,7 @@ outcome run_kernel(const char *kernel, setting how) {
     kj_topk *sets = kj_allocate(how.r->count, sizeof *sets, &error);
     kj_neighbour *heaps = kj_allocate(how.r->count * how.k, sizeof *heaps, &error);
     kj_instance *instance =
-        kj_instance_create(&choice, how.k, KJ_MAX(how.threads, 1), how.isa, &error);
+        kj_instance_create(&choice, how.k, how.s->count, KJ_MAX(how.threads, 1), how.isa, &error);
     assert_ok(sets && heaps && instance, &error);
     for (size_t i = 0; i < how.r->count; i++)
         sets[i] = kj_topk_empty(heaps + i * how.k, how.k, 0, KJ_NO_ROW);

@@ -66,7 +66,7 @@ static void small_blocks_are_carried_past_a_full_arena(void **state) {
     row_set s = generated("uniform", 33000, 0, 0, 2);
     setting how = {.r = &r, .s = &s, .k = 50, .s_block_rows = 1000};
     outcome carried = agree_with("bf", "tuned", how);
-    assert_int_equal(carried.work.counters[KJ_TUNED_ROWS_CARRIED], 32000);
+    assert_int_equal(carried.work.counters[KJ_TUNED_ROWS_CARRIED], 33000);
     outcome direct = run_kernel("tuned:carry=off", how);
     assert_int_equal(direct.hash, carried.hash);
     assert_int_equal(direct.work.counters[KJ_TUNED_ROWS_CARRIED], 0);
