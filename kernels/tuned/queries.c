@@ -27,7 +27,7 @@ static uint32_t sort_terms(const kj_job *job, const kj_row *row, double factor, 
     uint32_t next[(2 * OCTAVES << MOST_FRACTION_BITS) + 1];
     uint32_t nnz = row->nnz;
     uint32_t bits = nnz > 128 ? MOST_FRACTION_BITS : nnz > 32 ? 3 : nnz > 8;
-    uint32_t per_part = OCTAVES << bits;
+    uint32_t per_part = (uint32_t)OCTAVES << bits;
     memset(next, 0, (2 * per_part + 1) * sizeof *next);
     for (uint32_t i = 0; i < nnz; i++) {
         uint32_t column = kj_column_of(job->columns.map, row->dims[i]);
