@@ -25,6 +25,7 @@ def parser() -> argparse.ArgumentParser:
     add = result.add_argument
     add("--program", type=Path, required=True, help="the knnjoin to measure")
     add("--floor", type=Path, required=True, help="the program that times a scatter-add")
+    add("--built-by", default="", help="the program's commit, compiler and flags, for the table")
     add("--kernel", default="tuned", help="as for `knnjoin join` (%(default)s)")
     add("--corpus", type=Path, help="a folder with mixed/ and text/")
     add("--pair", nargs=3, action="append", default=[], metavar=("NAME", "R", "S"))
@@ -125,7 +126,7 @@ def report(options: argparse.Namespace, known: list[Workload]) -> None:
         raise ValueError(f"{options.out}: nothing has been measured")
     ours = results[0].pairs[0].ours
     facts = machine_facts()
-    facts["Program"] = output_of(options.program, "--version").replace("\n", "; ")
+    facts["Program"] = f"{output_of(options.program, '--version')} {options.built_by}".strip()
     facts["Kernel"] = f"{ours['kernel']}, {ours['isa']}"
     facts["Scatter-add floor"] = f"{output_of(options.floor)} ns a multiply-add (scalar, in L1)"
     build = short_hash(Source(path=options.program).identity(), options.kernel)

@@ -18,9 +18,8 @@ A speed-up is the fastest peer's time over ours: the median of the pairs, with t
 there are several. Ours is the whole kernel time, the peer's its product call alone. Every peer's
 scores agreed with ours. Workloads named standin use generated spectra, not measured ones.
 
-{SAMPLED_MARK} The peer ran on a seeded sample of R. Its time is scaled up, with its fixed cost \
-counted once;
-its memory is that of the sample.
+A figure marked {SAMPLED_MARK} comes from a peer's run on a seeded sample of R. Its time is scaled
+up, with its fixed cost counted once, and its memory is that of the sample.
 """
 
 
@@ -73,6 +72,7 @@ def tools_row(result: Result) -> Row:
 def markdown(results: list[Result], facts: dict[str, str]) -> str:
     paired = [result for result in results if result.ratios(ONE_THREAD)]
     others = [variant for variant in ALL_VARIANTS if variant not in HEADLINE]
+    other_rows = [[r.workload, *(speed_up(r, variant) for variant in others)] for r in paired]
     header = ["Workload", "R x S", "Fastest peer", "Its s", "Our s"]
     header += ["Our ns per unpruned multiply-add", "Speed-up, 1 thread", "2 threads", "Pairs"]
     sections = [
@@ -82,7 +82,7 @@ def markdown(results: list[Result], facts: dict[str, str]) -> str:
         table(
             "Speed-up in other settings, on one thread",
             ["Workload", *(variant.name for variant in others)],
-            [[r.workload, *(speed_up(r, variant) for variant in others)] for r in paired],
+            [row for row in other_rows if any(row[1:])],
         ),
         table(
             "Time and peak memory of each tool, from one run at k=5 on one thread",

@@ -68,7 +68,7 @@ class Bench:
         rows = self.rows_within(self.cap_s * SCREENING_SHARE_OF_CAP, guess_s)
         self.run_ours(ONE_THREAD)
         screening = []
-        for form in forms_for(data.s_rows):
+        for form in forms_for(data):
             runs = run_peer(data, form, SCREENED_KS, 1, rows)
             self.check(*runs[0])
             screening += [run for run, _ in runs]

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { SUMS = 2048, POSTINGS = 2048, PASSES = 2000, TRIALS = 40 };
+enum { SUMS = 2048, POSTINGS = 2048, PASSES = 100, TRIALS = 1000 };
 
 static double now(void) {
     struct timespec time;
