@@ -2,7 +2,7 @@
 
 #include "kernels/base/memory.h"
 
-enum { SAMPLE = 1024 };
+enum { SAMPLE = 1024, LEAST_SAMPLE = 128 };
 
 typedef struct {
     uint16_t *counts;
@@ -15,6 +15,10 @@ static void count_row(tally *t, kj_column_map map, const kj_row *row) {
         t->negative += row->weights[i] < 0;
     }
     t->features += row->nnz;
+}
+
+static size_t sample_of(size_t rows) {
+    return KJ_MIN(KJ_MIN(rows, SAMPLE), KJ_MAX(rows / 8, LEAST_SAMPLE));
 }
 
 static double negative_share(const tally *t) {
@@ -44,8 +48,8 @@ bool kj_census_take(kj_context *context, kj_block r, const kj_batch *batch, kj_c
     uint32_t *renumbered = context->allocate(context, slots, sizeof *renumbered);
     if (!sorted || !unsorted || !renumbered)
         return false;
-    size_t r_rows = KJ_MIN(r.count, SAMPLE);
-    size_t s_rows = KJ_MIN(batch->count, SAMPLE);
+    size_t r_rows = sample_of(r.count);
+    size_t s_rows = sample_of(batch->count);
     tally of_r = {.counts = unsorted};
     tally of_s = {.counts = unsorted + slots};
     for (size_t i = 0; i < r_rows; i++)
