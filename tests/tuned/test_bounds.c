@@ -12,6 +12,7 @@ typedef struct {
     uint32_t dims[MOST + 1];
     float r[MOST], s[MOST + 1];
     size_t nnz;
+    size_t r_lacks; /* this many leading dimensions */
 } pair;
 
 static pair parallel_pair(kj_random *random, size_t trial) {
@@ -33,7 +34,7 @@ static uint64_t count_after_ties(void (*shape)(pair *, kj_random *), const char 
         shape(&made, &random);
         row_set r = {0};
         row_set s = {0};
-        add_row(&r, made.dims, made.r, made.nnz);
+        add_row(&r, made.dims + made.r_lacks, made.r + made.r_lacks, made.nnz - made.r_lacks);
         add_row(&s, made.dims, made.s, made.nnz);
         made.s[made.nnz] = 100;
         add_row(&s, made.dims, made.s, made.nnz + 1);
@@ -63,14 +64,15 @@ static void lists_round_up(void **state) {
                      2 * TRIALS);
 }
 
-/* All the norm of s lies in one weight that the scales hit exactly, so quantising adds least. The
- * others are just under whole bytes, and meet light terms, so each product loses its fraction. */
+/* The shared weights of s are just under one step of a byte, and those of r are equal. Rounding up
+ * then adds almost nothing, while each multiply still loses its fraction. */
 static void fill_whole_bytes(pair *made, kj_random *random) {
+    float weight = (float)(0.05 + kj_random_unit(random));
+    made->r_lacks = 1;
     made->s[0] = 1;
-    made->r[0] = 1e-9F;
     for (size_t i = 1; i < made->nnz; i++) {
         made->s[i] = (float)(255.9 / 65000);
-        made->r[i] = (float)(0.05 + kj_random_unit(random));
+        made->r[i] = weight;
     }
 }
 
