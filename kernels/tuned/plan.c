@@ -17,6 +17,7 @@ enum {
 
 /* Cycles that differ little between instruction sets. */
 static const double visit_cycles = 250;
+static const double prune_cycles = 800;
 static const double line_miss_cycles = 14;
 static const double index_feature_cycles = 30;
 static const double rescore_start_cycles = 1000;
@@ -80,13 +81,14 @@ static size_t run_length_for(const model *m, const load *dense) {
     return kj_run_length(kind);
 }
 
-/* The share of a tile's lines that a visit finds outside the cache. The rows of R stream through
- * it too, and another thread of the core may, so a tile can count on half. */
-static double missed_share(const model *m, double rows, const load *dense) {
+/* What misses add to each line of a tile that a visit reads. A tile can count on half the cache,
+ * since R streams through it too, and the larger it is, the further away its lines are. */
+static double miss_cycles(const model *m, double rows, const load *dense) {
     double postings = (m->all.hot_features - dense->hot_features) * rows;
     double bytes =
         dense->hot_columns * rows + 4 * (postings + m->all.hot_columns - dense->hot_columns);
-    return KJ_MAX(0, 1 - 0.5 * (double)m->settings->cache_bytes / (bytes + 1));
+    double caches = (bytes + 1) / (double)m->settings->cache_bytes;
+    return fmax(0, 1 - 0.5 / caches) * fmin(0.8 + caches / 4, 2.5) * line_miss_cycles;
 }
 
 /* All these are cycles for one pair. */
@@ -94,11 +96,14 @@ static double adding_cycles(const model *m, double rows, const load *dense) {
     double lists = (m->all.terms - dense->terms) / rows;
     double postings = m->all.products - dense->products;
     double runs = dense->terms / (double)run_length_for(m, dense) + KJ_MIN(dense->terms, 2);
-    double lines = dense->terms / KJ_GROUP + postings / 16 + lists;
+    double alone =
+        0.35 +
+        0.65 * KJ_GROUP / fmin(fmax(rows, KJ_GROUP), 4 * KJ_GROUP); /* neighbours come together */
+    double lines = alone * dense->terms / KJ_GROUP + postings / 16 + lists;
     return (dense->terms * m->costs.dense_term + runs * m->costs.dense_run) / KJ_GROUP +
            dense->terms / rows +
            postings * (m->costs.posting + (rows > FIRST_LEVEL_LANES ? 0.5 : 0)) +
-           lists * m->costs.list_start + lines * missed_share(m, rows, dense) * line_miss_cycles;
+           lists * m->costs.list_start + lines * miss_cycles(m, rows, dense);
 }
 
 static double indexing_cycles(const model *m, double rows, const load *dense) {
@@ -109,8 +114,9 @@ static double indexing_cycles(const model *m, double rows, const load *dense) {
 
 static layout cost_of(const model *m, size_t lanes, const load *dense) {
     double rows = KJ_MIN((double)lanes, m->s_rows);
+    double visit = visit_cycles + (m->kept_share < 1 ? prune_cycles : 0);
     double cycles = m->kept_share * adding_cycles(m, rows, dense) + m->costs.scan_group / KJ_GROUP +
-                    visit_cycles / rows + indexing_cycles(m, rows, dense);
+                    visit / rows + indexing_cycles(m, rows, dense);
     double coarseness =
         1 + dense->products / KJ_MAX(m->all.products, 2); /* bytes let more through */
     return (layout){lanes, (uint32_t)dense->columns, cycles,
