@@ -45,7 +45,7 @@ static size_t index_tile(const kj_job *job, kj_worker *worker) {
     return total;
 }
 
-static const uint32_t *list_of(const kj_job *job, const kj_worker *worker, uint32_t dim) {
+static inline const uint32_t *list_of(const kj_job *job, const kj_worker *worker, uint32_t dim) {
     return worker->starts.items + kj_column_of(job->columns.map, dim);
 }
 
@@ -63,12 +63,9 @@ static size_t add_up(const kj_job *job, kj_worker *worker, const kj_row *r) {
             }
         }
         const uint32_t *list = list_of(job, worker, r->dims[i]);
-        double weight = r->weights[i];
-        size_t end = list[1];
-#pragma GCC unroll 4
-        for (size_t at = list[0]; at < end; at++)
-            sums[lanes[at]] += weight * weights[at];
-        postings += end - list[0];
+        size_t length = list[1] - list[0];
+        job->simd->add_exact(sums, lanes + list[0], weights + list[0], length, r->weights[i]);
+        postings += length;
     }
     return postings;
 }

@@ -12,6 +12,7 @@ enum {
     MOST_EXACT_FEATURES = 1 << 21,
     MOST_EXACT_ROWS = 1 << 16,
     FIRST_LEVEL_LANES = 8192, /* sums that leave half of the first-level cache to the rest */
+    FIRST_LEVEL_EXACT_LANES = 2048,
     REUSE_WINDOW = 256, /* a column that this many rows of R pass over stays out of the cache */
 };
 
@@ -20,8 +21,10 @@ static const double visit_cycles = 250;
 static const double prune_cycles = 800;
 static const double line_miss_cycles = 14;
 static const double index_feature_cycles = 30;
+static const double query_term_cycles = 60;
 static const double rescore_start_cycles = 1000;
-static const double exact_posting_cycles = 9;
+static const double exact_posting_cycles = 6;
+static const double exact_entrant_cycles = 450;
 static const double exact_scan_cycles = 2;
 static const double exact_select_cycles = 20;
 static const double exact_list_cycles = 40;
@@ -153,30 +156,38 @@ static layout best_layout(const model *m, uint32_t columns) {
     return best;
 }
 
-static double exact_cycles(const model *m, kj_tile_shape shape) {
-    double rows = KJ_MIN(KJ_MIN((double)shape.rows, m->s_rows),
-                         (double)shape.features / (m->all.features + 1));
-    double adding = m->all.products * exact_posting_cycles * (rows > FIRST_LEVEL_LANES ? 1.5 : 1);
-    double first_selection = KJ_MIN(m->all.products, 1) * exact_select_cycles * rows / m->s_rows;
-    return adding + KJ_MIN(adding, exact_scan_cycles) + first_selection +
+static double exact_cycles(const model *m, size_t lanes) {
+    double rows = fmin(fmin((double)lanes, m->s_rows), MOST_EXACT_FEATURES / (m->all.features + 1));
+    double caches = rows / FIRST_LEVEL_EXACT_LANES;
+    double adding = m->all.products * exact_posting_cycles * (1 + 0.2 * log2(fmax(caches, 1)));
+    double first_selection = fmin(m->all.products, 1) * exact_select_cycles * rows;
+    double later_entrants = m->k * log(m->s_rows / rows) * exact_entrant_cycles;
+    return adding + fmin(adding, exact_scan_cycles) +
+           (first_selection + later_entrants) / m->s_rows +
            (m->all.terms * exact_list_cycles + visit_cycles) / rows +
-           2 * index_feature_cycles * m->all.features / m->r_rows;
+           index_feature_cycles * m->all.features / m->r_rows;
+}
+
+static size_t best_exact_lanes(const model *m) {
+    size_t best = FIRST_LEVEL_EXACT_LANES;
+    for (size_t lanes = 2 * best; lanes <= MOST_EXACT_ROWS; lanes *= 2)
+        best = exact_cycles(m, lanes) < exact_cycles(m, best) ? lanes : best;
+    return m->settings->tile_rows ? m->settings->tile_rows : best;
 }
 
 static void choose(const model *m, uint32_t columns, kj_plan *plan) {
-    size_t forced = m->settings->tile_rows;
     layout best = best_layout(m, columns);
     plan->dense_columns = best.dense_columns;
     plan->filter_tile = (kj_tile_shape){best.lanes, MOST_FILTER_FEATURES, true};
-    plan->exact_tile =
-        (kj_tile_shape){forced ? forced : MOST_EXACT_ROWS, MOST_EXACT_FEATURES, false};
+    plan->exact_tile = (kj_tile_shape){best_exact_lanes(m), MOST_EXACT_FEATURES, false};
     plan->rescore_cycles = m->rescore_cycles;
-    double exact = exact_cycles(m, plan->exact_tile);
+    double exact = exact_cycles(m, plan->exact_tile.rows);
     plan->rescore_allowance = (exact - best.cycles) / m->rescore_cycles;
+    double filtered = best.total + m->all.terms * query_term_cycles / m->s_rows;
     /* The filter bounds by magnitude, which says little once terms often cancel. */
     bool cancels = m->census->negative_share * m->all.products > 0.5;
-    plan->filter = m->settings->filter == KJ_AUTO ? best.total < exact && !cancels
-                                                  : m->settings->filter == KJ_ON;
+    bool pays = filtered < exact && !cancels;
+    plan->filter = m->settings->filter == KJ_AUTO ? pays : m->settings->filter == KJ_ON;
     plan->filter &= m->census->longest_r <= KJ_LONGEST_QUANTISED;
 }
 

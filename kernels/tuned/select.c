@@ -79,6 +79,9 @@ void kj_offer_many(kj_topk *set, uint32_t *ids, double *scores, size_t count,
             kj_topk_offer(set, ids[i], scores[i]);
         return;
     }
+    if (count * 32 > set->count) /* they would touch much of the heap, one miss after another */
+        for (size_t i = 0; i < set->count; i += 4)
+            __builtin_prefetch(set->heap + i);
     sort_roughly(ids, scores, count, sorted);
     size_t places = KJ_MIN(count, set->capacity - set->count);
     for (size_t i = places; i-- > 0;)

@@ -118,6 +118,10 @@ typedef struct {
     /* maxima[i] = the largest of sums[i], sums[i + count] and so on. `count` is whole groups. */
     void (*fold_maxima)(const uint16_t *sums, size_t lanes, uint16_t *maxima, size_t count);
 
+    /* sums[lanes[i]] += weight * weights[i]. No lane occurs twice. */
+    void (*add_exact)(double *sums, const uint16_t *lanes, const float *weights, size_t count,
+                      double weight);
+
     /* Like collect, for exact sums and a cut above 0: writes lanes, and clears all the other sums.
      */
     size_t (*collect_exact)(double *sums, size_t lanes, double cut, uint32_t *found);

@@ -269,6 +269,27 @@ AVX2 static void fold_maxima(const uint16_t *sums, size_t lanes, uint16_t *maxim
     }
 }
 
+/* Two at a time: wider vectors would spend more on shuffling than they save. */
+AVX2 void kj_add_exact_avx2(double *sums, const uint16_t *lanes, const float *weights, size_t count,
+                            double weight) {
+    __m128d twice = _mm_set1_pd(weight);
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        __builtin_prefetch(weights + i + 128);
+#pragma GCC unroll 4
+        for (size_t at = i; at < i + 8; at += 2) {
+            double *low = sums + lanes[at];
+            double *high = sums + lanes[at + 1];
+            __m128d pair = _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadu_si64(weights + at)));
+            pair = _mm_add_pd(_mm_mul_pd(pair, twice), _mm_loadh_pd(_mm_load_sd(low), high));
+            _mm_storel_pd(low, pair);
+            _mm_storeh_pd(high, pair);
+        }
+    }
+    for (; i < count; i++)
+        sums[lanes[i]] += weight * weights[i];
+}
+
 AVX2 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *found) {
     __m256d cuts = _mm256_set1_pd(cut);
     size_t count = 0;
@@ -300,6 +321,7 @@ const kj_simd kj_simd_avx2 = {
     .add_lists = kj_add_lists_avx2,
     .collect = collect,
     .fold_maxima = fold_maxima,
+    .add_exact = kj_add_exact_avx2,
     .collect_exact = collect_exact,
 };
 #endif

@@ -239,6 +239,7 @@ const kj_simd kj_simd_avx512 = {
     .add_lists = kj_add_lists_avx2, /* wider multiplies would slow the clock for its scalar half */
     .collect = collect,
     .fold_maxima = fold_maxima,
+    .add_exact = kj_add_exact_avx2, /* gathers and scatters are slower */
     .collect_exact = collect_exact,
 };
 #endif

@@ -175,6 +175,13 @@ static void fold_maxima(const uint16_t *restrict sums, size_t lanes, uint16_t *r
             raise_sums(maxima + at, sums + first);
 }
 
+static void add_exact(double *sums, const uint16_t *lanes, const float *weights, size_t count,
+                      double weight) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        sums[lanes[i]] += weight * weights[i];
+}
+
 static size_t collect_exact(double *sums, size_t lanes, double cut, uint32_t *found) {
     size_t count = 0;
     for (size_t lane = 0; lane < lanes; lane++) {
@@ -199,6 +206,7 @@ const kj_simd kj_simd_plain = {
     .add_lists = add_lists,
     .collect = collect,
     .fold_maxima = fold_maxima,
+    .add_exact = add_exact,
     .collect_exact = collect_exact,
 };
 

@@ -6,6 +6,9 @@
 
 size_t kj_add_lists_avx2(uint16_t *sums, kj_lists_view lists, kj_terms terms);
 
+void kj_add_exact_avx2(double *sums, const uint16_t *lanes, const float *weights, size_t count,
+                       double weight);
+
 /* Turns the lanes of the group at `first` whose bits are set into candidates, and clears them. */
 static inline __attribute__((always_inline)) uint32_t *
 kj_take_reached(uint16_t *sums, size_t first, uint64_t reached, uint32_t *candidates) {
