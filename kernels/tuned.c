@@ -20,7 +20,6 @@ static bool create(kj_context *context) {
         return false;
     const double *parameters = context->parameters;
     self->engine.job.context = context;
-    self->engine.job.simd = kj_simd_for(context->isa);
     self->engine.job.settings = (kj_tuned_settings){
         .filter = (kj_switch)parameters[FILTER],
         .prune = (kj_switch)parameters[PRUNE],

@@ -15,7 +15,7 @@ set xtics (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20, 50, 100, 200, 500) format "%g×"
 set yrange [rows - 0.4 : -0.6]
 set grid xtics ytics linetype 1 linecolor rgb rule
 set arrow from first 1, graph 0 to first 1, graph 1 nohead linecolor rgb faint
-set key below right horizontal font small_font
+set key top right font small_font
 
 # Each thread count has four columns: median, least, most, and whether the peer was sampled.
 cell(threads, at) = column(4 * threads - 3 + at)

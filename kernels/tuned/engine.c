@@ -11,6 +11,13 @@ void kj_engine_forget_r(kj_engine *engine) {
     engine->prepared = NULL;
 }
 
+/* With no dense column, nearly all the time goes to scalar adds. A few 512-bit instructions among
+ * them lower the clock of some processors by more than they save. */
+static kj_isa isa_for(const kj_job *job) {
+    bool lists_only = job->plan.filter && job->plan.dense_columns == 0;
+    return lists_only && job->context->isa == KJ_ISA_AVX512 ? KJ_ISA_AVX2 : job->context->isa;
+}
+
 static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
     kj_job *job = &engine->job;
     job->r = (kj_block){rows.rows, KJ_MIN(rows.count, MOST_SLICE_ROWS)};
@@ -20,6 +27,7 @@ static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
         !kj_plan_make(job->context, &job->settings, job->r, &engine->batch, &job->columns,
                       &job->plan))
         return false;
+    job->simd = kj_simd_for(isa_for(job));
     kj_find_norms(job->context, job->r, job->per_norm.items);
     for (size_t i = 0; i < job->r.count; i++)
         job->per_norm.items[i] = job->per_norm.items[i] > 0 ? 1 / job->per_norm.items[i] : 0;
