@@ -4,6 +4,7 @@
 
 #include <omp.h>
 #include <papi.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -29,6 +30,9 @@ struct kj_counters {
     thread_counters threads[];
 };
 
+/* PAPI's sets belong to the process. Not `omp critical`: LLVM 14's runtime has crashed in it. */
+static pthread_mutex_t papi_lock = PTHREAD_MUTEX_INITIALIZER;
+
 typedef void thread_step(const kj_counters *counters, thread_counters *own);
 
 static void take_step(kj_counters *counters, int thread, thread_step *step) {
@@ -51,8 +55,9 @@ static void on_each_thread(kj_counters *counters, thread_step *step) {
 
 static void create_set(const kj_counters *counters, thread_counters *own) {
     own->owner = gettid();
-#pragma omp critical(kj_papi)
+    pthread_mutex_lock(&papi_lock);
     own->status = kj_event_set_create(counters->codes, counters->code_count, &own->set);
+    pthread_mutex_unlock(&papi_lock);
 }
 
 static void start_set(const kj_counters *counters, thread_counters *own) {
@@ -77,12 +82,11 @@ static void release_set(const kj_counters *counters, thread_counters *own) {
     if (own->owner == 0)
         return;
     stop_set(counters, own);
-#pragma omp critical(kj_papi)
-    {
-        kj_event_set_release(&own->set);
-        if (own != counters->threads)
-            PAPI_unregister_thread();
-    }
+    pthread_mutex_lock(&papi_lock);
+    kj_event_set_release(&own->set);
+    if (own != counters->threads)
+        PAPI_unregister_thread();
+    pthread_mutex_unlock(&papi_lock);
 }
 
 kj_counters *kj_counters_open(const kj_event_list *events, int threads, kj_error *error) {
