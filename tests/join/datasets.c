@@ -4,6 +4,7 @@
 #include "harness/storage/page_file.h"
 #include "harness/storage/page_writer.h"
 #include "harness/system/files.h"
+#include "tests/support/case_rows.h"
 #include "tests/support/support.h"
 
 typedef struct {
@@ -39,18 +40,8 @@ kj_dataset *uniform_dataset(uint64_t rows, uint32_t nnz, uint64_t seed, uint32_t
 }
 
 kj_dataset *dataset_of_side(const kj_case_side *side, uint32_t page_size) {
-    kj_error error;
     draft file = start_draft(page_size);
-    kj_sink sink = kj_page_writer_sink(file.writer);
-    uint32_t *dims = kj_allocate(side->feature_count, sizeof *dims, &error);
-    float *weights = kj_allocate(side->feature_count, sizeof *weights, &error);
-    assert_ok(dims && weights, &error);
-    for (size_t i = 0; i < side->count; i++) {
-        kj_row row = kj_case_unpack_row(side, i, dims, weights);
-        assert_ok(sink.put(sink.self, &row, NULL, &error), &error);
-    }
-    free(dims);
-    free(weights);
+    put_case_rows(side, kj_page_writer_sink(file.writer));
     return finish_draft(file);
 }
 

@@ -7,6 +7,7 @@
 #include "harness/check/variants.h"
 #include "harness/join/join.h"
 #include "harness/storage/page_writer.h"
+#include "tests/support/case_rows.h"
 #include "tests/support/support.h"
 
 enum { SEED = 2, LAYOUTS_A_CASE = 2 };
@@ -21,26 +22,13 @@ typedef struct {
     uint64_t hash;
 } tour;
 
-static void put_rows(const kj_case_side *side, kj_sink sink) {
-    kj_error error;
-    uint32_t *dims = kj_allocate(side->feature_count, sizeof *dims, &error);
-    float *weights = kj_allocate(side->feature_count, sizeof *weights, &error);
-    assert_ok(dims && weights, &error);
-    for (size_t i = 0; i < side->count; i++) {
-        kj_row row = kj_case_unpack_row(side, i, dims, weights);
-        assert_ok(sink.put(sink.self, &row, NULL, &error), &error);
-    }
-    free(dims);
-    free(weights);
-}
-
 static kj_dataset *store(const kj_case_side *side, const char *path, uint32_t page_size) {
     kj_error error;
     int descriptor = open(path, O_RDWR | O_CREAT | O_EXCL, 0600);
     assert_true(descriptor >= 0);
     kj_page_writer *writer = kj_page_writer_open(descriptor, path, page_size, ".", &error);
     assert_ok(writer, &error);
-    put_rows(side, kj_page_writer_sink(writer));
+    put_case_rows(side, kj_page_writer_sink(writer));
     kj_dataset_history history = {.origin = "test", .preparation = KJ_PREPARATION_DEFAULT};
     assert_ok(kj_page_writer_finish(writer, &history, NULL, &error), &error);
     kj_page_writer_close(writer);
