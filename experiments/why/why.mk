@@ -1,7 +1,8 @@
 # Small experiments that explain the verdicts on the paper's claims. They are the same in every
 # profile, and go beside its figures. The link figures.sh runs the specs that lie beside the link.
 
-WHY ?= accumulator density weights r-share map-spectra map-zipf sampling
+WHY ?= accumulator density weights r-share map-spectra map-zipf map-few-rows sampling \
+	sampling-uniform
 WHY_DIR = $(call shell_quote,$(FIGURES_DIR)/why)
 PROBE := $(BUILD)/iiib-probe.so
 SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
