@@ -12,10 +12,12 @@ import tempfile
 from pathlib import Path
 
 import part_claims
+import part_costs
 import part_frame
 import part_why
 from part_peers import peers
 from part_real import real
+from part_sampling import sampling
 from run import Run
 
 
@@ -24,10 +26,13 @@ def generate(run: Run, peers_folder: Path, out: Path) -> None:
         "notice": part_frame.notice(run),
         "summary": part_claims.summary(run),
         "setup": part_frame.setup(run) + "\n" + part_frame.setup_table(run),
-        "sampling": part_why.sampling(run),
+        "sampling": sampling(run),
         "figures": part_claims.figures(run, out),
         "verdicts": part_claims.verdicts(run),
-        "savings": part_why.savings(run),
+        "savings": part_costs.savings(run),
+        "trends": part_costs.trends(run),
+        "lead-over-bf": part_costs.lead_over_bf(run),
+        "lists": part_costs.lists(run),
         "threshold": part_why.threshold(run),
         "leads": part_why.leads(run),
         "real": real(run),

@@ -64,25 +64,27 @@ def summary(run: Run) -> str:
     return " ".join(sentences)
 
 
-def refutation(claim: Record) -> str:
+def refutation(claim: Record, before: Record | None) -> str:
     opening = f"\\item ``{tex.escape(claim['claim'])}.''"
     if claim["note"]:
         return f"{opening} Whatever its value, {tex.escape(claim['note'])}.\n"
     value = tex.number(float(claim["value"]))
     low = bool(claim["above"]) and float(claim["value"]) <= float(claim["above"])
     limit = f"more than {claim['above']}" if low else f"less than {claim['below']}"
-    return f"{opening} Measured {value}; needs {limit}. {tex.escape(claim['reason'])}\n"
+    reason = "" if before and before["reason"] == claim["reason"] else tex.escape(claim["reason"])
+    return f"{opening} Measured {value}; needs {limit}. {reason}\n"
 
 
 def findings(claims: list[Record]) -> str:
     text = f"Table~\\ref{{claims}} has every test. {tally(claims)}"
     notes = [claim["note"] for claim in claims if claim["verdict"] == "unclear"]
     if notes:
-        causes = (f"{tex.escape(note)} ({notes.count(note)})" for note in notes)
-        text += f" Where it is unclear, {tex.listed(causes)}."
+        causes = (f"for {notes.count(note)} because {tex.escape(note)}" for note in notes)
+        text += f" It is unclear {tex.listed(causes)}."
     if refuted := [claim for claim in claims if claim["verdict"] == "does not hold"]:
-        text += " These claims do \\emph{not} hold in this run, each with the reason for its limit:"
-        text += f"\n\\begin{{findings}}\n{''.join(map(refutation, refuted))}\\end{{findings}}"
+        items = "".join(map(refutation, refuted, [None, *refuted]))
+        text += " These claims do \\emph{not} hold in this run, with the reasons for their limits:"
+        text += f"\n\\begin{{findings}}\n{items}\\end{{findings}}"
     return text
 
 

@@ -23,7 +23,7 @@ def notice(run: Run) -> str:
         subject = "all four experiments" if len(which) == len(EXPERIMENTS) else names(which)
         sentences.append(f"\\textbf{{{scale.capitalize()}:}} {subject}.")
     if any(run.scale(name) != "the paper's size" for name in run.main):
-        sentences.append("A verdict there is about the sizes that were run, not the paper's.")
+        sentences.append("A verdict at another size than the paper's speaks only of that size.")
     if which := [name for name in EXPERIMENTS if name in run.main and run.main[name].stand_in]:
         sentences.append(
             f"\\textbf{{Stand-in data:}} {names(which)} ran on generated spectra, "

@@ -8,7 +8,9 @@ from run import Ratio, Record, extremes, read_csv
 
 HEADLINE = "1 thread"
 OTHERS = ("2 threads", "k=100", "k=1000")
-CONDITIONS = ("Processor", "Peers", "Trial", "Measured with another build")
+CONDITIONS = ("Processor", "Peers", "Program", "Trial", "Measured with another build")
+# It is another workload's data again, with more of R, so a mean would count that data twice.
+FULL_SPECTRA = "standin-spectra-full"
 
 
 def speed_up(pairs: list[Record], variant: str) -> Ratio:
@@ -22,14 +24,14 @@ def mark(pairs: list[Record], variant: str) -> str:
 
 def row(workload: str, pairs: list[Record]) -> tex.Row:
     first = [pair for pair in pairs if pair["variant"] == HEADLINE]
-    headline = speed_up(pairs, HEADLINE)
+    usual = speed_up(pairs, HEADLINE)
     return [
         tex.escape(workload),
         tex.escape(first[0]["peer"]),
         tex.number(median(float(pair["peer_s"]) for pair in first)) + mark(pairs, HEADLINE),
         tex.number(median(float(pair["kernel_wall_s"]) for pair in first)),
-        tex.number(headline.value) + mark(pairs, HEADLINE),
-        "--".join(map(tex.number, extremes(headline.pairs))) if len(first) > 1 else "one run",
+        tex.number(usual.value) + mark(pairs, HEADLINE),
+        "--".join(map(tex.number, extremes(usual.pairs))) if len(first) > 1 else "one run",
         *(tex.number(speed_up(pairs, other).value) + mark(pairs, other) for other in OTHERS),
     ]
 
@@ -42,6 +44,28 @@ def conditions(page: Path) -> str:
     return " ".join(tex.escape(": ".join(fact)) + "." for fact in cells if fact[0] in CONDITIONS)
 
 
+def headline(workloads: dict[str, list[Record]]) -> str:
+    values = [speed_up(w, HEADLINE).value for name, w in workloads.items() if name != FULL_SPECTRA]
+    if not values:
+        return ""
+    aside = ", leaving the full-size spectra aside" if FULL_SPECTRA in workloads else ""
+    return (
+        f"On one thread it ran at {tex.span(*map(tex.number, extremes(values)))} times the speed "
+        f"of the fastest peer, and {tex.number(geometric_mean(values))} in the geometric mean of "
+        f"{tex.counted(len(values), 'workload')}{aside}."
+    )
+
+
+def losses(workloads: dict[str, list[Record]]) -> str:
+    behind = [
+        f"{tex.escape(name)} ({variant})"
+        for name, pairs in workloads.items()
+        for variant in (HEADLINE, *OTHERS)
+        if speed_up(pairs, variant).value < 1
+    ]
+    return f"It was behind on {tex.listed(behind)}." if behind else "It was behind nowhere there."
+
+
 def peers(folder: Path) -> str:
     path = folder / "peers.csv"
     workloads: dict[str, list[Record]] = {}
@@ -51,21 +75,17 @@ def peers(folder: Path) -> str:
     workloads = {name: w for name, w in workloads.items() if speed_up(w, HEADLINE).pairs}
     if not workloads:
         return tex.missing("comparison with other tools", "make bench-peers")
-    values = [speed_up(pairs, HEADLINE).value for pairs in workloads.values()]
     kernel = tex.listed(tex.code(pair["kernel"]) for w in workloads.values() for pair in w)
-    text = (
-        f"On one thread, {kernel} ran at {tex.span(*map(tex.number, extremes(values)))} times the "
-        f"speed of the fastest peer, and {tex.number(geometric_mean(values))} in the geometric "
-        f"mean. It was ahead on {sum(value > 1 for value in values)} of "
-        f"{tex.counted(len(values), 'workload')} (Table~\\ref{{peers}}).\n"
-    )
+    text = f"Table~\\ref{{peers}} has the results for {kernel}. {headline(workloads)}"
+    text += f" {losses(workloads)}\n"
     header = [
         ["", "", "\\multicolumn{2}{c}{Seconds}", "\\multicolumn{5}{c}{Speed-up}"],
         ["Workload", "Fastest peer", "peer", "ours", HEADLINE, "its range", *OTHERS],
     ]
     caption = (
-        "The fastest peer's time over ours, as the median of paired runs. Workloads named standin "
-        "use generated spectra. $^*$\\,The peer ran on a sample of $R$, and its time is scaled up. "
+        "The fastest peer's time over ours, as the median of paired runs, with five neighbours "
+        "but for the last two columns. Workloads named standin use generated spectra. "
+        "$^*$\\,The peer ran on a sample of $R$, and its time is scaled up. "
         + conditions(folder / "peers.md")
     )
     rows = [row(name, pairs) for name, pairs in workloads.items()]

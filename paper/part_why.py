@@ -1,9 +1,7 @@
-"""The experiments of experiments/why/: what IIIB saves and costs, and the error of BF's sample."""
-
-import math
-from statistics import median
+"""The experiments of experiments/why/: IIIB's threshold, and where it leads IIB."""
 
 import tex
+from measures import remainder_dots, unindexed, unrefined, work
 from run import ENOUGH_PAIRS, Point, Run, Sweep, extremes, share
 
 SWEEPS = {
@@ -13,53 +11,19 @@ SWEEPS = {
     "r-share": "$R$'s share of a small buffer",
     "map-spectra": "Neighbours and buffer",
     "map-zipf": "Skewed dimensions",
+    "map-few-rows": "Few rows of $R$ and one neighbour",
 }
 # Each is IIB and IIIB with the same accumulator.
 FORMS = {
     "the array": ("iib", "iiib"),
     "the array and look-ups": ("iib", "iiib:remainder=lookup"),
     "the hash table": ("iib:accumulator=hash", "iiib:accumulator=hash"),
+    "the hash table and look-ups": (
+        "iib:accumulator=hash",
+        "iiib:accumulator=hash,remainder=lookup",
+    ),
 }
 DEFAULT_FORM = FORMS["the array"]
-
-
-def unindexed(point: Point) -> float:
-    left_out = point.value("iiib", "features_unindexed")
-    return share(left_out, left_out + point.value("iiib", "postings_indexed"))
-
-
-def unrefined(point: Point) -> float:
-    return share(point.value("iiib", "block_pairs_unrefined"), point.value("iiib", "block_pairs"))
-
-
-def work(point: Point) -> float:
-    return point.ratio("iiib", "iib", "multiply_adds").value
-
-
-def remainder_dots(point: Point) -> float:
-    pairs = point.value("iiib", "r_rows") * point.value("iiib", "s_rows")
-    return share(point.value("iiib", "remainder_dots"), pairs)
-
-
-def percent_span(values: list[float]) -> str:
-    return tex.span(*map(tex.percent, extremes(values)))
-
-
-def savings(run: Run) -> str:
-    sentences = []
-    for names in (("data-size", "size-ratio"), ("k", "buffer")):
-        sweeps = [run.main[name] for name in names if name in run.main]
-        points = [p for sweep in sweeps for p in sweep.points if not math.isnan(work(p))]
-        if not points:
-            continue
-        sentences.append(
-            f"In the main experiments on {tex.listed(sweep.data() for sweep in sweeps)}, IIIB left "
-            f"{percent_span([unindexed(p) for p in points])} of the features unindexed, did "
-            f"{tex.span(*map(tex.number, extremes([work(p) for p in points])))} times IIB's "
-            "multiply-adds, and needed the extra dot product for "
-            f"{percent_span([remainder_dots(p) for p in points])} of all pairs."
-        )
-    return " ".join(sentences) or tex.missing("run of both IIB and IIIB", "make figures")
 
 
 def threshold_cells(point: Point | None, kernel: str) -> tex.Row:
@@ -128,17 +92,18 @@ def map_table(sweeps: dict[str, Sweep]) -> str:
             costs = [tex.number(work(point)), tex.percent(remainder_dots(point))]
             leads = [lead_cell(point, form) for form in FORMS.values()]
             rows.append([point.name() or "one point", *shares, *costs, *leads])
-    times = "\\multicolumn{3}{c}{CPU time, IIB / IIIB}"
+    times = "\\multicolumn{4}{c}{CPU time, IIB / IIIB}"
+    forms = ["array", "look-ups", "hash", "both"]
     header = [
         ["", "Features", "Block pairs at", "Multiply-adds,", "Pairs with", times],
-        ["Point", "unindexed", "threshold 0", "IIIB / IIB", "line 21", "array", "look-ups", "hash"],
+        ["Point", "unindexed", "threshold 0", "IIIB / IIB", "line 21", *forms],
     ]
     caption = (
         "IIIB against IIB on small joins. A time ratio above one favours IIIB. It is bold if IIIB "
         f"won every one of at least {ENOUGH_PAIRS} paired runs, plain if it lost every one, and "
-        "has a question mark otherwise."
+        "has a question mark otherwise. The last column has the hash table and look-ups."
     )
-    return tex.table("map", caption, "lrrrrrrr", header, rows)
+    return tex.table("map", caption, "lrrrrrrrr", header, rows)
 
 
 def form_finding(sweeps: dict[str, Sweep], title: str, form: tuple[str, str]) -> str:
@@ -155,13 +120,23 @@ def form_finding(sweeps: dict[str, Sweep], title: str, form: tuple[str, str]) ->
     )
 
 
+def beats_every_iib(point: Point) -> bool:
+    return any(
+        all(point.ratio(iib, iiib).clearly_above_one for iib, _ in FORMS.values())
+        for _, iiib in FORMS.values()
+    )
+
+
 def causes(sweeps: dict[str, Sweep]) -> str:
     points = [point for sweep in sweeps.values() for point in sweep.points]
     changes = {
         "The hash table multiplied IIB's time by": ("iib:accumulator=hash", "iib"),
         "Look-ups in place of the merge multiplied IIIB's by": ("iiib:remainder=lookup", "iiib"),
     }
-    sentences = []
+    sentences = [
+        "Some form of IIIB was clearly faster than both forms of IIB at "
+        f"{tex.counted(sum(map(beats_every_iib, points)), 'point')}."
+    ]
     for words, kernels in changes.items():
         if values := [p.ratio(*kernels).value for p in points if p.ratio(*kernels).pairs]:
             sentences.append(f"{words} {tex.span(*map(tex.number, extremes(values)))}.")
@@ -183,37 +158,3 @@ def leads(run: Run) -> str:
     findings = [form_finding(sweeps, title, form) for title, form in FORMS.items()]
     text += "Table~\\ref{map} varies what the paper left open. "
     return text + " ".join([*findings, causes(sweeps)]) + "\n" + map_table(sweeps)
-
-
-def beyond_assumption(run: Run, errors: list[float]) -> str:
-    factor = max((float(claim["widened_by"] or 0) for claim in run.claims), default=0)
-    if not factor:
-        return ""
-    beyond = sum(not 1 / factor <= 1 + error <= factor for error in errors)
-    return (
-        f" Timing noise is part of that. The tests below assume a factor of {factor:g} at most; "
-        f"{beyond} of these {len(errors)} samples exceeded it."
-    )
-
-
-def sampling(run: Run) -> str:
-    sweep = run.why.get("sampling")
-    points = sweep.points if sweep else []
-    times = [float(r["cpu_s"]) for p in points for r in p.runs if float(r["sampled"]) == 1]
-    samples = [point for point in points if point.value("bf", "sampled") < 1]
-    if sweep is None or not times or not samples:
-        return tex.missing("check of the sample against a whole run", "make why")
-    errors: dict[float, list[float]] = {}
-    for point in samples:
-        error = share(point.value("bf"), median(times)) - 1
-        errors.setdefault(point.value("bf", "sample_rows"), []).append(error)
-    parts = (
-        f"{percent_span(found)} with {tex.whole(rows)} rows ({tex.counted(len(found), 'seed')})"
-        for rows, found in errors.items()
-    )
-    return (
-        f"As a check, BF ran whole on {sweep.data()} ({sweep.size()}), taking "
-        f"{tex.span(*map(tex.number, extremes(times)))}\\,s. Scaled-up samples were off "
-        f"from the median of those runs by {tex.listed(parts)}."
-        + beyond_assumption(run, [error for found in errors.values() for error in found])
-    )

@@ -42,7 +42,11 @@ def whole(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    return "--" if math.isnan(share) else f"{100 * share:.1f}\\%".replace("-", "$-$")
+    """One decimal, or as many as two significant digits take."""
+    if math.isnan(share):
+        return "--"
+    decimals = max(1, 1 - int(f"{100 * share:.1e}".partition("e")[2]))
+    return f"{100 * share:.{decimals}f}\\%".replace("-", "$-$")
 
 
 def span(low: str, high: str) -> str:

@@ -38,19 +38,25 @@ refused() {
     cmp -s reference/k/runs.csv good.csv || fail 'a refusal changed the reference'
 }
 
-# set_times SWEEP KERNEL SECONDS
-set_times() {
-    awk -F, -v OFS=, -v kernel="$2" -v seconds="$3" '
+# set_column SWEEP COLUMN KEY_COLUMN KEY VALUE: VALUE in the rows that have KEY, and 1 in the others
+set_column() {
+    awk -F, -v OFS=, -v name="$2" -v key_column="$3" -v key="$4" -v value="$5" '
         NR == 1 { for (i = 1; i <= NF; i++) column[$i] = i }
-        NR > 1 { $column["cpu_s"] = $column["kernel"] == kernel ? seconds : 1 }
+        NR > 1 { $column[name] = $column[key_column] == key ? value : 1 }
         { print }' "run/$1/runs.csv" >edited
     mv edited "run/$1/runs.csv"
+}
+
+# set_times SWEEP KERNEL SECONDS
+set_times() {
+    set_column "$1" cpu_s kernel "$2" "$3"
 }
 
 mkdir run
 generate run
 says notice 'Missing or incomplete'
-for part in setup sampling figures verdicts savings threshold leads real peers limits; do
+for part in setup sampling figures verdicts savings trends lead-over-bf lists threshold leads real \
+    peers limits; do
     says "$part" '\missing{'
 done
 
@@ -59,6 +65,7 @@ sweep size-ratio --set r_rows=20 --set axes.ratio=1:1,1:2 --set repeats=1
 sweep k --set r_rows=10 --set s_rows=40 --set axes.k=5,20
 sweep buffer --set r_rows=10 --set s_rows=40 --set axes.buffer=50%,10% --set repeats=1
 sweep why/accumulator --set r_rows=10 --set s_rows=40
+sweep why/sampling-uniform --set r_rows=20 --set s_rows=20 --set axes.sample=5,100%
 
 "$top/paper/reference.sh" "$program" run reference >/dev/null
 for file in claims.md k/k.png k/provenance.json why/accumulator/accumulator.svg; do
@@ -79,6 +86,7 @@ cat >run/peers/peers.csv <<'END'
 workload,variant,kernel,kernel_wall_s,peer,peer_s,peer_sampled,speed_up
 a_&_b,1 thread,tuned,1,other,8,1,8
 c,1 thread,tuned,2,other,1,1,0.5
+standin-spectra-full,1 thread,tuned,1,other,90,1,90
 END
 set_times k iiib 0.84
 set_times why/accumulator iiib 0.5
@@ -88,7 +96,9 @@ says notice 'Stand-in data'
 says figures 'scaled down; stand-in spectra'
 says verdicts '0.76 to 0.92 & 0.840 & \textbf{holds}'
 says leads 'With the array, IIIB was clearly faster at 1 of 1 points and clearly slower at 0'
-says peers '2.00 in the geometric mean. It was ahead on 1 of 2 workloads'
+says leads 'faster than both forms of IIB at 1 point.'
+says peers '2.00 in the geometric mean of 2 workloads, leaving the full-size spectra aside'
+says peers 'It was behind on c (1 thread).'
 says peers 'a\_\&\_b'
 
 set_times k iiib 2
@@ -96,4 +106,20 @@ set_times why/accumulator iiib 2
 generate run
 says verdicts '0.76 to 0.92 & 2.00 & \textbf{does not hold}'
 says leads 'With the array, IIIB was clearly faster at 0 of 1 points and clearly slower at 1'
+says leads 'faster than both forms of IIB at 0 points.'
+
+# Of 400 pairs, 100 need line 21, and IIIB takes 20 microseconds longer for each.
+set_times k iiib 1.002
+set_column k remainder_dots kernel iiib 100
+set_column k multiply_adds kernel iib 4000
+set_times why/accumulator bf 30
+set_column why/sampling-uniform cpu_s axis_sample 5 1.004
+generate run
+says savings '25.0\% & $'
+says savings '& 250,000 & 20,000'
+says trends 'From k 5 to k 20, the share of pairs with line~21 goes from 25.0\% to 25.0\%'
+says lead-over-bf 'shares 10.0 dimensions'
+says lead-over-bf 'factor of 10 would need 25,000\,ns'
+says lead-over-bf 'on stand-in spectra, 30.0 and 30.0.'
+says sampling 'by 0.40\% with 5 rows (1 seed)'
 echo 'The report follows its results.'

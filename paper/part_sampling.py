@@ -1,0 +1,56 @@
+"""The error of BF's sample, against whole runs."""
+
+from statistics import median
+
+import tex
+from run import Run, Sweep, extremes, share
+
+SWEEPS = ("sampling-uniform", "sampling")
+
+
+def whole_times(sweep: Sweep) -> list[float]:
+    return [float(record["cpu_s"]) for record in sweep.good if float(record["sampled"]) == 1]
+
+
+def errors_by_rows(sweep: Sweep) -> dict[float, list[float]]:
+    """One for each seed. Empty without a whole run."""
+    errors: dict[float, list[float]] = {}
+    whole = whole_times(sweep)
+    for point in sweep.points:
+        if whole and point.value("bf", "sampled") < 1:
+            error = share(point.value("bf"), median(whole)) - 1
+            errors.setdefault(point.value("bf", "sample_rows"), []).append(error)
+    return errors
+
+
+def finding(sweep: Sweep) -> str:
+    parts = (
+        f"{tex.span(*map(tex.percent, extremes(errors)))} with {tex.whole(rows)} rows "
+        f"({tex.counted(len(errors), 'seed')})"
+        for rows, errors in errors_by_rows(sweep).items()
+    )
+    return (
+        f"On {sweep.data()} ({sweep.size()}) whole runs took "
+        f"{tex.span(*map(tex.number, extremes(whole_times(sweep))))}\\,s, and scaled-up samples "
+        f"were off from their median by {tex.listed(parts)}."
+    )
+
+
+def beyond_assumption(run: Run, sweeps: list[Sweep]) -> str:
+    factor = max((float(claim["widened_by"] or 0) for claim in run.claims), default=0)
+    if not factor:
+        return ""
+    errors = [e for sweep in sweeps for found in errors_by_rows(sweep).values() for e in found]
+    beyond = sum(not 1 / factor <= 1 + error <= factor for error in errors)
+    return (
+        f" Timing noise is part of that. The tests below assume a factor of {factor:g} at most; "
+        f"{beyond} of these {len(errors)} samples exceeded it."
+    )
+
+
+def sampling(run: Run) -> str:
+    sweeps = [run.why[name] for name in SWEEPS if name in run.why and errors_by_rows(run.why[name])]
+    if not sweeps:
+        return tex.missing("check of the sample against a whole run", "make why")
+    findings = " ".join(map(finding, sweeps))
+    return f"As a check, BF also ran whole. {findings}{beyond_assumption(run, sweeps)}"
