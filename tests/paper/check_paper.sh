@@ -1,7 +1,7 @@
 #!/bin/sh
 # usage: check_paper.sh PROGRAM
 # Runs the four experiments at a tiny size, and checks what the report and the reference copy make
-# of that run, of parts of it, and of times that are made up.
+# of that run, of parts of it, and of times that are made up. Then checks the committed run.
 set -eu
 
 program=$1 top=$PWD
@@ -122,4 +122,11 @@ says lead-over-bf 'shares 10.0 dimensions'
 says lead-over-bf 'factor of 10 would need 25,000\,ns'
 says lead-over-bf 'on stand-in spectra, 30.0 and 30.0.'
 says sampling 'by 0.40\% with 5 rows (1 seed)'
+
+generate "$top/results/reference"
+! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
+for table in claims.md claims.csv; do
+    "$program" claims "$top/results/reference" -o "$table"
+    cmp "$table" "$top/results/reference/$table" || fail "$table is not what the records give"
+done
 echo 'The report follows its results.'
