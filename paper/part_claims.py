@@ -20,7 +20,10 @@ def comparisons(sweep: Sweep) -> str:
         ratios = [point.ratio(over, under) for point in sweep.points]
         if values := [ratio.value for ratio in ratios if ratio.pairs]:
             times = tex.span(*map(tex.number, extremes(values)))
-            parts.append(f"{tex.code(over)} takes {times} times the CPU time of {tex.code(under)}")
+            parts.append(
+                f"{sweep.kernel_name(over)} takes {times} times the CPU time of "
+                f"{sweep.kernel_name(under)}"
+            )
     return "; ".join(parts) + "." if parts else ""
 
 

@@ -29,6 +29,11 @@ def without_ours(order: tuple[str, ...]) -> list[str]:
     return [kernel for kernel in order if kernel != "tuned"]
 
 
+def ratio_cell(sweep: Sweep, over: str, under: str) -> str:
+    mark = "\\rlap{$^*$}" if sweep.sampled(over) or sweep.sampled(under) else ""
+    return tex.number(sweep.mean_ratio(over, under)) + mark
+
+
 def row(name: str, sweep: Sweep) -> tex.Row:
     found = orders({name: sweep})
     return [
@@ -37,7 +42,7 @@ def row(name: str, sweep: Sweep) -> tex.Row:
         sweep.span("s_rows"),
         " $<$ ".join(map(tex.code, usual(found))) or "--",
         f"{found.count(usual(found))} of {len(sweep.points)}",
-        *(tex.number(sweep.mean_ratio(*kernels)) for kernels in COMPARED),
+        *(ratio_cell(sweep, *kernels) for kernels in COMPARED),
     ]
 
 
@@ -76,7 +81,10 @@ def real(run: Run) -> str:
             rows += [row(name, sweeps[name]) for name in names]
     header = ["Sweep", "$|R|$", "$|S|$", "Usual ranking", "At points"]
     header += [f"{tex.code(over)} / {tex.code(under)}" for over, under in COMPARED]
-    caption = "Rankings, from the fastest, and geometric means of the ratios of CPU time."
+    caption = (
+        "Rankings, from the fastest, and geometric means of the ratios of CPU time. "
+        "$^*$\\,Scaled up from a sample of $R$."
+    )
     findings = " ".join(finding(run, title, sweeps) for title, sweeps in run.real.items())
     table = tex.table("real", caption, "lrrlrrrr", [header], rows)
     return f"Table~\\ref{{real}} has the results. {findings}\n{table}"

@@ -108,6 +108,12 @@ class Sweep:
         sources = (self.provenance["spec"].get(side, "files") for side in "rs")
         return tex.escape(" against ".join(sources).replace("data:", ""))
 
+    def sampled(self, kernel: str) -> bool:
+        return any(point.value(kernel, "sampled") < 1 for point in self.points)
+
+    def kernel_name(self, kernel: str) -> str:
+        return tex.code(kernel) + (" (sampled)" if self.sampled(kernel) else "")
+
     def mean_ratio(self, over: str, under: str) -> float:
         ratios = [point.ratio(over, under) for point in self.points]
         values = [ratio.value for ratio in ratios if ratio.pairs]

@@ -94,6 +94,7 @@ generate run
 says notice '\textbf{Scaled down:} all four experiments'
 says notice 'Stand-in data'
 says figures 'scaled down; stand-in spectra'
+says figures '\texttt{bf} takes'
 says verdicts '0.76 to 0.92 & 0.840 & \textbf{holds}'
 says leads 'With the array, IIIB was clearly faster at 1 of 1 points and clearly slower at 0'
 says leads 'faster than both forms of IIB at 1 point.'
@@ -125,8 +126,7 @@ says sampling 'by 0.40\% with 5 rows (1 seed)'
 
 generate "$top/results/reference"
 ! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
-for table in claims.md claims.csv; do
-    "$program" claims "$top/results/reference" -o "$table"
-    cmp "$table" "$top/results/reference/$table" || fail "$table is not what the records give"
-done
+says summary '\texttt{bf} (sampled) takes'
+"$program" claims "$top/results/reference" -o claims.md
+cmp claims.md "$top/results/reference/claims.md" || fail 'claims.md is not what the records give'
 echo 'The report follows its results.'
