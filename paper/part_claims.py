@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import tex
-from run import EXPERIMENTS, Record, Run, Sweep, extremes
+from run import EXPERIMENTS, Record, Run, Sweep, span_of
 
 SUBJECTS = {
     "data-size": "Both sets grow together",
@@ -19,7 +19,7 @@ def comparisons(sweep: Sweep) -> str:
     for over, under in COMPARED:
         ratios = [point.ratio(over, under) for point in sweep.points]
         if values := [ratio.value for ratio in ratios if ratio.pairs]:
-            times = tex.span(*map(tex.number, extremes(values)))
+            times = span_of(values, tex.number)
             parts.append(
                 f"{sweep.kernel_name(over)} takes {times} times the CPU time of "
                 f"{sweep.kernel_name(under)}"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import measures
 import tex
-from run import EXPERIMENTS, Point, Run, Sweep, extremes, share
+from run import EXPERIMENTS, Point, Run, Sweep, share, span_of
 
 KERNELS = ("bf", "iib", "iiib", "tuned")
 SAME_DATA = (("data-size", "size-ratio"), ("k", "buffer"))
@@ -15,7 +15,7 @@ Measure = Callable[[Point], float]
 
 
 def span(points: list[Point], measure: Measure, shown: Callable[[float], str]) -> str:
-    return tex.span(*map(shown, extremes([measure(point) for point in points])))
+    return span_of([measure(point) for point in points], shown)
 
 
 def having(sweep: Sweep | None, measure: Measure) -> list[Point]:
@@ -23,8 +23,7 @@ def having(sweep: Sweep | None, measure: Measure) -> list[Point]:
 
 
 def seconds(point: Point, kernel: str) -> str:
-    mark = "\\rlap{$^*$}" if point.value(kernel, "sampled") < 1 else ""
-    return tex.number(point.value(kernel)) + mark
+    return tex.number(point.value(kernel)) + tex.star(point.sampled(kernel))
 
 
 def table(run: Run) -> str:
@@ -41,7 +40,8 @@ def table(run: Run) -> str:
         [
             "",
             "\\multicolumn{4}{c}{CPU seconds}",
-            *["Features", "Pairs with"],
+            "Features",
+            "Pairs with",
             "\\multicolumn{3}{c}{Nanoseconds for each}",
         ],
         ["Point", *map(tex.code, KERNELS), "unindexed", "line 21", "merge", "product", "line 21"],

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import tex
-from run import EXPERIMENTS, Record, Run, Sweep, extremes, share
+from run import EXPERIMENTS, Record, Run, Sweep, extremes, share, span_of
 
 NOTHING = tex.missing("run of the paper's experiments", "make figures")
 
@@ -78,12 +78,12 @@ def setup_row(name: str, sweep: Sweep) -> tex.Row:
         tex.code(name),
         sweep.span("r_rows"),
         sweep.span("s_rows"),
-        tex.span(*map(tex.whole, extremes(density))),
+        span_of(density, tex.whole),
         sweep.span("k"),
         sweep.span("r_blocks"),
         sweep.span("s_blocks"),
         tex.span(str(min(repeats)), str(max(repeats))),
-        tex.span(*map(tex.whole, extremes(sampled))),
+        span_of(sampled, tex.whole),
     ]
 
 

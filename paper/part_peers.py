@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 import tex
-from run import Ratio, Record, extremes, read_csv
+from run import Ratio, Record, extremes, read_csv, span_of
 
 HEADLINE = "1 thread"
 OTHERS = ("2 threads", "k=100", "k=1000")
@@ -18,8 +18,7 @@ def speed_up(pairs: list[Record], variant: str) -> Ratio:
 
 
 def mark(pairs: list[Record], variant: str) -> str:
-    sampled = any(float(p["peer_sampled"]) < 1 for p in pairs if p["variant"] == variant)
-    return "\\rlap{$^*$}" if sampled else ""
+    return tex.star(any(float(p["peer_sampled"]) < 1 for p in pairs if p["variant"] == variant))
 
 
 def row(workload: str, pairs: list[Record]) -> tex.Row:
@@ -50,7 +49,7 @@ def headline(workloads: dict[str, list[Record]]) -> str:
         return ""
     aside = ", leaving the full-size spectra aside" if FULL_SPECTRA in workloads else ""
     return (
-        f"On one thread it ran at {tex.span(*map(tex.number, extremes(values)))} times the speed "
+        f"On one thread it ran at {span_of(values, tex.number)} times the speed "
         f"of the fastest peer, and {tex.number(geometric_mean(values))} in the geometric mean of "
         f"{tex.counted(len(values), 'workload')}{aside}."
     )

@@ -30,7 +30,7 @@ def without_ours(order: tuple[str, ...]) -> list[str]:
 
 
 def ratio_cell(sweep: Sweep, over: str, under: str) -> str:
-    mark = "\\rlap{$^*$}" if sweep.sampled(over) or sweep.sampled(under) else ""
+    mark = tex.star(sweep.sampled(over) or sweep.sampled(under))
     return tex.number(sweep.mean_ratio(over, under)) + mark
 
 

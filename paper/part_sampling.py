@@ -3,7 +3,7 @@
 from statistics import median
 
 import tex
-from run import Run, Sweep, extremes, share
+from run import Run, Sweep, share, span_of
 
 SWEEPS = ("sampling-uniform", "sampling")
 
@@ -17,7 +17,7 @@ def errors_by_rows(sweep: Sweep) -> dict[float, list[float]]:
     errors: dict[float, list[float]] = {}
     whole = whole_times(sweep)
     for point in sweep.points:
-        if whole and point.value("bf", "sampled") < 1:
+        if whole and point.sampled("bf"):
             error = share(point.value("bf"), median(whole)) - 1
             errors.setdefault(point.value("bf", "sample_rows"), []).append(error)
     return errors
@@ -25,13 +25,13 @@ def errors_by_rows(sweep: Sweep) -> dict[float, list[float]]:
 
 def finding(sweep: Sweep) -> str:
     parts = (
-        f"{tex.span(*map(tex.percent, extremes(errors)))} with {tex.whole(rows)} rows "
+        f"{span_of(errors, tex.percent)} with {tex.whole(rows)} rows "
         f"({tex.counted(len(errors), 'seed')})"
         for rows, errors in errors_by_rows(sweep).items()
     )
     return (
         f"On {sweep.data()} ({sweep.size()}) whole runs took "
-        f"{tex.span(*map(tex.number, extremes(whole_times(sweep))))}\\,s, and scaled-up samples "
+        f"{span_of(whole_times(sweep), tex.number)}\\,s, and scaled-up samples "
         f"were off from their median by {tex.listed(parts)}."
     )
 

@@ -2,7 +2,7 @@
 
 import tex
 from measures import remainder_dots, unindexed, unrefined, work
-from run import ENOUGH_PAIRS, Point, Run, Sweep, extremes, share
+from run import ENOUGH_PAIRS, Point, Run, Sweep, share, span_of
 
 SWEEPS = {
     "accumulator": "Defaults",
@@ -139,7 +139,7 @@ def causes(sweeps: dict[str, Sweep]) -> str:
     ]
     for words, kernels in changes.items():
         if values := [p.ratio(*kernels).value for p in points if p.ratio(*kernels).pairs]:
-            sentences.append(f"{words} {tex.span(*map(tex.number, extremes(values)))}.")
+            sentences.append(f"{words} {span_of(values, tex.number)}.")
     if fewer := [point for point in points if work(point) < 1]:
         lost = sum(point.ratio(*DEFAULT_FORM).clearly_below_one for point in fewer)
         sentences.append(

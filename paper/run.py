@@ -5,6 +5,7 @@ import io
 import json
 import math
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -26,6 +27,10 @@ def read_csv(text: str) -> list[Record]:
 def extremes(values: list[float]) -> tuple[float, float]:
     known = [value for value in values if not math.isnan(value)]
     return (min(known), max(known)) if known else (math.nan, math.nan)
+
+
+def span_of(values: list[float], shown: Callable[[float], str]) -> str:
+    return tex.span(*map(shown, extremes(values)))
 
 
 def share(part: float, total: float) -> float:
@@ -68,6 +73,9 @@ class Point:
         above, below = self.by_repeat(over, column), self.by_repeat(under, column)
         return Ratio([above[n] / below[n] for n in above if above[n] > 0 and below.get(n, 0) > 0])
 
+    def sampled(self, kernel: str) -> bool:
+        return self.value(kernel, "sampled") < 1
+
     def name(self) -> str:
         return tex.escape(", ".join(f"{axis} {value}" for axis, value in self.settings.items()))
 
@@ -94,7 +102,7 @@ class Sweep:
 
     def span(self, column: str) -> str:
         values = [float(record[column]) for record in self.good]
-        return tex.span(*map(tex.whole, extremes(values)))
+        return span_of(values, tex.whole)
 
     def size(self) -> str:
         return f"$|R|$ = {self.span('r_rows')}, $|S|$ = {self.span('s_rows')}"
@@ -109,7 +117,7 @@ class Sweep:
         return tex.escape(" against ".join(sources).replace("data:", ""))
 
     def sampled(self, kernel: str) -> bool:
-        return any(point.value(kernel, "sampled") < 1 for point in self.points)
+        return any(point.sampled(kernel) for point in self.points)
 
     def kernel_name(self, kernel: str) -> str:
         return tex.code(kernel) + (" (sampled)" if self.sampled(kernel) else "")

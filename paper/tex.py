@@ -49,6 +49,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.{decimals}f}\\%".replace("-", "$-$")
 
 
+def star(sampled: bool) -> str:
+    """Marks a figure from a sample, without moving it in its column."""
+    return "\\rlap{$^*$}" if sampled else ""
+
+
 def span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
 
