@@ -34,8 +34,7 @@ static addition add_terms(const kj_job *job, kj_worker *worker, kj_visit *visit,
     kj_query *query = &job->queries.items[visit->row];
     addition added = {.dense = kj_runs_in(portion) > 0};
     if (portion.listed > 0) {
-        kj_postings_view lists = {worker->starts.items, worker->filter.postings.items,
-                                  worker->filter.stage.items};
+        kj_postings_view lists = {worker->starts.items, worker->starts.items + 1, worker->filter.postings.items, worker->filter.stage.items, 0};
         added.postings = job->simd->add_postings(worker->filter.accumulators.items, lists,
                                                  (kj_query_terms){query->terms, portion.listed});
         worker->work.multiply_adds += added.postings;

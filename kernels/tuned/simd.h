@@ -8,11 +8,11 @@
 enum {
     KJ_GROUP = 128,
     KJ_LINE = 64,
-    KJ_MOST_DOCUMENTS = 16384,
+    KJ_MOST_DOCUMENTS = 65536 - KJ_GROUP,
     KJ_MOST_EXACT_DOCUMENTS = 65536,
     KJ_POSTINGS_SLACK = 64, /* readable items after the last posting */
     KJ_STAGED = 2048,
-    KJ_STAGE_ITEMS = KJ_STAGED + 640,
+    KJ_STAGE_ITEMS = KJ_STAGED + 800,
 };
 
 typedef struct {
@@ -47,14 +47,15 @@ static inline uint32_t kj_posting(size_t document, uint32_t weight) {
     return (uint32_t)(document + 1) << 16 | weight;
 }
 
-/* Term t has postings[starts[t]] up to postings[starts[t + 1]]. */
+/* Term t has postings[starts[t]] up to postings[ends[t]]. */
 typedef struct {
-    const uint32_t *starts;
+    const uint32_t *starts, *ends;
     const uint32_t *postings;
     uint32_t *stage; /* room for KJ_STAGE_ITEMS */
+    size_t staged;   /* postings that the accumulators hold already */
 } kj_postings_view;
 
-/* The same for the exact method. */
+/* The same for the exact method, whose lists end where the next ones start. */
 typedef struct {
     const uint32_t *starts;
     const uint16_t *documents;
@@ -109,7 +110,8 @@ typedef struct {
     void (*quantise)(const float *weights, size_t count, double factor, uint32_t *quantised);
 
     /* accumulators[document] += (the query's weight * the posting's >> 16) + 1. Returns the number
-     * of postings. If that is below KJ_STAGED, the stage holds their documents, times 2^16. */
+     * of postings, with those from before. If that is below KJ_STAGED, the stage holds their
+     * documents, times 2^16. */
     size_t (*add_postings)(uint16_t *accumulators, kj_postings_view lists, kj_query_terms terms);
 
     /* For each run, accumulators[document] += weight * word >> 16, stopping at 65535. The sum of

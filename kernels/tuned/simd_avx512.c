@@ -50,6 +50,10 @@ INLINED vector subtract_16(vector a, vector b) {
     return _mm512_subs_epu16(a, b);
 }
 
+INLINED vector min_16(vector a, vector b) {
+    return _mm512_min_epu16(a, b);
+}
+
 INLINED vector max_16(vector a, vector b) {
     return _mm512_max_epu16(a, b);
 }

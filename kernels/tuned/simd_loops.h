@@ -87,85 +87,115 @@ TARGET static void quantise(const float *weights, size_t count, double factor,
 
 /* Lists are cut into pieces of one length, which are multiplied and laid end to end in the stage.
  * One long scalar loop then adds them up. So no loop's length depends on one list, whose end the
- * processor could not predict. A piece is the postings left in its list, a tag, and
- * the place of its first posting, in 16, 16 and 32 bits. */
-enum { PIECE = 16, PIECES_AT_ONCE = 8, PIECES_A_ROUND = 512, PIECES_AHEAD = 12 };
+ * processor could not predict. */
 enum {
-    SPELL = 512
-}; /* items staged before they are added, which keeps them in the nearest cache */
-enum { MOST_PIECES = PIECES_A_ROUND + KJ_MOST_DOCUMENTS / PIECE + PIECES_AT_ONCE + PIECES_AHEAD };
+    PIECE = 16,
+    PIECES_AT_ONCE = 8,
+    PIECES_AHEAD = 12,
+    PIECES_A_SPELL = 48, /* staged before they are added, which keeps them in the nearest cache */
+    PIECES_A_ROUND = 10 * PIECES_A_SPELL,
+    LONGEST_PART = PIECES_A_ROUND * PIECE, /* of a list, in one round */
+    MOST_PIECES = 2 * PIECES_A_ROUND + PIECES_AT_ONCE + PIECES_AHEAD,
+};
+_Static_assert(KJ_STAGED + (PIECES_A_SPELL + 1) * PIECE <= KJ_STAGE_ITEMS, "a spell fits");
 
-INLINED size_t cut_into_pieces(const uint32_t *start, uint16_t tag, uint64_t *pieces) {
+typedef struct {
+    uint32_t first; /* posting */
+    uint16_t tag, length;
+} piece;
+
+/* Works on a piece as one little-endian word, with all the postings left in place of its length. */
+INLINED size_t cut_list(uint32_t first, uint32_t length, uint16_t tag, piece *pieces) {
     static const int64_t numbers[PIECES_AT_ONCE] = {0, 1, 2, 3, 4, 5, 6, 7};
     const int64_t step = PIECE - ((int64_t)PIECE << 48);
-    int64_t length = start[1] - start[0];
-    int64_t first = length << 48 | (int64_t)tag << 32 | start[0];
-    size_t count = (size_t)(length + PIECE - 1) / PIECE;
+    const longs longest = (longs){0} + (((int64_t)(PIECE + 1) << 48) - 1);
+    int64_t word = (int64_t)length << 48 | (int64_t)tag << 32 | first;
+    size_t count = (length + PIECE - 1) / PIECE;
     size_t done = 0;
     do {
         UNROLLED for (size_t at = 0; at < PIECES_AT_ONCE; at += DOUBLES) {
             longs some;
             memcpy(&some, numbers + at, sizeof some);
-            some = some * step + first;
-            memcpy(pieces + done + at, &some, sizeof some);
+            store(pieces + done + at, min_16((vector)(some * step + word), (vector)longest));
         }
-        first += PIECES_AT_ONCE * step;
-    } while ((done += PIECES_AT_ONCE) < count);
+        word += PIECES_AT_ONCE * step;
+    } while (__builtin_expect((done += PIECES_AT_ONCE) < count, 0));
     return count;
 }
 
-INLINED void prefetch_piece(kj_postings_view lists, uint64_t piece) {
-    kj_prefetch(lists.postings + (uint32_t)piece);
-    kj_prefetch(lists.postings + (uint32_t)piece + PIECE - 1);
-}
+/* How far a query's lists have been cut. */
+typedef struct {
+    size_t term;
+    uint32_t passed; /* postings of its list */
+} cutting;
 
-/* Each staged item is a document in the high half and a product in the low half. The pieces that
- * come next are fetched meanwhile, up to `last`. */
-INLINED void add_staged(uint16_t *accumulators, kj_postings_view lists, size_t count,
-                        const uint64_t *next, const uint64_t *last) {
-    memset(lists.stage + count, 0, 8 * sizeof *lists.stage);
-    for (const uint32_t *item = lists.stage, *end = item + count; item < end; item += 8) {
-        kj_prefetch(lists.postings + (uint32_t)*next + PIECE - 1);
-        next += next < last;
-        UNROLLED for (size_t i = 0; i < 8; i++) accumulators[item[i] >> 16] += (uint16_t)item[i];
+/* Cuts the next round, and returns its end. With `weighted`, the terms are query terms and a tag is
+ * a weight; without, it is the term's place. */
+INLINED piece *cut_round(const uint32_t *starts, const uint32_t *ends, kj_query_terms terms,
+                         bool weighted, cutting *at, piece *pieces) {
+    piece *end = pieces;
+    for (; at->term < terms.count && end < pieces + PIECES_A_ROUND; at->term++, at->passed = 0) {
+        uint32_t item = terms.items[at->term];
+        uint32_t term = weighted ? kj_term_of(item) : item;
+        uint16_t tag = weighted ? kj_weight_of(item) : (uint16_t)at->term;
+        uint32_t first = starts[term] + at->passed;
+        if (__builtin_expect(ends[term] - first > LONGEST_PART, 0)) {
+            end += cut_list(first, LONGEST_PART, tag, end);
+            at->passed += LONGEST_PART;
+            break;
+        }
+        end += cut_list(first, ends[term] - first, tag, end);
     }
+    memset(end, 0, PIECES_AHEAD * sizeof *end);
+    return end;
 }
 
-INLINED size_t stage_piece(kj_postings_view lists, uint64_t piece, uint32_t *to) {
-    const uint32_t *postings = lists.postings + (uint32_t)piece;
-    vector multiplier = each_32(0xFFFF0000u | (uint32_t)(piece >> 32)); /* see kj_posting */
+INLINED void prefetch_piece(const uint32_t *postings, const piece *some) {
+    kj_prefetch(postings + some->first);
+    kj_prefetch(postings + some->first + PIECE - 1);
+}
+
+/* Each staged item is a document in the high half and a product in the low half. */
+INLINED uint32_t *stage_piece(const uint32_t *postings, const piece *some, uint32_t *to) {
+    uint32_t tagged;
+    memcpy(&tagged, (const char *)some + offsetof(piece, tag), sizeof tagged);
+    vector multiplier = each_32(tagged) | each_32(0xFFFF0000u); /* see kj_posting */
+    const uint32_t *from = postings + some->first;
     UNROLLED for (size_t at = 0; at < PIECE; at += WIDTH / 4)
-        store(to + at, add_16(high_product_16(load(postings + at), multiplier), each_32(1)));
-    return KJ_MIN(piece >> 48, PIECE);
+        store(to + at, add_16(high_product_16(load(from + at), multiplier), each_32(1)));
+    return to + some->length;
+}
+
+INLINED void add_staged(uint16_t *accumulators, const uint32_t *item, uint32_t *end) {
+    uint32_t half = 16;
+    __asm__("" : "+r"(half)); /* on x86, a shift by a register spares a copy */
+    memset(end, 0, 8 * sizeof *end);
+    for (; item < end; item += 8)
+        UNROLLED for (size_t i = 0; i < 8; i++) accumulators[item[i] >> half] += (uint16_t)item[i];
 }
 
 TARGET static size_t add_postings(uint16_t *accumulators, kj_postings_view lists,
                                   kj_query_terms terms) {
-    uint32_t *whole_stage = lists.stage;
-    uint64_t pieces[MOST_PIECES];
-    size_t added = 0;
-    size_t staged = 0;
-    for (size_t term = 0; term < terms.count;) {
-        size_t count = 0;
-        for (; term < terms.count && count < PIECES_A_ROUND; term++)
-            count += cut_into_pieces(lists.starts + kj_term_of(terms.items[term]),
-                                     kj_weight_of(terms.items[term]), pieces + count);
-        memset(pieces + count, 0, PIECES_AHEAD * sizeof *pieces);
-        UNROLLED for (size_t i = 0; i < PIECES_AHEAD; i++) prefetch_piece(lists, pieces[i]);
-        for (size_t i = 0; i < count; i++) {
-            prefetch_piece(lists, pieces[i + PIECES_AHEAD]);
-            staged += stage_piece(lists, pieces[i], lists.stage + staged);
-            if (staged >= SPELL) {
-                add_staged(accumulators, lists, staged, pieces + i + 1, pieces + count);
-                added += staged;
-                staged = 0;
-                lists.stage = whole_stage + (added < KJ_STAGED ? added : 0);
+    piece pieces[MOST_PIECES];
+    size_t added = lists.staged;
+    for (cutting at = {0}; at.term < terms.count;) {
+        const piece *last = cut_round(lists.starts, lists.ends, terms, true, &at, pieces);
+        UNROLLED for (size_t i = 0; i < PIECES_AHEAD; i++)
+            prefetch_piece(lists.postings, pieces + i);
+        for (const piece *next = pieces; next < last;) {
+            uint32_t *stage = lists.stage + (added < KJ_STAGED ? added : 0);
+            uint32_t *to = stage;
+            const piece *end = next + KJ_MIN(last - next, PIECES_A_SPELL);
+#pragma GCC unroll 4
+            for (; next < end; next++) {
+                prefetch_piece(lists.postings, next + PIECES_AHEAD);
+                to = stage_piece(lists.postings, next, to);
             }
+            add_staged(accumulators, stage, to);
+            added += (size_t)(to - stage);
         }
     }
-    pieces[0] = 0;
-    add_staged(accumulators, lists, staged, pieces, pieces);
-    return added + staged;
+    return added;
 }
 
 /* The impacts of this many vectors are worked on together, with their accumulators in registers. */
@@ -345,21 +375,19 @@ TARGET static uint32_t cut_for_best(const uint16_t *accumulators, size_t documen
     return cut;
 }
 
-INLINED void prefetch_exact_piece(kj_exact_view lists, uint64_t piece) {
-    kj_prefetch(lists.documents + (uint32_t)piece);
-    kj_prefetch(lists.weights + (uint32_t)piece);
-    kj_prefetch(lists.weights + (uint32_t)piece + PIECE - 1);
+INLINED void prefetch_exact_piece(kj_exact_view lists, const piece *some) {
+    kj_prefetch(lists.documents + some->first);
+    kj_prefetch(lists.weights + some->first);
+    kj_prefetch(lists.weights + some->first + PIECE - 1);
 }
 
-INLINED size_t stage_exact_piece(kj_exact_view lists, uint64_t piece, double weight,
-                                 size_t staged) {
-    uint32_t first = (uint32_t)piece;
-    memcpy(lists.staged_documents + staged, lists.documents + first, PIECE * sizeof(uint16_t));
+INLINED size_t stage_exact_piece(kj_exact_view lists, piece some, double weight, size_t staged) {
+    memcpy(lists.staged_documents + staged, lists.documents + some.first, PIECE * sizeof(uint16_t));
     UNROLLED for (size_t at = 0; at < PIECE; at += DOUBLES) {
-        doubles products = widen_floats((floats)bits_at(lists.weights + first + at)) * weight;
+        doubles products = widen_floats((floats)bits_at(lists.weights + some.first + at)) * weight;
         memcpy(lists.staged_products + staged + at, &products, sizeof products);
     }
-    return KJ_MIN(piece >> 48, PIECE);
+    return staged + some.length;
 }
 
 INLINED void add_staged_products(double *sums, kj_exact_view lists, size_t count) {
@@ -373,39 +401,24 @@ INLINED void add_staged_products(double *sums, kj_exact_view lists, size_t count
 TARGET static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t *terms,
                                const float *weights, size_t count) {
     uint16_t *all_documents = lists.staged_documents;
-    uint64_t pieces[MOST_PIECES];
+    piece pieces[MOST_PIECES];
     size_t added = 0;
-    size_t staged = 0;
-    uint32_t passed = 0; /* postings of the term at hand */
-    for (size_t term = 0; term < count;) {
-        size_t cut = 0;
-        while (term < count && cut < PIECES_A_ROUND) { /* a very long list goes in parts */
-            const uint32_t *list = lists.starts + terms[term];
-            uint32_t part[2] = {list[0] + passed,
-                                KJ_MIN(list[1], list[0] + passed + KJ_MOST_DOCUMENTS)};
-            cut += cut_into_pieces(part, (uint16_t)term, pieces + cut);
-            passed += KJ_MOST_DOCUMENTS;
-            if (__builtin_expect(part[1] == list[1], 1)) {
-                passed = 0;
-                term++;
+    for (cutting at = {0}; at.term < count;) {
+        const piece *last = cut_round(lists.starts, lists.starts + 1,
+                                      (kj_query_terms){terms, count}, false, &at, pieces);
+        UNROLLED for (size_t i = 0; i < PIECES_AHEAD; i++) prefetch_exact_piece(lists, pieces + i);
+        for (const piece *next = pieces; next < last;) {
+            lists.staged_documents = all_documents + (added < KJ_STAGED ? added : 0);
+            size_t staged = 0;
+            for (const piece *end = next + KJ_MIN(last - next, PIECES_A_SPELL); next < end; next++) {
+                prefetch_exact_piece(lists, next + PIECES_AHEAD);
+                staged = stage_exact_piece(lists, *next, weights[next->tag], staged);
             }
-        }
-        memset(pieces + cut, 0, PIECES_AHEAD * sizeof *pieces);
-        UNROLLED for (size_t i = 0; i < PIECES_AHEAD; i++) prefetch_exact_piece(lists, pieces[i]);
-        for (size_t i = 0; i < cut; i++) {
-            prefetch_exact_piece(lists, pieces[i + PIECES_AHEAD]);
-            staged +=
-                stage_exact_piece(lists, pieces[i], weights[(uint16_t)(pieces[i] >> 32)], staged);
-            if (staged >= SPELL) {
-                add_staged_products(sums, lists, staged);
-                added += staged;
-                staged = 0;
-                lists.staged_documents = all_documents + (added < KJ_STAGED ? added : 0);
-            }
+            add_staged_products(sums, lists, staged);
+            added += staged;
         }
     }
-    add_staged_products(sums, lists, staged);
-    return added + staged;
+    return added;
 }
 
 TARGET static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t *found) {

@@ -50,6 +50,10 @@ INLINED vector subtract_16(vector a, vector b) {
     return (vector)vqsubq_u16((uint16x8_t)a, (uint16x8_t)b);
 }
 
+INLINED vector min_16(vector a, vector b) {
+    return (vector)vminq_u16((uint16x8_t)a, (uint16x8_t)b);
+}
+
 INLINED vector max_16(vector a, vector b) {
     return (vector)vmaxq_u16((uint16x8_t)a, (uint16x8_t)b);
 }

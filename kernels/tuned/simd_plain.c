@@ -27,15 +27,15 @@ static void quantise(const float *weights, size_t count, double factor, uint32_t
 
 static size_t add_postings(uint16_t *accumulators, kj_postings_view lists, kj_query_terms terms) {
     enum { AHEAD = 2, LINE = 16 };
-    size_t added = 0;
+    size_t added = lists.staged;
     for (size_t i = 0; i < terms.count; i++) {
         uint32_t ahead = lists.starts[kj_term_of(terms.items[KJ_MIN(i + AHEAD, terms.count - 1)])];
         for (size_t at = 0; at < 4 * (size_t)LINE; at += LINE)
             kj_prefetch(lists.postings + ahead + at);
-        const uint32_t *start = lists.starts + kj_term_of(terms.items[i]);
+        uint32_t term = kj_term_of(terms.items[i]);
         uint32_t weight = kj_weight_of(terms.items[i]);
 #pragma GCC unroll 4
-        for (size_t at = start[0], end = start[1]; at < end; at++) {
+        for (size_t at = lists.starts[term], end = lists.ends[term]; at < end; at++) {
             uint32_t posting = lists.postings[at] - kj_posting(0, 0);
             accumulators[posting >> 16] += (uint16_t)(((posting & 0xFFFF) * weight >> 16) + 1);
             lists.stage[added++ % KJ_STAGED] = posting;

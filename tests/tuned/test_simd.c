@@ -87,13 +87,16 @@ static void compare_postings(const kj_simd *vector, size_t trial) {
         terms[term] = term << KJ_WEIGHT_BITS | below(1000);
     kj_query_terms query = {terms, 1 + below(TERMS)};
     uint16_t accumulators[2][MOST] = {{0}};
-    size_t added = plain->add_postings(
-        accumulators[0], (kj_postings_view){lists.starts, lists.postings, stages[0]}, query);
-    assert_int_equal(added, lists.starts[query.count]);
-    assert_int_equal(
-        added,
-        vector->add_postings(accumulators[1],
-                             (kj_postings_view){lists.starts, lists.postings, stages[1]}, query));
+    size_t added = lists.starts[query.count];
+    size_t first_part = below(query.count);
+    for (size_t side = 0; side < 2; side++) {
+        const kj_simd *simd = side ? vector : plain;
+        kj_postings_view view = {lists.starts, lists.starts + 1, lists.postings, stages[side], 0};
+        view.staged =
+            simd->add_postings(accumulators[side], view, (kj_query_terms){terms, first_part});
+        kj_query_terms rest = {terms + first_part, query.count - first_part};
+        assert_int_equal(simd->add_postings(accumulators[side], view, rest), added);
+    }
     assert_memory_equal(accumulators[0], accumulators[1], sizeof accumulators[0]);
     for (size_t i = 0; added < KJ_STAGED && i < added; i++)
         assert_true(stages[0][i] >> 16 == lists.documents[i] &&
