@@ -2,10 +2,21 @@
 #include "kernels/tuned/carry.h"
 #include "kernels/tuned/engine.h"
 
-enum { FILTER, PRUNE, DENSE, SEED, CARRY, TILE, CACHE_KB, DEFER, COPIES, DENSE_TERMS, STREAM };
-
-/* With the carry, the batch and the dictionary, these keep the fixed memory under 64 MB. */
-enum { FIXED_WORKER_BYTES = 16 << 20, FIXED_WAITING_BYTES = 6 << 20 };
+enum {
+    FILTER,
+    PRUNE,
+    DENSE,
+    SEED,
+    CARRY,
+    TILE,
+    CACHE_KB,
+    DEFER,
+    COPIES,
+    DENSE_TERMS,
+    STREAM,
+    MUTUAL,
+    DIRECT
+};
 
 typedef struct {
     kj_engine engine;
@@ -17,8 +28,7 @@ static bool create(kj_context *context) {
     if (!self)
         return false;
     const double *parameters = context->parameters;
-    self->engine.job.context = context;
-    self->engine.job.settings = (kj_tuned_settings){
+    kj_tuned_settings settings = {
         .filter = (kj_switch)parameters[FILTER],
         .prune = (kj_switch)parameters[PRUNE],
         .dense = (kj_switch)parameters[DENSE],
@@ -27,18 +37,25 @@ static bool create(kj_context *context) {
         .defer = (kj_switch)parameters[DEFER],
         .copies = (kj_switch)parameters[COPIES],
         .stream = (kj_switch)parameters[STREAM],
+        .mutual = (kj_switch)parameters[MUTUAL],
+        .direct = (kj_switch)parameters[DIRECT],
         .dense_terms = (size_t)parameters[DENSE_TERMS],
         .tile_rows = (size_t)parameters[TILE],
         .cache_bytes = (size_t)parameters[CACHE_KB] * 1024,
+        .costs = kj_costs_for(context->isa),
     };
+    /* Asking for any strategy of the tiles, or for their size, rules out the way past them. */
+    for (size_t i = 0; i < DIRECT && settings.direct == KJ_AUTO; i++)
+        if (i != CARRY && i != CACHE_KB && parameters[i] != 0)
+            settings.direct = KJ_OFF;
+    kj_engine_start(&self->engine, context, settings);
     return true;
 }
 
 static bool begin(kj_context *context, kj_block r, kj_topk *sets) {
     (void)sets;
     tuned *self = context->state;
-    self->engine.r_bytes = kj_block_bytes(r);
-    kj_engine_forget_r(&self->engine);
+    kj_engine_take_r(&self->engine, r);
     return true;
 }
 
@@ -50,8 +67,7 @@ static bool join_carried(kj_context *context, kj_block r, kj_topk *sets) {
 static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
     tuned *self = context->state;
     size_t s_bytes = kj_block_bytes(s);
-    self->engine.pipeline.worker_bytes = FIXED_WORKER_BYTES + self->engine.r_bytes / 2 + s_bytes;
-    self->engine.waiting_bytes = FIXED_WAITING_BYTES + s_bytes / 2;
+    kj_engine_allow(&self->engine, s_bytes);
     kj_switch carry = self->engine.job.settings.carry;
     bool wanted = carry == KJ_ON || (carry == KJ_AUTO && s.count < context->s_rows);
     if (!wanted || s_bytes > KJ_CARRY_BYTES / 2)
@@ -85,6 +101,8 @@ const kj_kernel KJ_KERNEL = {
             [DEFER] = STRATEGY("defer", "let candidates wait, and rescore only the best"),
             [COPIES] = STRATEGY("copies", "leave out equal rows of S after the first k + 1"),
             [STREAM] = STRATEGY("stream", "for few rows of R, index those and pass S by them"),
+            [MUTUAL] = STRATEGY("mutual", "in a self-join, bound each pair once for both rows"),
+            [DIRECT] = STRATEGY("direct", "index a side of few rows, and add up in double at once"),
             [DENSE_TERMS] = {"dense_terms", "dimensions to store densely; 0 chooses from the data",
                              "0", NULL, 0, 65536, true},
         },
@@ -102,6 +120,10 @@ const kj_kernel KJ_KERNEL = {
             [KJ_TUNED_RESCORED] = {"rescored", "candidates that were scored from their two rows"},
             [KJ_TUNED_ROWS_CARRIED] = {"rows_carried", "rows of S copied out of small blocks"},
             [KJ_TUNED_CANDIDATES] = {"candidates", "pairs whose bound reached the threshold"},
+            [KJ_TUNED_CANDIDATES_MUTUAL] = {"candidates_mutual",
+                                            "those that a row got from the other's visit"},
+            [KJ_TUNED_ROWS_DIRECT] =
+                {"rows_direct", "rows that passed by an index of the other side, without a plan"},
             [KJ_TUNED_COPIES_DROPPED] = {"copies_dropped", "rows of S left out as copies"},
         },
     .create = create,

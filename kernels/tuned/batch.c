@@ -12,12 +12,14 @@ static size_t bucket_of(double norm) {
     return (size_t)(bits >> 47);
 }
 
-bool kj_batch_sort(kj_context *context, kj_block s, bool drop_copies, kj_batch *batch) {
-    if (!kj_fit(context, batch->norms, s.count) || !kj_fit(context, batch->documents, s.count))
+bool kj_batch_sort(kj_context *context, kj_block s, kj_switch copies, kj_batch *batch) {
+    if (!kj_fit(context, batch->norms, s.count) || !kj_fit(context, batch->documents, s.count) ||
+        !kj_fit(context, batch->origins, s.count))
         return false;
+    batch->source = s;
     double *norms = batch->norms.items;
     batch->summary = kj_summarise(context, s, norms);
-    if (drop_copies && !kj_drop_copies(context, s, norms))
+    if (!kj_drop_copies(context, copies, s, norms))
         return false;
     size_t highest = 0;
     size_t lowest = SIZE_MAX;
@@ -41,10 +43,13 @@ bool kj_batch_sort(kj_context *context, kj_block s, bool drop_copies, kj_batch *
             next[highest - bucket_of(norms[i]) + 1]++;
     for (size_t bucket = 1; bucket < buckets; bucket++)
         next[bucket] += next[bucket - 1];
-    for (size_t i = 0; i < s.count; i++)
-        if (norms[i] > 0)
-            batch->documents.items[next[highest - bucket_of(norms[i])]++] =
-                (kj_document){s.rows[i], norms[i]};
+    for (uint32_t i = 0; i < s.count; i++) {
+        if (norms[i] == 0)
+            continue;
+        uint32_t place = next[highest - bucket_of(norms[i])]++;
+        batch->documents.items[place] = (kj_document){s.rows[i], norms[i]};
+        batch->origins.items[place] = i;
+    }
     return true;
 }
 

@@ -6,6 +6,7 @@
 #define KJ_TUNED_BATCH_H
 
 #include "kernels/tuned/scratch.h"
+#include "kernels/tuned/settings.h"
 #include "kernels/tuned/simd.h"
 #include "kernels/tuned/summary.h"
 
@@ -24,7 +25,9 @@ typedef struct {
 } kj_tile;
 
 typedef struct {
+    kj_block source;
     KJ_SCRATCH(kj_document) documents; /* norms are above 0, and in order to within 3% */
+    KJ_SCRATCH(uint32_t) origins;      /* where each document stands in the source */
     kj_block_summary summary;
     size_t count;
     size_t features;
@@ -40,9 +43,14 @@ typedef struct {
     bool narrow;     /* end a tile early where the norms have halved */
 } kj_tile_shape;
 
-bool kj_batch_sort(kj_context *context, kj_block s, bool drop_copies, kj_batch *batch);
+bool kj_batch_sort(kj_context *context, kj_block s, kj_switch copies, kj_batch *batch);
 
 bool kj_batch_divide(kj_context *context, kj_batch *batch, kj_tile_shape shape);
+
+/* A document's place is its position in the batch. */
+static inline size_t kj_first_place(const kj_batch *batch, const kj_tile *tile) {
+    return (size_t)(tile->documents - batch->documents.items);
+}
 
 static inline size_t kj_padded_count(const kj_tile *tile) {
     return (tile->count + KJ_GROUP - 1) / KJ_GROUP * KJ_GROUP;

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "kernels/tuned/histogram.h"
+#include "kernels/tuned/select.h"
 
 /* A candidate is the bits of its bound, with its place in the batch counting down in the lowest.
  * KJ_OUTWARD covers the bits that this costs, and whole numbers below MOST_WHOLE lose none. */
@@ -18,22 +19,30 @@ static const kj_row *row_of(const kj_job *job, uint64_t candidate) {
     return &job->batch->documents.items[~candidate & PLACE_MASK].row;
 }
 
+/* Turns the accumulators of one visit into bounds. */
+typedef struct {
+    double per_unit;
+    uint32_t rest;
+    bool whole;
+    double overstated; /* the most by which a bound exceeds its score */
+} conversion;
+
 /* Scores of whole weights are whole, so their bounds round down. One that overstates by less than
- * 1 then is the score. Returns the most by which these overstate. */
-static double make_candidates(const kj_job *job, const kj_worker *worker, const kj_visit *visit,
-                              size_t count, uint64_t *candidates) {
-    const uint32_t *hits = worker->found.items;
+ * 1 then is the score. */
+static conversion conversion_for(const kj_job *job, const kj_visit *visit) {
     double per_unit = 1 / visit->unit;
-    size_t first = (size_t)(worker->tile->documents - job->batch->documents.items);
-    bool whole = !job->r_summary.fractional && !job->batch->summary.fractional &&
-                 0x1p17 * per_unit < MOST_WHOLE;
-    for (size_t i = 0; i < count; i++) {
-        double bound = (int32_t)(kj_hit_sum(hits[i]) + visit->rest) * per_unit;
-        bound = whole ? (double)(int64_t)bound : bound;
-        candidates[i] = (kj_key_of(bound) | PLACE_MASK) - (first + kj_hit_document(hits[i]));
-    }
+    bool whole = kj_weights_are_whole(job) && 0x1p17 * per_unit < MOST_WHOLE;
     double overstated = visit->overstated * per_unit;
-    return whole && overstated < 1 ? 0 : overstated;
+    return (conversion){per_unit, visit->rest, whole, whole && overstated < 1 ? 0 : overstated};
+}
+
+static double convert(conversion by, uint32_t sum) {
+    double bound = (int32_t)(sum + by.rest) * by.per_unit;
+    return by.whole ? (double)(int64_t)bound : bound;
+}
+
+static uint64_t candidate_of(conversion by, uint32_t sum, size_t place) {
+    return (kj_key_of(convert(by, sum)) | PLACE_MASK) - place;
 }
 
 static void sort_roughly(const uint64_t *candidates, size_t count, uint64_t *sorted) {
@@ -73,6 +82,12 @@ static bool may_enter(const kj_job *job, const kj_topk *set, uint64_t candidate)
                                         row_of(job, candidate)->id < set->heap[0].id);
 }
 
+static void follow_set(const kj_job *job, size_t row) {
+    const kj_topk *set = &job->sets[row];
+    kj_raise_threshold(job, row, set->prune_score);
+    job->queries.items[row].primed |= set->count == set->capacity;
+}
+
 static void reverse(uint64_t *candidates, size_t count) {
     for (size_t i = 0; i < count / 2; i++) {
         uint64_t first = candidates[i];
@@ -87,12 +102,11 @@ static size_t offer_best(const kj_job *job, kj_worker *worker, size_t row, uint6
                          size_t count, size_t spared) {
     enum { ADDRESS_AHEAD = 6, ROW_AHEAD = 2 };
     kj_topk *set = &job->sets[row];
-    bool known = job->queries.items[row].overstated == 0;
     /* Free places go to the best, worst of them first, which leaves the heap almost unstirred. */
     reverse(sorted, KJ_MIN(count - spared, set->capacity - set->count));
     for (size_t i = 0; i < KJ_MIN(count, ADDRESS_AHEAD); i++)
         kj_prefetch(row_of(job, sorted[i]));
-    for (size_t i = 0; !known && i < KJ_MIN(count, ROW_AHEAD); i++)
+    for (size_t i = 0; i < KJ_MIN(count, ROW_AHEAD); i++)
         kj_prefetch_row(row_of(job, sorted[i]), true);
     size_t done = 0;
     for (; done + spared < count; done++) {
@@ -103,23 +117,15 @@ static size_t offer_best(const kj_job *job, kj_worker *worker, size_t row, uint6
         if (!may_enter(job, set, sorted[done]))
             continue;
         const kj_row *s = row_of(job, sorted[done]);
-        double score = bound_of(sorted[done]);
-        if (!known) {
-            if (done + ROW_AHEAD < count && bound_of(sorted[done + ROW_AHEAD]) > set->prune_score)
-                kj_prefetch_row(row_of(job, sorted[done + ROW_AHEAD]), true);
-            kj_rescorer_take(worker->filter.rescorer.items, &job->r.rows[row]);
-            score = kj_rescore(worker->filter.rescorer.items, s, &worker->work.multiply_adds);
-            worker->work.counters[KJ_TUNED_RESCORED]++;
-        }
-        kj_topk_offer(set, s->id, score);
+        if (done + ROW_AHEAD < count && bound_of(sorted[done + ROW_AHEAD]) > set->prune_score)
+            kj_prefetch_row(row_of(job, sorted[done + ROW_AHEAD]), true);
+        kj_rescorer_take(worker->filter.rescorer.items, &job->r.rows[row]);
+        kj_topk_offer(set, s->id,
+                      kj_rescore(worker->filter.rescorer.items, s, &worker->work.multiply_adds));
+        worker->work.counters[KJ_TUNED_RESCORED]++;
     }
-    kj_raise_threshold(job, row, set->prune_score);
-    job->queries.items[row].primed |= set->count == set->capacity;
+    follow_set(job, row);
     return done;
-}
-
-static uint64_t *waiting_of(const kj_job *job, size_t row) {
-    return job->waiting.items + row * job->plan.most_waiting;
 }
 
 /* Leaves about `spared` of these waiting, and never more than there is room for. */
@@ -137,31 +143,88 @@ static void thin_out(const kj_job *job, kj_worker *worker, size_t row, const uin
         if (count <= spared + spared / 2)
             break;
     }
-    memcpy(waiting_of(job, row), sorted, count * sizeof *sorted);
+    memcpy(kj_waiting_of(job, row), sorted, count * sizeof *sorted);
     query->waiting = (uint32_t)count;
     query->overstated = count > 0 ? query->overstated : 0;
+}
+
+/* The place for `count` more candidates. If it is not the row's own room, `admit` thins them. */
+static uint64_t *make_room(const kj_job *job, kj_worker *worker, size_t row, conversion by,
+                           size_t count, bool at_once) {
+    kj_query *query = &job->queries.items[row];
+    size_t total = query->waiting + count;
+    query->overstated = KJ_MAX(query->overstated, by.overstated);
+    /* Tight bounds raise the threshold at little cost, so they do it sooner. */
+    size_t enough = 2 * (size_t)job->context->k + 10;
+    bool sooner = !isinf(query->overstated) && query->waiting <= enough && total > enough;
+    if (!at_once && !sooner && total <= job->plan.most_waiting)
+        return kj_waiting_of(job, row);
+    return memcpy(worker->filter.merged.items, kj_waiting_of(job, row),
+                  query->waiting * sizeof(uint64_t));
+}
+
+/* Returns whether it thinned the candidates out. */
+static bool admit(const kj_job *job, kj_worker *worker, size_t row, const uint64_t *room,
+                  size_t count, bool at_once) {
+    size_t total = job->queries.items[row].waiting += (uint32_t)count;
+    worker->work.counters[KJ_TUNED_CANDIDATES] += count;
+    if (room != worker->filter.merged.items)
+        return false;
+    thin_out(job, worker, row, room, total, at_once ? 0 : job->plan.most_waiting / 2);
+    return true;
+}
+
+/* For bounds that are the scores. Most hits then tie with the threshold, and lose by their ids. */
+static void offer_at_once(const kj_job *job, kj_worker *worker, size_t row, conversion by,
+                          size_t count) {
+    kj_topk *set = &job->sets[row];
+    double least = set->prune_score;
+    uint32_t last_id = set->count == set->capacity ? set->heap[0].id : 0;
+    uint32_t *found = worker->found.items;
+    uint64_t *scores = worker->offered.scores.items;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        double score = convert(by, kj_hit_sum(found[i]));
+        uint32_t id = found[kept] = worker->offered.ids.items[kj_hit_document(found[i])];
+        scores[kept] = kj_key_of(score);
+        kept += (score > least) | ((score == least) & (id < last_id));
+    }
+    kj_offer_many(set, found, scores, kept, worker->offered.sorted.items);
+    worker->work.counters[KJ_TUNED_CANDIDATES] += count;
+    follow_set(job, row);
 }
 
 void kj_candidates_add(const kj_job *job, kj_worker *worker, const kj_visit *visit, size_t count,
                        bool at_once) {
     if (count == 0)
         return;
-    kj_query *query = &job->queries.items[visit->row];
-    size_t total = query->waiting + count;
-    /* Tight bounds raise the threshold at little cost, so they do it sooner. */
-    size_t needed = job->context->k + (size_t)1;
-    bool tight = !isinf(visit->overstated) && !isinf(query->overstated);
-    bool sooner = tight && query->waiting <= 2 * needed + 8 && total > 2 * needed + 8;
-    bool fits = !at_once && !sooner && total <= job->plan.most_waiting;
-    uint64_t *all = fits ? waiting_of(job, visit->row) : worker->filter.merged.items;
-    if (!fits)
-        memcpy(all, waiting_of(job, visit->row), query->waiting * sizeof *all);
-    double overstated = make_candidates(job, worker, visit, count, all + query->waiting);
-    query->overstated = KJ_MAX(query->overstated, overstated);
-    query->waiting = (uint32_t)total;
-    worker->work.counters[KJ_TUNED_CANDIDATES] += count;
-    if (!fits)
-        thin_out(job, worker, visit->row, all, total, at_once ? 0 : job->plan.most_waiting / 2);
+    conversion by = conversion_for(job, visit);
+    if (by.overstated == 0) {
+        offer_at_once(job, worker, visit->row, by, count);
+        return;
+    }
+    uint64_t *room = make_room(job, worker, visit->row, by, count, at_once);
+    uint64_t *added = room + job->queries.items[visit->row].waiting;
+    const uint32_t *hits = worker->found.items;
+    size_t first = kj_first_place(job->batch, worker->tile);
+    for (size_t i = 0; i < count; i++)
+        added[i] = candidate_of(by, kj_hit_sum(hits[i]), first + kj_hit_document(hits[i]));
+    admit(job, worker, visit->row, room, count, at_once);
+}
+
+bool kj_candidates_return(const kj_job *job, kj_worker *worker, const kj_visit *visit, uint32_t sum,
+                          size_t place, size_t row) {
+    conversion by = conversion_for(job, visit);
+    worker->work.counters[KJ_TUNED_CANDIDATES_MUTUAL]++;
+    if (by.overstated == 0) {
+        worker->work.counters[KJ_TUNED_CANDIDATES]++;
+        kj_topk_offer(&job->sets[row], job->batch->documents.items[place].row.id, convert(by, sum));
+        follow_set(job, row);
+        return true;
+    }
+    uint64_t *room = make_room(job, worker, row, by, 1, false);
+    room[job->queries.items[row].waiting] = candidate_of(by, sum, place);
+    return admit(job, worker, row, room, 1, false);
 }
 
 static void prefetch_waiting(const kj_job *job, size_t row) {
@@ -170,7 +233,7 @@ static void prefetch_waiting(const kj_job *job, size_t row) {
     if (count == 0)
         return;
     for (size_t at = 0; at < KJ_MIN(count, MOST); at += LINE)
-        kj_prefetch(waiting_of(job, row) + at);
+        kj_prefetch(kj_waiting_of(job, row) + at);
     kj_prefetch_row(&job->r.rows[row], true);
     kj_prefetch(job->sets[row].heap);
 }
@@ -180,7 +243,7 @@ void kj_candidates_settle(const kj_job *job, kj_worker *worker, size_t first, si
         if (row + 1 < end)
             prefetch_waiting(job, row + 1);
         if (job->queries.items[row].waiting > 0)
-            thin_out(job, worker, row, waiting_of(job, row), job->queries.items[row].waiting, 0);
+            thin_out(job, worker, row, kj_waiting_of(job, row), job->queries.items[row].waiting, 0);
     }
     kj_rescorer_take(worker->filter.rescorer.items, NULL);
 }

@@ -4,13 +4,6 @@
 
 enum { SMALLEST_ARENA = 1 << 18 };
 
-size_t kj_block_bytes(kj_block block) {
-    size_t bytes = block.count * sizeof(kj_row);
-    for (size_t i = 0; i < block.count; i++)
-        bytes += block.rows[i].nnz * (sizeof(uint32_t) + sizeof(float));
-    return bytes;
-}
-
 static size_t bytes_used(const kj_carry *carry) {
     return carry->count * sizeof(kj_row) + carry->feature_bytes;
 }

@@ -6,6 +6,7 @@
 #define KJ_TUNED_CARRY_H
 
 #include "kernels/tuned/scratch.h"
+#include "kernels/tuned/summary.h"
 
 enum { KJ_CARRY_BYTES = 24 << 20 };
 
@@ -15,8 +16,6 @@ typedef struct {
     size_t count;
     size_t feature_bytes;
 } kj_carry;
-
-size_t kj_block_bytes(kj_block block);
 
 bool kj_carry_has_room(const kj_carry *carry, size_t block_bytes);
 bool kj_carry_add(kj_context *context, kj_carry *carry, kj_block s, size_t block_bytes);

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/slot.h"
+#include "kernels/tuned/histogram.h"
 #include "kernels/tuned/prefetch.h"
-#include "kernels/tuned/settings.h"
 
 enum { MOST_PROBES = 4, AHEAD = 8 };
 
@@ -16,8 +16,7 @@ typedef struct {
 
 /* The norm stands for the weights, and three dimensions for the rest. */
 static uint32_t fingerprint_of(const kj_row *row, double norm) {
-    uint64_t mixed;
-    memcpy(&mixed, &norm, sizeof mixed);
+    uint64_t mixed = kj_key_of(norm);
     const uint32_t parts[] = {row->nnz, row->dims[0], row->dims[row->nnz / 2],
                               row->dims[row->nnz - 1]};
     for (size_t i = 0; i < 4; i++)
@@ -25,7 +24,7 @@ static uint32_t fingerprint_of(const kj_row *row, double norm) {
     return (uint32_t)(mixed >> 32);
 }
 
-static bool equal(const kj_row *a, const kj_row *b) {
+bool kj_rows_equal(const kj_row *a, const kj_row *b) {
     return a->nnz == b->nnz && memcmp(a->dims, b->dims, a->nnz * sizeof *a->dims) == 0 &&
            memcmp(a->weights, b->weights, a->nnz * sizeof *a->weights) == 0; /* NOLINT: no -0 */
 }
@@ -37,7 +36,8 @@ static uint32_t count_in(row_class *classes, size_t slots, kj_block s, size_t at
     for (const row_class *end = kind + MOST_PROBES; kind < end; kind++) {
         if (kind->count == 0)
             *kind = (row_class){fingerprint, (uint32_t)at, 0};
-        else if (kind->fingerprint != fingerprint || !equal(&s.rows[kind->first], &s.rows[at]))
+        else if (kind->fingerprint != fingerprint ||
+                 !kj_rows_equal(&s.rows[kind->first], &s.rows[at]))
             continue;
         return ++kind->count;
     }
@@ -59,14 +59,17 @@ static bool with_table(kj_context *context, size_t rows, row_class **classes, si
     return *classes != NULL;
 }
 
-bool kj_drop_copies(kj_context *context, kj_block s, double *norms) {
+bool kj_drop_copies(kj_context *context, kj_switch setting, kj_block s, double *norms) {
     size_t step = s.count > 1024 ? 13 : 1;
     row_class *classes;
     size_t slots;
-    if (!with_table(context, s.count / step, &classes, &slots))
-        return false;
-    bool worthwhile = sample_has_copies(classes, slots, s, norms, step);
-    context->release(context, classes);
+    bool worthwhile = setting == KJ_ON;
+    if (setting == KJ_AUTO) {
+        if (!with_table(context, s.count / step, &classes, &slots))
+            return false;
+        worthwhile = sample_has_copies(classes, slots, s, norms, step);
+        context->release(context, classes);
+    }
     if (!worthwhile)
         return true;
     if (!with_table(context, s.count, &classes, &slots))

@@ -3,10 +3,12 @@
 #ifndef KJ_TUNED_COPIES_H
 #define KJ_TUNED_COPIES_H
 
-#include "kernels/kernel.h"
+#include "kernels/tuned/settings.h"
+
+bool kj_rows_equal(const kj_row *a, const kj_row *b);
 
 /* Sets to 0 the norms of rows that have k + 1 equal ones before them; one of those may be a query's
  * excluded row. It may overlook some. False when memory runs out. */
-bool kj_drop_copies(kj_context *context, kj_block s, double *norms);
+bool kj_drop_copies(kj_context *context, kj_switch setting, kj_block s, double *norms);
 
 #endif

@@ -116,12 +116,16 @@ void kj_look_up_terms(const kj_dictionary *dictionary, const uint32_t *dims, con
     const uint32_t *keys = dictionary->keys;
     uint32_t last = dictionary->last;
     bool by_sign = dictionary->by_sign;
-    if (keys || by_sign) {
-        for (size_t i = 0; i < count; i++) {
-            uint32_t key = key_of(by_sign, dims, weights, i);
-            terms[i] = by_slot[keys ? hashed_slot(keys, last, key) : KJ_MIN(key, last)];
-        }
+    if (keys) {
+        for (size_t i = 0; i < count; i++)
+            terms[i] = by_slot[hashed_slot(keys, last, key_of(by_sign, dims, weights, i))];
         return;
+    }
+    if (by_sign) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            terms[i] = (uint32_t)KJ_MIN((int32_t)dims[i], (int32_t)last) * 2 + (weights[i] < 0);
+        dims = terms;
     }
     size_t i = 0;
     for (; i + STEP <= count; i += STEP) {

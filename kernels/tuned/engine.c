@@ -1,14 +1,38 @@
 #include "kernels/tuned/engine.h"
 
 #include "base/memory.h"
+#include "kernels/tuned/mutual.h"
 #include "kernels/tuned/queries.h"
 #include "kernels/tuned/stream.h"
 #include "kernels/tuned/trial.h"
 
 enum { MOST_SLICE_ROWS = 1 << 17 };
 
-void kj_engine_forget_r(kj_engine *engine) {
+/* With the carry, the batch and the dictionary, these keep the fixed memory under 64 MB. */
+enum { FIXED_WORKER_BYTES = 16 << 20, FIXED_WAITING_BYTES = 6 << 20 };
+
+void kj_engine_start(kj_engine *engine, kj_context *context, kj_tuned_settings settings) {
+    engine->job.context = context;
+    engine->job.simd = kj_simd_for(context->isa);
+    engine->job.settings = settings;
+}
+
+void kj_engine_take_r(kj_engine *engine, kj_block r) {
+    engine->r_bytes = kj_block_bytes(r);
     engine->prepared = NULL;
+}
+
+void kj_engine_allow(kj_engine *engine, size_t s_bytes) {
+    engine->pipeline.worker_bytes = FIXED_WORKER_BYTES + engine->r_bytes / 2 + s_bytes;
+    engine->waiting_bytes = FIXED_WAITING_BYTES + s_bytes / 2;
+}
+
+/* A thread's share, less its other scratch. Below the least, it is better that threads stand idle.
+ */
+static size_t tile_bytes(const kj_engine *engine) {
+    enum { SCRATCH = 2 << 20, LEAST = 6 << 20, MOST = 16 << 20 };
+    size_t share = engine->pipeline.worker_bytes / (size_t)engine->job.context->threads;
+    return KJ_MIN(KJ_MAX(share, LEAST), MOST) - SCRATCH;
 }
 
 static bool summarise_slice(kj_engine *engine, kj_block rows) {
@@ -30,9 +54,8 @@ static bool forget_signs(kj_job *job) {
            kj_dictionary_make(job->context, &job->dictionary, false, &job->r);
 }
 
-static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
+bool kj_engine_plan(kj_engine *engine, kj_block rows) {
     kj_job *job = &engine->job;
-    job->sets = sets;
     job->batch = &engine->batch;
     if (!summarise_slice(engine, rows) ||
         !kj_dictionary_make(job->context, &job->dictionary, job->r_summary.negative, &job->r))
@@ -40,13 +63,18 @@ static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
     /* Opposed terms take the share of R's bytes that candidates have otherwise. */
     size_t waiting_bytes =
         engine->waiting_bytes + (job->dictionary.by_sign ? 0 : engine->r_bytes / 2);
-    kj_plan_request request = {&job->settings, job->r,           &job->r_summary,
-                               &engine->batch, &job->dictionary, waiting_bytes};
-    if (!kj_plan_make(job->context, request, &job->plan))
+    kj_plan_request request = {&job->settings,     job->r,           &job->r_summary,
+                               &engine->batch,     &job->dictionary, waiting_bytes,
+                               tile_bytes(engine), &job->list_costs};
+    return kj_plan_make(job->context, request, &job->plan);
+}
+
+static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
+    kj_job *job = &engine->job;
+    job->sets = sets;
+    if (!kj_engine_plan(engine, rows))
         return false;
-    engine->slice_rows = job->plan.rows < job->r.count ? job->plan.rows : engine->slice_rows;
     job->r.count = job->plan.rows;
-    job->simd = kj_simd_for(job->context->isa);
     engine->prepared = rows.rows;
     engine->planned_rows = engine->batch.count;
     return !job->plan.filter ||
@@ -75,19 +103,27 @@ static bool join_filtered(kj_engine *engine) {
                                                 batch->tiles.items, batch->tile_count);
         if (!worker || !kj_try_filter(job, worker, &job->plan.filter))
             return false;
-        worker->tile = job->plan.filter ? worker->tile : NULL;
     }
-    return job->plan.filter ? run_tiles(engine, &kj_filter_method) : join_exactly(engine);
+    if (!job->plan.filter) {
+        job->plan.stream = job->plan.mutual = false;
+        kj_pipeline_forget_tiles(&engine->pipeline);
+        return join_exactly(engine);
+    }
+    bool joined =
+        (!job->plan.mutual || kj_mutual_prepare(job)) && run_tiles(engine, &kj_filter_method);
+    job->plan.mutual = job->mutual.on = false; /* the plan may serve another batch */
+    return joined;
 }
 
 static bool join_batch(kj_engine *engine, kj_block r, kj_topk *sets) {
-    engine->slice_rows = MOST_SLICE_ROWS;
+    size_t slice_rows = MOST_SLICE_ROWS;
     for (size_t first = 0; first < r.count; first += engine->job.r.count) {
-        kj_block rest = {r.rows + first, KJ_MIN(r.count - first, engine->slice_rows)};
+        kj_block rest = {r.rows + first, KJ_MIN(r.count - first, slice_rows)};
         bool ready =
             engine->prepared == rest.rows && engine->batch.count <= 2 * engine->planned_rows;
         if (!ready && !prepare_slice(engine, rest, sets + first))
             return false;
+        slice_rows = engine->job.r.count; /* later slices would be cut as short */
         if (!(engine->job.plan.filter ? join_filtered(engine) : join_exactly(engine)))
             return false;
     }
@@ -95,12 +131,15 @@ static bool join_batch(kj_engine *engine, kj_block r, kj_topk *sets) {
 }
 
 bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s) {
-    size_t batches = (s.count + KJ_MOST_BATCH_ROWS - 1) / KJ_MOST_BATCH_ROWS;
+    bool joined;
+    if (!kj_direct_join(engine->job.context, &engine->direct, &engine->job.settings, r, sets, s,
+                        &joined))
+        return false;
+    size_t batches = joined ? 0 : (s.count + KJ_MOST_BATCH_ROWS - 1) / KJ_MOST_BATCH_ROWS;
     for (size_t i = 0; i < batches; i++) {
         size_t first = i * s.count / batches;
         kj_block part = {s.rows + first, (i + 1) * s.count / batches - first};
-        if (!kj_batch_sort(engine->job.context, part, engine->job.settings.copies != KJ_OFF,
-                           &engine->batch))
+        if (!kj_batch_sort(engine->job.context, part, engine->job.settings.copies, &engine->batch))
             return false;
         if (engine->batch.count > 0 && !join_batch(engine, r, sets))
             return false;

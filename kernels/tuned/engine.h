@@ -3,21 +3,30 @@
 #ifndef KJ_TUNED_ENGINE_H
 #define KJ_TUNED_ENGINE_H
 
+#include "kernels/tuned/direct.h"
 #include "kernels/tuned/pipeline.h"
 
 typedef struct {
     kj_job job;
     kj_batch batch;
     kj_pipeline pipeline;
+    kj_direct direct;
     const kj_row *prepared; /* the first row of the slice that `job` describes, or NULL */
     size_t r_bytes;         /* of the block */
     size_t waiting_bytes;   /* what waiting candidates may take, beside a share of that */
-    size_t slice_rows;      /* the most to prepare at once, for the rest of this batch */
     size_t planned_rows;    /* the size of the batch that its plan was made for */
 } kj_engine;
 
+void kj_engine_start(kj_engine *engine, kj_context *context, kj_tuned_settings settings);
+
 /* Call before the first join with each new block of R. */
-void kj_engine_forget_r(kj_engine *engine);
+void kj_engine_take_r(kj_engine *engine, kj_block r);
+
+/* Sets the memory that joins may take, from the bytes of the harness's block of S. */
+void kj_engine_allow(kj_engine *engine, size_t s_bytes);
+
+/* Makes job.plan for the leading `rows` and the batch at hand. kj_engine_join does that itself. */
+bool kj_engine_plan(kj_engine *engine, kj_block rows);
 
 bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s);
 

@@ -2,6 +2,7 @@
  * and so are the defined ones. It wins where rescoring would cost more than the filter saves: for
  * large k, for terms that cancel, and for masses of ties. */
 #include <float.h>
+#include <math.h>
 
 #include "base/memory.h"
 #include "kernels/tuned/histogram.h"
@@ -15,44 +16,40 @@ enum { MOST_TERMS_AT_ONCE = 1024 };
 
 static size_t equip(const kj_job *job, kj_worker *worker, size_t documents, size_t features) {
     kj_context *context = job->context;
-    size_t starts = kj_starts_needed(&job->dictionary);
-    size_t postings = features + 1 + KJ_POSTINGS_SLACK;
+    size_t lists = kj_lists_fit(context, &worker->lists, 0, job->dictionary.count, features);
+    size_t postings = features + KJ_POSTINGS_SLACK;
     kj_unfit(context, worker->filter.impacts);
     kj_unfit(context, worker->filter.postings);
-    if (!kj_fit(context, worker->starts, starts) ||
-        !kj_fit(context, worker->found, documents + 1) ||
+    kj_unfit(context, worker->filter.sums);
+    if (lists == 0 || !kj_fit(context, worker->found, documents + 1) ||
         !kj_fit(context, worker->exact.documents, postings) ||
         !kj_fit(context, worker->exact.weights, postings) ||
         !kj_fit(context, worker->exact.staged_documents, KJ_STAGE_ITEMS) ||
         !kj_fit(context, worker->exact.staged_products, KJ_STAGE_ITEMS) ||
         !kj_fit(context, worker->exact.sums, documents) ||
-        !kj_fit(context, worker->exact.scores, documents + 1) ||
-        !kj_fit(context, worker->exact.ids, documents) ||
-        !kj_fit(context, worker->exact.sorted, documents))
+        !kj_offering_fit(context, &worker->offered, documents))
         return 0;
-    return 4 * starts + 6 * postings + 40 * documents + 10 * (size_t)KJ_STAGE_ITEMS;
+    return lists + 6 * postings + (12 + KJ_OFFERING_BYTES) * documents +
+           10 * (size_t)KJ_STAGE_ITEMS;
 }
 
 static size_t index_tile(const kj_job *job, kj_worker *worker) {
-    const kj_tile *tile = worker->tile;
-    uint32_t *starts =
-        memset(worker->starts.items, 0, kj_starts_needed(&job->dictionary) * sizeof *starts);
-    kj_tile_reader reader;
-    for (kj_tile_reader_start(&reader, tile, &job->dictionary, false);
-         kj_tile_reader_next(&reader);)
-        kj_count_postings(starts, &reader);
-    size_t total = kj_lay_out_postings(starts, &job->dictionary, 0);
-    for (kj_tile_reader_start(&reader, tile, &job->dictionary, true);
-         kj_tile_reader_next(&reader);) {
-        for (size_t i = 0; i < reader.count; i++) {
-            uint32_t place = kj_claim_posting(starts, reader.terms[i], 0);
-            worker->exact.documents.items[place] = reader.documents[i];
-            worker->exact.weights.items[place] = reader.weights[i];
+    kj_lists *lists = &worker->lists;
+    kj_lists_start(lists, worker->tile, &job->dictionary);
+    kj_features part;
+    while (kj_lists_read(lists, &part))
+        kj_lists_count(lists, part);
+    kj_lists_lay_out(lists);
+    uint16_t *documents = worker->exact.documents.items;
+    float *weights = worker->exact.weights.items;
+    while (kj_lists_place(lists, weights, &part)) {
+        for (size_t i = 0; i < part.count; i++) {
+            documents[part.terms[i]] = part.documents[i];
+            weights[part.terms[i]] = part.weights[i];
         }
     }
-    for (size_t document = 0; document < tile->count; document++)
-        worker->exact.ids.items[document] = tile->documents[document].row.id;
-    return total;
+    kj_offering_take_ids(&worker->offered, worker->tile);
+    return lists->counted;
 }
 
 /* Both collectors fill `found` and `scores` with the sums that reach the cut, and clear all. */
@@ -60,7 +57,7 @@ static size_t collect_by_scan(const kj_job *job, kj_worker *worker, double cut) 
     double *sums = worker->exact.sums.items;
     size_t count = job->simd->collect_exact(sums, worker->documents, cut, worker->found.items);
     for (size_t i = 0; i < count; i++) {
-        worker->exact.scores.items[i] = kj_key_of(sums[worker->found.items[i]]);
+        worker->offered.scores.items[i] = kj_key_of(sums[worker->found.items[i]]);
         sums[worker->found.items[i]] = 0;
     }
     return count;
@@ -69,7 +66,7 @@ static size_t collect_by_scan(const kj_job *job, kj_worker *worker, double cut) 
 static size_t collect_from_stage(kj_worker *worker, size_t postings, double cut) {
     double *sums = worker->exact.sums.items;
     const uint16_t *staged = worker->exact.staged_documents.items;
-    uint64_t *scores = worker->exact.scores.items;
+    uint64_t *scores = worker->offered.scores.items;
     uint32_t *found = worker->found.items;
     size_t count = 0;
     for (size_t i = 0; i < postings; i++) {
@@ -83,7 +80,7 @@ static size_t collect_from_stage(kj_worker *worker, size_t postings, double cut)
 }
 
 static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_topk *set) {
-    kj_exact_view lists = {worker->starts.items, worker->exact.documents.items,
+    kj_exact_view lists = {worker->lists.starts.items, worker->exact.documents.items,
                            worker->exact.weights.items, worker->exact.staged_documents.items,
                            worker->exact.staged_products.items};
     size_t postings = 0;
@@ -96,15 +93,20 @@ static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_
     }
     worker->work.multiply_adds += postings;
     double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
+    size_t needed = kj_documents_needed(set);
+    if (set->count < set->capacity && 2 * needed <= KJ_EXACT_MAXIMA && postings > KJ_EXACT_MAXIMA &&
+        postings * SCAN_FROM >= worker->documents)
+        cut = fmax(cut, job->simd->cut_for_best_exact(worker->exact.sums.items, worker->documents,
+                                                      needed));
     bool staged = postings < KJ_STAGED && r->nnz <= MOST_TERMS_AT_ONCE;
     size_t count = staged && postings * SCAN_FROM < worker->documents
                        ? collect_from_stage(worker, postings, cut)
                        : collect_by_scan(job, worker, cut);
-    const uint32_t *ids = worker->exact.ids.items;
+    const uint32_t *ids = worker->offered.ids.items;
     uint32_t *found = worker->found.items;
     for (size_t i = 0; i < count; i++)
         found[i] = ids[found[i]];
-    kj_offer_many(set, found, worker->exact.scores.items, count, worker->exact.sorted.items);
+    kj_offer_many(set, found, worker->offered.scores.items, count, worker->offered.sorted.items);
 }
 
 static void visit_rows(const kj_job *job, kj_worker *worker, const uint32_t *rows, size_t count) {

@@ -1,11 +1,16 @@
 #include "kernels/tuned/frequencies.h"
 
+#include <float.h>
+#include <math.h>
+
 #include "base/memory.h"
 
 enum { SAMPLE = 1024, LEAST_SAMPLE = 128 };
 
 typedef struct {
     uint16_t *counts;
+    uint8_t *heaviest; /* or NULL */
+    float scale;
     size_t features, negative;
 } tally;
 
@@ -18,6 +23,10 @@ static void count_row(tally *t, const kj_dictionary *dictionary, const kj_row *r
         for (size_t i = 0; i < count; i++) {
             t->counts[terms[i]]++;
             t->negative += row->weights[first + i] < 0;
+        }
+        for (size_t i = 0; t->heaviest && i < count; i++) {
+            uint8_t weight = (uint8_t)KJ_MIN(fabsf(row->weights[first + i]) * t->scale, 255);
+            t->heaviest[terms[i]] = KJ_MAX(t->heaviest[terms[i]], weight);
         }
     }
     t->features += row->nnz;
@@ -32,8 +41,9 @@ static double negative_share(const tally *t) {
 }
 
 /* A counting sort, which carries both tallies over. */
-static void order_by_frequency(const uint16_t *in_r, const uint16_t *in_s, uint32_t count,
+static void order_by_frequency(const uint16_t *in_r, tally of_s, uint32_t count,
                                uint32_t *renumbered, kj_term_frequencies *frequencies) {
+    const uint16_t *in_s = of_s.counts;
     uint32_t next[SAMPLE + 2] = {1};
     for (uint32_t term = 1; term <= count; term++)
         next[SAMPLE - in_s[term] + 1]++;
@@ -43,28 +53,32 @@ static void order_by_frequency(const uint16_t *in_r, const uint16_t *in_s, uint3
         uint32_t place = renumbered[term] = next[SAMPLE - in_s[term]]++;
         frequencies->in_r[place] = in_r[term];
         frequencies->in_s[place] = in_s[term];
+        frequencies->heaviest[place] = of_s.heaviest[term];
     }
 }
 
 bool kj_sample_frequencies(kj_context *context, kj_block r, const kj_batch *batch,
                            kj_dictionary *dictionary, kj_term_frequencies *frequencies) {
     size_t slots = (size_t)dictionary->count + 1;
-    uint16_t *sorted = context->allocate(context, 2 * slots, sizeof *sorted);
-    uint16_t *unsorted = context->allocate(context, 2 * slots, sizeof *unsorted);
+    uint16_t *sorted = context->allocate(context, 3 * slots, sizeof *sorted);
+    uint16_t *unsorted = context->allocate(context, 3 * slots, sizeof *unsorted);
     uint32_t *renumbered = context->allocate(context, slots, sizeof *renumbered);
     if (!sorted || !unsorted || !renumbered)
         return false;
     size_t r_rows = sample_of(r.count);
     size_t s_rows = sample_of(batch->count);
     tally of_r = {.counts = unsorted};
-    tally of_s = {.counts = unsorted + slots};
+    tally of_s = {.counts = unsorted + slots,
+                  .heaviest = (uint8_t *)(unsorted + 2 * slots),
+                  .scale = (float)fmin(255 / batch->documents.items[0].norm, FLT_MAX)};
     for (size_t i = 0; i < r_rows; i++)
         count_row(&of_r, dictionary, &r.rows[i * r.count / r_rows]);
     for (size_t i = 0; i < s_rows; i++)
         count_row(&of_s, dictionary, &batch->documents.items[i * batch->count / s_rows].row);
-    *frequencies = (kj_term_frequencies){sorted, sorted + slots, (double)r_rows, (double)s_rows,
-                                         negative_share(&of_r) + negative_share(&of_s)};
-    order_by_frequency(of_r.counts, of_s.counts, dictionary->count, renumbered, frequencies);
+    *frequencies = (kj_term_frequencies){
+        sorted,         sorted + slots, (uint8_t *)(sorted + 2 * slots),
+        (double)r_rows, (double)s_rows, negative_share(&of_r) + negative_share(&of_s)};
+    order_by_frequency(of_r.counts, of_s, dictionary->count, renumbered, frequencies);
     kj_dictionary_renumber(dictionary, renumbered);
     context->release(context, unsorted);
     context->release(context, renumbered);

@@ -8,6 +8,7 @@
 
 typedef struct {
     uint16_t *in_r, *in_s; /* by term: the sampled rows that have it */
+    uint8_t *heaviest;     /* by term: its largest weight in those of S, in 255ths of their reach */
     double r_rows, s_rows; /* the sizes of the samples */
     double negative_share; /* of the weights of R, plus that of S */
 } kj_term_frequencies;

@@ -2,9 +2,20 @@
 #ifndef KJ_TUNED_JOB_H
 #define KJ_TUNED_JOB_H
 
+#include "base/memory.h"
 #include "kernels/tuned/plan.h"
+#include "kernels/tuned/postings.h"
 #include "kernels/tuned/query.h"
 #include "kernels/tuned/rescore.h"
+#include "kernels/tuned/select.h"
+
+/* See mutual.h. */
+typedef struct {
+    bool on;
+    KJ_SCRATCH(uint32_t) places; /* of each row among the documents, or KJ_NO_ROW */
+    KJ_SCRATCH(uint32_t) order;  /* the rows by their places */
+    double least_unit;           /* of the queries */
+} kj_mutual;
 
 /* Read-only while tiles run, but for what belongs to one row, which one thread holds at a time. */
 typedef struct {
@@ -16,6 +27,7 @@ typedef struct {
     kj_block_summary r_summary;
     kj_dictionary dictionary;
     kj_plan plan;
+    kj_list_costs list_costs;
 
     /* For each row of the slice. */
     kj_topk *sets;
@@ -28,37 +40,53 @@ typedef struct {
     KJ_SCRATCH(uint32_t) workspace;    /* for making them; too large for a thread's stack */
     KJ_SCRATCH(uint64_t) waiting;      /* plan.most_waiting candidates for each query */
     KJ_SCRATCH(uint8_t) query_impacts; /* for streaming */
+    kj_mutual mutual;
 } kj_job;
+
+static inline bool kj_weights_are_whole(const kj_job *job) {
+    return !job->r_summary.fractional && !job->batch->summary.fractional;
+}
 
 /* One thread's tile and scratch. Accumulators and sums are all zero between visits. */
 typedef struct {
     _Alignas(64) kj_work work;
-    const kj_tile *tile;         /* the one that is indexed, or NULL */
-    size_t postings;             /* in its index */
-    size_t documents;            /* of the tile, with its padding */
-    KJ_SCRATCH(uint32_t) starts; /* of each term's postings */
-    KJ_SCRATCH(uint32_t) found;  /* hits, or documents */
+    const kj_tile *tile; /* the one that is indexed, or NULL */
+    size_t postings;     /* in its index */
+    size_t documents;    /* of the tile, with its padding */
+    kj_lists lists;
+    KJ_SCRATCH(uint32_t) found; /* hits, or documents */
     struct {
         KJ_SCRATCH(uint8_t) impacts;
         KJ_SCRATCH(uint32_t) postings;
         KJ_SCRATCH(uint32_t) stage;
         KJ_SCRATCH(uint16_t) accumulators;
         KJ_SCRATCH(uint16_t) maxima;
-        KJ_SCRATCH(uint16_t) streamed;
+        KJ_SCRATCH(uint16_t) sums; /* of impacts, for several queries */
+        KJ_SCRATCH(kj_summing) summing;
         KJ_SCRATCH(uint64_t) merged, sorted; /* candidates */
         KJ_SCRATCH(kj_rescorer) rescorer;
     } filter;
+    struct {
+        KJ_SCRATCH(uint32_t) ends;  /* of the lists, up to the last query of this tile that came */
+        KJ_SCRATCH(uint16_t) goals; /* the threshold of each document */
+    } mutual;
     struct {
         KJ_SCRATCH(uint16_t) documents; /* with `weights`, the postings */
         KJ_SCRATCH(float) weights;
         KJ_SCRATCH(uint16_t) staged_documents;
         KJ_SCRATCH(double) staged_products;
         KJ_SCRATCH(double) sums;
-        KJ_SCRATCH(uint64_t) scores; /* of the documents found */
-        KJ_SCRATCH(uint32_t) ids;    /* of each document */
-        KJ_SCRATCH(kj_neighbour) sorted;
     } exact;
+    kj_offering offered;
 } kj_worker;
+
+/* Sums are this much further apart than the tile is long, so that they do not all compete for the
+ * same few places in the cache. */
+enum { KJ_SUMS_SKEW = 32 };
+
+static inline uint16_t *kj_sums_at(const kj_worker *worker, size_t slot) {
+    return worker->filter.sums.items + slot * (worker->documents + KJ_SUMS_SKEW);
+}
 
 /* A way to join rows of R with a tile. */
 typedef struct {

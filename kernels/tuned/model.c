@@ -5,23 +5,56 @@
 #include "base/memory.h"
 
 enum {
-    MOST_IMPACT_BYTES = 4 << 20,  /* also keeps the numbers of dense terms within 16 bits */
+    MOST_STRIP_BYTES = 4 << 20, /* keeps the numbers of dense terms within 16 bits */
+    LEAST_TILE_FEATURES = 1 << 17,
+    POSTING_BYTES = 6, /* of the exact method, which has the larger ones */
+    WIDEST_STRIP_BITS = 14,
     FIRST_LEVEL_DOCUMENTS = 8192, /* their accumulators leave half of the first-level cache */
     FIRST_LEVEL_EXACT_DOCUMENTS = 2048,
+    MOST_UNPRUNED_DOCUMENTS = 16384,
     STREAMED_DOCUMENTS = 1024,
     REUSE_WINDOW = 256, /* a term that this many queries pass over stays out of the cache */
 };
 
-void kj_add_term(kj_load *sum, const kj_term_frequencies *frequencies, uint32_t term) {
-    double in_r = frequencies->in_r[term] * (1 / frequencies->r_rows);
-    double in_s = frequencies->in_s[term] * (1 / frequencies->s_rows);
-    double hot = KJ_MIN(1, in_r * REUSE_WINDOW);
-    sum->terms++;
-    sum->query_terms += in_r;
-    sum->products += in_r * in_s;
-    sum->features += in_s;
-    sum->hot_terms += hot;
-    sum->hot_features += hot * in_s;
+static const double CACHE_SHARE = 0.4;
+
+void kj_add_terms(kj_load *sum, const kj_term_frequencies *frequencies, uint32_t last) {
+    uint32_t sampled = (uint32_t)frequencies->r_rows;
+    uint64_t in_r = 0;
+    uint64_t in_both = 0;
+    uint64_t hot = 0;
+    uint64_t hot_in_s = 0;
+    for (size_t term = (size_t)sum->terms + 1; term <= last; term++) {
+        uint32_t heat = KJ_MIN(frequencies->in_r[term] * (uint32_t)REUSE_WINDOW, sampled);
+        in_r += frequencies->in_r[term];
+        in_both += (uint64_t)frequencies->in_r[term] * frequencies->in_s[term];
+        hot += heat;
+        hot_in_s += (uint64_t)heat * frequencies->in_s[term];
+    }
+    sum->terms = last;
+    sum->query_terms += (double)in_r / frequencies->r_rows;
+    sum->products += (double)in_both / frequencies->r_rows / frequencies->s_rows;
+    sum->hot_terms += (double)hot / frequencies->r_rows;
+    sum->hot_features += (double)hot_in_s / frequencies->r_rows / frequencies->s_rows;
+}
+
+static double impact_bytes(const kj_tile_layout *layout) {
+    size_t strips = ((layout->documents - 1) >> layout->strip_bits) + 1;
+    size_t summed = layout->dense.terms > 0 && strips > 1 ? kj_most_summed(layout->documents) : 0;
+    return layout->dense.terms * (double)(strips << layout->strip_bits) +
+           2 * (double)(summed * layout->documents);
+}
+
+size_t kj_most_features(const kj_cost_model *m, const kj_tile_layout *layout) {
+    double bytes = m->tile_bytes - impact_bytes(layout);
+    return (size_t)fmax(bytes / POSTING_BYTES, LEAST_TILE_FEATURES);
+}
+
+/* The documents of a tile without impacts. */
+static double most_listed_rows(const kj_cost_model *m) {
+    return floor((double)kj_most_features(m, &(kj_tile_layout){.documents = 1}) /
+                 (m->s_features + 1)) +
+           1;
 }
 
 /* Tight bounds leave little more than k candidates. Loose ones leave more, and need some rescored
@@ -46,31 +79,54 @@ static size_t run_length_for(const kj_cost_model *m, const kj_load *dense) {
     return kj_run_length(kind);
 }
 
-/* What misses add to each line that is read from an index. It can count on half the cache, since
+/* The misses for each line that is read from an index. It can count on under half the cache, since
  * rows pass through too, and the larger it is, the further away its lines are. */
-static double line_miss(const kj_cost_model *m, double bytes) {
+static double misses_in(const kj_cost_model *m, double bytes) {
     double caches = (bytes + 1) / (double)m->settings->cache_bytes;
-    return fmax(0, 1 - 0.5 / caches) * fmin(0.8 + caches / 4, 2.5) * m->costs->missed_line;
+    return fmax(0, 1 - CACHE_SHARE / caches) * fmin(0.8 + caches / 4, 2.5);
 }
 
-static double miss_cost(const kj_cost_model *m, double rows, const kj_load *dense) {
-    double postings = (m->all.hot_features - dense->hot_features) * rows;
-    return line_miss(m, dense->hot_terms * rows +
-                            4 * (postings + m->all.hot_terms - dense->hot_terms));
-}
-
-static double adding_cost(const kj_cost_model *m, double rows, const kj_load *dense) {
+static double lists_cost(const kj_cost_model *m, double rows, const kj_load *dense) {
     const kj_costs *costs = m->costs;
-    double groups = ceil(rows / KJ_GROUP) / rows;
     double lists = (m->all.query_terms - dense->query_terms) / rows;
     double postings = m->all.products - dense->products;
-    double lines = 2 * dense->query_terms * groups + postings / 16 + lists;
-    double runs =
-        dense->query_terms / (double)run_length_for(m, dense) + fmin(dense->query_terms, 2);
-    return dense->query_terms * (groups * costs->impact_group + costs->impact_term / rows) +
-           runs * groups * costs->run_group +
-           postings * costs->posting * (rows > FIRST_LEVEL_DOCUMENTS ? 1.1 : 1) +
-           lists * costs->list_start + lines * miss_cost(m, rows, dense);
+    double hot_postings = (m->all.hot_features - dense->hot_features) * rows;
+    double miss = costs->missed_postings *
+                  misses_in(m, 4 * (hot_postings + m->all.hot_terms - dense->hot_terms));
+    return postings * costs->posting * (rows > FIRST_LEVEL_DOCUMENTS ? 1.1 : 1) +
+           lists * costs->list_start + (postings / 16 + lists) * miss;
+}
+
+/* The widest whose impacts stay in the cache, but the shortest tile is always one strip. */
+static uint32_t strip_bits_for(const kj_cost_model *m, double rows, const kj_load *dense) {
+    if (rows <= KJ_GROUP)
+        return (uint32_t)__builtin_ctz(KJ_GROUP);
+    uint32_t bits = WIDEST_STRIP_BITS;
+    while ((1 << bits) > KJ_LINE &&
+           (dense->hot_terms * (1 << bits) > CACHE_SHARE * (double)m->settings->cache_bytes ||
+            rows <= 1 << (bits - 1)))
+        bits--;
+    return bits;
+}
+
+static double impacts_cost(const kj_cost_model *m, double rows, const kj_load *dense) {
+    const kj_costs *costs = m->costs;
+    double strip = 1 << strip_bits_for(m, rows, dense);
+    double lines = ceil(rows / KJ_LINE) / rows;
+    double strips = ceil(rows / strip) / rows;
+    double terms = dense->query_terms * (1 + fmin(m->frequencies->negative_share, 1));
+    double summing = fmin(terms, 1);
+    double runs = terms / (double)run_length_for(m, dense) + fmin(terms, 2);
+    double a_line =
+        terms * (costs->impact_line +
+                 costs->missed_line * misses_in(m, dense->hot_terms * fmin(strip, rows))) +
+        runs * costs->run_line + summing * costs->sums_line;
+    if (rows > strip) /* each strip is fetched anew, and the sums leave the cache */
+        a_line +=
+            (fmin(dense->terms / fmin(m->r_rows, (double)kj_most_summed((size_t)rows)), terms) +
+             4 * summing) *
+            costs->far_line;
+    return lines * a_line + strips * (summing * costs->strip + terms * costs->impact_term);
 }
 
 static double collecting_cost(const kj_cost_model *m, const kj_load *dense) {
@@ -97,17 +153,27 @@ static double rows_in_tile(const kj_cost_model *m, size_t documents) {
 static kj_tile_layout cost_of(const kj_cost_model *m, size_t documents, const kj_load *dense) {
     double rows = rows_in_tile(m, documents);
     double visit = m->costs->visit + (m->kept_share < 1 ? m->costs->pruned_visit : 0);
-    double cost = m->kept_share * adding_cost(m, rows, dense) + collecting_cost(m, dense) +
-                  visit / rows + indexing_cost(m, rows, dense) + rescoring_cost(m, rows, dense) +
-                  (dense->terms > 0 ? m->all.query_terms * m->costs->order_term / m->s_rows : 0);
-    return (kj_tile_layout){(size_t)ceil(rows / KJ_GROUP) * KJ_GROUP, *dense, cost};
+    double cost = m->kept_share * lists_cost(m, rows, dense) + impacts_cost(m, rows, dense) +
+                  collecting_cost(m, dense) + visit / rows;
+    if (m->mutual) /* a query meets half the tiles, and the start of its own */
+        cost = (cost + 2 * m->costs->scan_group / KJ_GROUP) / 2 +
+               (m->all.query_terms * m->costs->list_start + visit) / 2 / m->s_rows +
+               m->k * m->costs->mutual_candidate / m->s_rows;
+    cost += indexing_cost(m, rows, dense) + rescoring_cost(m, rows, dense) +
+            (dense->terms > 0 ? m->all.query_terms * m->costs->order_term / m->s_rows : 0);
+    return (kj_tile_layout){(size_t)ceil(rows / KJ_GROUP) * KJ_GROUP, *dense, cost,
+                            strip_bits_for(m, rows, dense)};
 }
 
 static void consider(const kj_cost_model *m, const kj_load *dense, kj_tile_layout *best) {
     size_t forced = KJ_MIN(m->settings->tile_rows, KJ_MOST_DOCUMENTS);
-    for (size_t documents = KJ_GROUP; documents <= KJ_MOST_DOCUMENTS; documents *= 2) {
+    for (size_t documents = KJ_GROUP; documents <= MOST_UNPRUNED_DOCUMENTS; documents *= 2) {
         kj_tile_layout next = cost_of(m, forced ? forced : documents, dense);
-        if (dense->terms * (double)next.documents >= MOST_IMPACT_BYTES)
+        double postings = dense->terms < m->all.terms
+                              ? POSTING_BYTES * m->s_features * (double)next.documents
+                              : 0;
+        bool too_large = impact_bytes(&next) + (forced ? 0 : postings) > m->tile_bytes;
+        if (too_large && (dense->terms > 0 || documents > KJ_GROUP))
             return;
         next.documents = forced ? forced : next.documents;
         if (next.cost < best->cost)
@@ -123,18 +189,34 @@ kj_tile_layout kj_indexed_layout(const kj_cost_model *m, uint32_t terms) {
     kj_tile_layout best = {.cost = INFINITY};
     kj_load dense = {0};
     consider(m, &dense, &best);
-    uint32_t most = settings->dense == KJ_OFF ? 0 : terms;
+    uint32_t most = settings->dense == KJ_OFF ? 0 : KJ_MIN(terms, MOST_STRIP_BYTES / KJ_LINE - 1);
     most = settings->dense_terms ? KJ_MIN(most, (uint32_t)settings->dense_terms) : most;
-    for (uint32_t term = 1, next_try = 1; term <= most; term++) {
-        kj_add_term(&dense, m->frequencies, term);
-        if (term < next_try && term < most)
-            continue;
-        next_try = term + 1 + term / 3;
-        if (settings->dense == KJ_ON || settings->dense_terms)
-            best.cost = INFINITY;
-        consider(m, &dense, &best);
+    for (uint32_t count = 0; count < most;) {
+        count = KJ_MIN(count + 1 + count / 3, most);
+        kj_add_terms(&dense, m->frequencies, count);
+        kj_tile_layout forced = {.cost = INFINITY};
+        consider(m, &dense, settings->dense == KJ_ON || settings->dense_terms ? &forced : &best);
+        best = isfinite(forced.cost) ? forced : best;
     }
     return best;
+}
+
+/* Lists alone, in the largest tiles, so that a probe sees as many documents as it can. Accumulators
+ * then leave the nearest cache, and several times k candidates are rescored. */
+kj_tile_layout kj_probed_layout(const kj_cost_model *m) {
+    const kj_costs *costs = m->costs;
+    size_t most = (size_t)fmin(most_listed_rows(m), KJ_MOST_DOCUMENTS);
+    size_t forced = KJ_MIN(m->settings->tile_rows, KJ_MOST_DOCUMENTS);
+    double rows = rows_in_tile(m, forced ? forced : most);
+    double postings = m->kept.products * m->all.products;
+    double visit =
+        costs->visit + costs->pruned_visit + m->kept.terms * m->all.query_terms * costs->list_start;
+    double cost = postings * costs->posting * 1.3 +
+                  2 * fmin(costs->scan_group / KJ_GROUP, postings * costs->walk_posting) +
+                  visit / rows + indexing_cost(m, rows, &(kj_load){0}) +
+                  (4 * m->k * m->rescoring + m->all.query_terms * costs->order_term) / m->s_rows;
+    return (kj_tile_layout){
+        forced ? forced : (size_t)ceil(rows / KJ_GROUP) * KJ_GROUP, {.terms = 0}, cost, 0};
 }
 
 kj_tile_layout kj_streamed_layout(const kj_cost_model *m) {
@@ -142,10 +224,10 @@ kj_tile_layout kj_streamed_layout(const kj_cost_model *m) {
     double bytes = m->all.terms * width;
     size_t forced = KJ_MIN(m->settings->tile_rows, STREAMED_DOCUMENTS);
     kj_tile_layout streamed = {.documents = forced ? forced : STREAMED_DOCUMENTS, .cost = INFINITY};
-    if (m->r_rows > KJ_MOST_STREAMED || bytes >= MOST_IMPACT_BYTES - width)
+    if (m->r_rows > KJ_MOST_STREAMED || bytes >= MOST_STRIP_BYTES - width)
         return streamed;
     double rows = rows_in_tile(m, streamed.documents);
-    double a_line = m->costs->stream_line + line_miss(m, bytes);
+    double a_line = m->costs->stream_line + m->costs->missed_line * misses_in(m, bytes);
     double a_document =
         m->costs->visit / 2 + m->s_features * (m->costs->stream_feature + width / KJ_LINE * a_line);
     streamed.cost = a_document / m->r_rows + m->costs->exact_scan + m->costs->visit / rows +
@@ -157,12 +239,14 @@ kj_tile_layout kj_streamed_layout(const kj_cost_model *m) {
 static double exact_cost(const kj_cost_model *m, size_t documents) {
     const kj_costs *costs = m->costs;
     double products = m->all.products * (1 + fmin(m->frequencies->negative_share, 1));
-    double rows =
-        fmin(rows_in_tile(m, documents), KJ_MOST_EXACT_FEATURES / (m->s_features + 1) + 1);
+    double rows = fmin(rows_in_tile(m, documents), most_listed_rows(m));
     double caches = rows / FIRST_LEVEL_EXACT_DOCUMENTS;
     double adding = products * costs->exact_posting * (1 + 0.2 * log2(fmax(caches, 1)));
-    double first_selection = fmin(products, 1) * costs->exact_select * rows;
-    double later_entrants = m->k * log(m->s_rows / rows) * costs->exact_entrant;
+    double selected = 2 * m->k < KJ_EXACT_MAXIMA ? fmin(products * rows, KJ_EXACT_MAXIMA)
+                                                 : fmin(products, 1) * rows;
+    double first_selection = selected * costs->exact_select;
+    double later_entrants =
+        fmin(m->k, products * m->s_rows) * (0.3 + log(m->s_rows / rows)) * costs->exact_entrant;
     return adding + fmin(adding, costs->exact_scan) +
            (first_selection + later_entrants) / m->s_rows +
            (m->all.query_terms * costs->exact_list + costs->visit) / rows +

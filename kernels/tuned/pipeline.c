@@ -5,8 +5,10 @@
 #include <sched.h>
 
 #include "base/memory.h"
+#include "kernels/tuned/impacts.h"
+#include "kernels/tuned/mutual.h"
 
-enum { CHUNKS_A_THREAD = 32, MOST_CHUNK_ROWS = 512, SPINS_BEFORE_YIELD = 2000 };
+enum { CHUNKS_A_THREAD = 32, SPINS_BEFORE_YIELD = 2000 };
 
 typedef struct {
     kj_pipeline *pipeline;
@@ -19,18 +21,20 @@ typedef struct {
     atomic_size_t next_task, next_to_settle;
 } run;
 
-/* The smallest norm of s that could still enter the row's set. */
-static double least_reach_of(const kj_job *job, uint32_t row) {
+/* The smallest norm of s that could still matter to the row, from this tile on. */
+static double least_reach_of(const kj_job *job, uint32_t row, const kj_tile *tile) {
+    if (job->mutual.on)
+        return kj_mutual_is_past(job, row, tile) ? INFINITY : 0;
     return job->thresholds.items[row] * job->per_norm.items[row] * (1 / KJ_OUTWARD);
 }
 
-static void close_finished_rows(const kj_job *job, kj_chunk *chunk, double reach) {
+static void close_finished_rows(const kj_job *job, kj_chunk *chunk, const kj_tile *tile) {
     size_t kept = 0;
     double least = INFINITY;
     for (size_t i = 0; i < chunk->open_count; i++) {
-        double needed = least_reach_of(job, chunk->open[i]);
+        double needed = least_reach_of(job, chunk->open[i], tile);
         chunk->open[kept] = chunk->open[i];
-        kept += needed <= reach;
+        kept += needed <= tile->reach;
         least = KJ_MIN(least, needed);
     }
     chunk->open_count = kept;
@@ -74,7 +78,7 @@ static void run_task(run *r, kj_worker *worker, size_t number, size_t first, siz
         kj_chunk *chunk = &pipeline->chunks.items[at];
         if (!wait_for_turn(chunk, tile, number))
             continue;
-        close_finished_rows(r->job, chunk, tile->reach);
+        close_finished_rows(r->job, chunk, tile);
         r->method->visit(r->job, worker, chunk->open, chunk->open_count);
         visits += chunk->open_count;
         atomic_store_explicit(&chunk->next_tile, number + 1, memory_order_release);
@@ -87,17 +91,19 @@ static void run_task(run *r, kj_worker *worker, size_t number, size_t first, siz
     }
 }
 
-/* Tasks go out in the order of their tiles, so the earliest unfinished one never waits. */
-static void work(run *r, kj_worker *worker) {
+static size_t tile_of_task(const run *r, size_t task) {
     size_t split_tasks = r->split_tiles * r->threads;
-    for (;;) {
-        size_t task = atomic_fetch_add(&r->next_task, 1);
-        if (task < split_tasks)
-            run_task(r, worker, task / r->threads, task % r->threads, r->threads);
-        else if (task - split_tasks + r->split_tiles < r->tile_count)
-            run_task(r, worker, task - split_tasks + r->split_tiles, 0, 1);
-        else
-            return;
+    return task < split_tasks ? task / r->threads : task - split_tasks + r->split_tiles;
+}
+
+/* Tasks go out in the order of their tiles, so the earliest unfinished one never waits. A thread's
+ * first is that of its own number, whose tile it may have indexed already. */
+static void work(run *r, size_t thread, size_t team) {
+    kj_worker *worker = &r->pipeline->workers.items[thread];
+    for (size_t task = thread, tile; (tile = tile_of_task(r, task)) < r->tile_count;
+         task = team + atomic_fetch_add(&r->next_task, 1)) {
+        bool split = tile < r->split_tiles;
+        run_task(r, worker, tile, split ? task % r->threads : 0, split ? r->threads : 1);
     }
 }
 
@@ -130,8 +136,13 @@ static size_t equip_workers(const run *r) {
     }
 }
 
-static bool make_chunks(kj_pipeline *pipeline, const kj_job *job, size_t threads) {
-    size_t rows = KJ_MIN(job->r.count / (threads * CHUNKS_A_THREAD) + 1, MOST_CHUNK_ROWS);
+static bool make_chunks(kj_pipeline *pipeline, const kj_job *job, size_t threads,
+                        const kj_tile *first) {
+    /* Strips of impacts serve a whole chunk, so they want few. */
+    size_t chunks = job->plan.filter && kj_summed_together(job) > 0 ? 3 * threads - 2
+                                                                    : threads * CHUNKS_A_THREAD;
+    chunks = KJ_MAX(chunks, (job->r.count - 1) / KJ_MOST_SUMMED + 1);
+    size_t rows = (job->r.count - 1) / chunks + 1;
     pipeline->chunk_count = (job->r.count + rows - 1) / rows;
     if (!kj_fit(job->context, pipeline->chunks, pipeline->chunk_count) ||
         !kj_fit(job->context, pipeline->open, job->r.count))
@@ -140,13 +151,14 @@ static bool make_chunks(kj_pipeline *pipeline, const kj_job *job, size_t threads
         kj_chunk *chunk = &pipeline->chunks.items[i];
         chunk->open = pipeline->open.items + i * rows;
         chunk->open_count = 0;
-        for (size_t row = i * rows; row < KJ_MIN((i + 1) * rows, job->r.count); row++) {
+        for (size_t at = i * rows; at < KJ_MIN((i + 1) * rows, job->r.count); at++) {
+            size_t row = job->mutual.on ? job->mutual.order.items[at] : at;
             job->thresholds.items[row] = job->sets[row].prune_score;
             if (job->r.rows[row].nnz)
                 chunk->open[chunk->open_count++] = (uint32_t)row;
         }
         atomic_store(&chunk->next_tile, 0);
-        close_finished_rows(job, chunk, INFINITY);
+        close_finished_rows(job, chunk, first);
     }
     return true;
 }
@@ -159,24 +171,40 @@ static void move_work(kj_work *from, kj_work *to) {
     *from = (kj_work){0};
 }
 
-/* Splitting a tile repeats its indexing but leaves no thread idle. It serves the first tile, which
- * is the slowest, and leaves whole rounds of the others. With R far longer than a tile, indexing is
- * nothing beside the visits, and every tile is split. Streaming is all indexing, so it splits none.
- */
+/* Splitting a tile repeats its indexing but leaves no thread idle. It leaves whole rounds of the
+ * other tiles, and serves the first ones, which are the slowest where norms fall. With R far longer
+ * than a tile, indexing is nothing beside the visits, and every tile is split. Streaming is all
+ * indexing, and a mutual tile has one owner, so they split none. */
 static size_t tiles_to_split(const run *r) {
+    if (r->job->plan.stream || r->job->plan.mutual)
+        return 0;
     if (r->job->r.count >= 64 * r->threads * r->tiles[0].count)
         return r->tile_count;
-    return r->job->plan.filter && r->job->plan.stream ? 0 : (r->tile_count - 1) % r->threads + 1;
+    bool alike = r->tile_count >= 3 * r->threads &&
+                 2 * r->tiles[r->tile_count - 1].reach > r->tiles[0].reach;
+    return alike ? r->tile_count % r->threads : (r->tile_count - 1) % r->threads + 1;
 }
 
 kj_worker *kj_pipeline_preview(kj_pipeline *pipeline, const kj_job *job, const kj_method *method,
                                const kj_tile *tiles, size_t count) {
     run r = {
         .pipeline = pipeline, .job = job, .method = method, .tiles = tiles, .tile_count = count};
-    if (equip_workers(&r) == 0)
+    r.threads = equip_workers(&r);
+    if (r.threads == 0)
         return NULL;
-    take_tile(&r, pipeline->workers.items, tiles);
+    r.split_tiles = tiles_to_split(&r);
+#pragma omp parallel num_threads(job->context->threads)
+    {
+        size_t thread = (size_t)omp_get_thread_num();
+        if (thread < r.threads && tile_of_task(&r, thread) < count)
+            take_tile(&r, &pipeline->workers.items[thread], tiles + tile_of_task(&r, thread));
+    }
     return pipeline->workers.items;
+}
+
+void kj_pipeline_forget_tiles(kj_pipeline *pipeline) {
+    for (size_t i = 0; i < pipeline->workers.capacity; i++)
+        pipeline->workers.items[i].tile = NULL;
 }
 
 bool kj_pipeline_run(kj_pipeline *pipeline, const kj_job *job, const kj_method *method,
@@ -186,7 +214,7 @@ bool kj_pipeline_run(kj_pipeline *pipeline, const kj_job *job, const kj_method *
     run r = {
         .pipeline = pipeline, .job = job, .method = method, .tiles = tiles, .tile_count = count};
     r.threads = equip_workers(&r);
-    if (r.threads == 0 || !make_chunks(pipeline, job, r.threads) ||
+    if (r.threads == 0 || !make_chunks(pipeline, job, r.threads, tiles) ||
         !kj_fit(job->context, pipeline->tile_counted, count))
         return false;
     for (size_t i = 0; i < count; i++)
@@ -198,14 +226,13 @@ bool kj_pipeline_run(kj_pipeline *pipeline, const kj_job *job, const kj_method *
     {
         size_t thread = (size_t)omp_get_thread_num();
         if (thread < r.threads)
-            work(&r, &pipeline->workers.items[thread]);
+            work(&r, thread, KJ_MIN((size_t)omp_get_num_threads(), r.threads));
 #pragma omp barrier
         if (thread < r.threads && method->settle)
             settle(&r, &pipeline->workers.items[thread]);
     }
-    for (size_t i = 0; i < r.threads; i++) {
+    for (size_t i = 0; i < r.threads; i++)
         move_work(&pipeline->workers.items[i].work, &job->context->work);
-        pipeline->workers.items[i].tile = NULL;
-    }
+    kj_pipeline_forget_tiles(pipeline);
     return true;
 }

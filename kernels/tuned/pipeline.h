@@ -27,10 +27,12 @@ typedef struct {
     size_t worker_bytes;                  /* the most that all workers together may take */
 } kj_pipeline;
 
-/* The first worker, equipped for these tiles and with the first of them indexed, or NULL. A run of
- * the same tiles may follow at once, and then uses that index. */
+/* Has each thread index the tile that it would start with, and returns the worker with the first,
+ * or NULL. Either a run of the same tiles follows, which uses those indexes, or they are forgotten.
+ */
 kj_worker *kj_pipeline_preview(kj_pipeline *pipeline, const kj_job *job, const kj_method *method,
                                const kj_tile *tiles, size_t count);
+void kj_pipeline_forget_tiles(kj_pipeline *pipeline);
 
 /* Joins the job's slice with these tiles, and adds to the context's work counts. */
 bool kj_pipeline_run(kj_pipeline *pipeline, const kj_job *job, const kj_method *method,

@@ -3,13 +3,11 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "kernels/tuned/mutual.h"
+#include "kernels/tuned/prune_estimate.h"
 #include "kernels/tuned/quantise.h"
 
-enum {
-    MOST_FILTER_FEATURES = 1 << 20,
-    LEAST_DEFERRING_ROWS = 1024,
-    MOST_UNPLANNED_PAIRS = 1 << 15, /* so small a join is over before a plan would pay */
-};
+enum { LEAST_DEFERRING_ROWS = 1024 };
 
 static bool wanted(kj_switch setting, bool pays) {
     return setting == KJ_AUTO ? pays : setting == KJ_ON;
@@ -22,36 +20,77 @@ static bool is_skewed(const kj_batch *batch) {
     return documents[batch->count / 50].norm > 5 * documents[batch->count / 2].norm;
 }
 
-/* A setting that only an index of S can heed rules streaming out, unless that is asked for too. */
-static kj_tile_layout choose_layout(const kj_cost_model *m, uint32_t terms, bool *stream) {
-    const kj_tuned_settings *settings = m->settings;
-    kj_tile_layout indexed = kj_indexed_layout(m, terms);
-    kj_tile_layout streamed = kj_streamed_layout(m);
-    bool index_set =
-        settings->dense != KJ_AUTO || settings->dense_terms || settings->prune == KJ_ON;
-    *stream = isfinite(streamed.cost) &&
-              wanted(settings->stream, streamed.cost < indexed.cost && !index_set);
-    return *stream ? streamed : indexed;
+typedef enum { INDEXED, STREAMED, PROBED, MUTUAL } layout_kind;
+
+typedef struct {
+    layout_kind kind;
+    kj_tile_layout layout;
+} choice;
+
+static void consider(choice *best, layout_kind kind, kj_switch setting, kj_tile_layout layout) {
+    if (isfinite(layout.cost) && wanted(setting, layout.cost < best->layout.cost))
+        *best = (choice){kind, layout};
 }
 
-/* It needs a threshold from an earlier tile, and enough work to repay sorting the query. */
+static bool may_probe(const kj_cost_model *m) {
+    return !m->negative && m->settings->prune != KJ_OFF && m->settings->seed != KJ_OFF;
+}
+
+/* Only one thread can work on a mutual tile, so with few tiles for the threads it is no gain. */
+static void consider_mutual(const kj_cost_model *m, const kj_context *context,
+                            kj_plan_request request, bool skewed, choice *best) {
+    const kj_tuned_settings *settings = m->settings;
+    bool unsuited = skewed || m->negative || settings->prune == KJ_ON;
+    if (request.r.count != request.batch->source.count || m->deferring_rows < m->r_rows ||
+        !wanted(settings->mutual, !unsuited))
+        return;
+    kj_cost_model once = *m;
+    once.mutual = true;
+    kj_tile_layout layout = kj_indexed_layout(&once, request.dictionary->count);
+    double tiles = ceil(m->s_rows / (double)layout.documents);
+    layout.cost *= fmax(1, context->threads * (2 * tiles - 1) / (tiles * tiles));
+    choice mutual = *best;
+    consider(&mutual, MUTUAL, settings->mutual, layout);
+    if (mutual.kind == MUTUAL && kj_is_self_join(request.r, request.batch))
+        *best = mutual;
+}
+
+/* A setting that only an index of S can heed rules streaming out, unless that is asked for too. */
+static choice choose_layout(const kj_cost_model *m, const kj_context *context,
+                            kj_plan_request request, bool skewed) {
+    const kj_tuned_settings *settings = m->settings;
+    choice best = {INDEXED, kj_indexed_layout(m, request.dictionary->count)};
+    bool dense_set = settings->dense == KJ_ON || settings->dense_terms;
+    if (may_probe(m) && !skewed && !dense_set && m->kept.products < 0.75)
+        consider(&best, PROBED, KJ_AUTO, kj_probed_layout(m));
+    consider_mutual(m, context, request, skewed, &best);
+    bool index_set = dense_set || settings->dense == KJ_OFF || settings->prune == KJ_ON ||
+                     settings->mutual == KJ_ON;
+    if (!index_set || settings->stream == KJ_ON)
+        consider(&best, STREAMED, settings->stream, kj_streamed_layout(m));
+    return best;
+}
+
+/* It needs a threshold from an earlier tile, uneven weights, and enough work to repay sorting the
+ * query. */
 static bool pruning_pays(const kj_cost_model *m, const kj_context *context, kj_tile_layout layout) {
     bool later_visits =
         (double)layout.documents < m->s_rows || (double)context->s_rows > 2 * m->s_rows;
-    return later_visits && layout.cost * m->s_rows > 8 * m->all.query_terms * m->costs->order_term;
+    return later_visits && m->kept.products < 0.98 &&
+           layout.cost * m->s_rows > 8 * m->all.query_terms * m->costs->order_term;
 }
 
 static void choose(const kj_cost_model *m, const kj_context *context, kj_plan_request request,
-                   kj_plan *plan) {
+                   bool skewed, kj_plan *plan) {
     const kj_tuned_settings *settings = m->settings;
-    bool skewed = is_skewed(request.batch);
-    bool stream;
-    kj_tile_layout layout = choose_layout(m, request.dictionary->count, &stream);
+    choice best = choose_layout(m, context, request, skewed);
+    kj_tile_layout layout = best.layout;
+    bool stream = best.kind == STREAMED;
+    bool mutual = best.kind == MUTUAL;
     kj_tile_layout exact = kj_exact_layout(m);
     /* Pruning lives on thresholds that rise at once. */
-    bool defer =
-        wanted(settings->defer, (double)layout.documents < m->s_rows && (stream || !skewed));
-    double listed = m->all.query_terms - layout.dense.query_terms;
+    bool defer = wanted(settings->defer,
+                        mutual || ((double)layout.documents < m->s_rows && (stream || !skewed)));
     double preparing = m->all.query_terms * m->costs->query_term / m->s_rows;
     bool filter = wanted(settings->filter, layout.cost + preparing < exact.cost) &&
                   request.r_summary->longest <= KJ_LONGEST_QUANTISED;
@@ -60,17 +99,42 @@ static void choose(const kj_cost_model *m, const kj_context *context, kj_plan_re
     *plan = (kj_plan){
         .filter = filter,
         .rows = rows,
-        .stream = stream,
-        .prune = !stream && wanted(settings->prune, skewed || pruning_pays(m, context, layout)),
+        .stream = filter && stream,
+        .prune = filter && !stream && !mutual &&
+                 wanted(settings->prune,
+                        best.kind == PROBED || skewed || pruning_pays(m, context, layout)),
+        .probe = may_probe(m) && (best.kind == PROBED || settings->prune == KJ_ON),
+        .mutual = filter && mutual,
         .costs = m->costs,
-        .dense_terms = (uint32_t)layout.dense.terms,
-        .filter_tile = {layout.documents, MOST_FILTER_FEATURES, true},
-        .exact_tile = {exact.documents, KJ_MOST_EXACT_FEATURES, false},
+        .dense_terms = stream ? 0 : (uint32_t)layout.dense.terms,
+        .strip_bits = layout.strip_bits,
+        .filter_tile = {layout.documents, kj_most_features(m, &layout), true},
+        .exact_tile = {exact.documents, kj_most_features(m, &exact), false},
         .most_waiting = defer ? KJ_MIN(6 * (size_t)context->k + 34, room) : 0,
-        .list_share = (m->all.products - layout.dense.products) / fmax(listed, 1e-9),
+        .cost = filter ? layout.cost + preparing : exact.cost,
         .saving = exact.cost - layout.cost,
         .rescoring = m->rescoring,
     };
+}
+
+/* A term that the sample lacks is taken to be in half a row of it. */
+static bool price_lists(kj_context *context, const kj_cost_model *m, kj_plan_request request,
+                        const kj_plan *plan) {
+    if (!kj_fit(context, *request.list_costs, (size_t)request.dictionary->count + 1))
+        return false;
+    const uint16_t *in_s = m->frequencies->in_s;
+    double a_row = (double)plan->filter_tile.rows / m->frequencies->s_rows * m->costs->posting;
+    kj_list_cost cost = {0, 1 << 16};
+    for (uint32_t term = 0; term <= request.dictionary->count; term++) {
+        if (term > plan->dense_terms && (cost.nanoseconds == 0 || in_s[term] != in_s[term - 1])) {
+            double nanoseconds = m->costs->list_start + (in_s[term] + 0.5) * a_row;
+            double least = m->costs->list_start + 0.5 * a_row;
+            cost =
+                (kj_list_cost){(float)nanoseconds, (uint32_t)(0x1p16 * sqrt(least / nanoseconds))};
+        }
+        request.list_costs->items[term] = cost;
+    }
+    return true;
 }
 
 /* An equal share of R, in which each row has room for twice its k candidates. */
@@ -96,30 +160,29 @@ static double candidate_length(const kj_batch *batch) {
 bool kj_plan_make(kj_context *context, kj_plan_request request, kj_plan *plan) {
     const kj_batch *batch = request.batch;
     const kj_tuned_settings *settings = request.settings;
-    if (settings->filter == KJ_AUTO && request.r.count * batch->count <= MOST_UNPLANNED_PAIRS) {
-        size_t rows = settings->tile_rows ? settings->tile_rows : KJ_MOST_EXACT_DOCUMENTS;
-        *plan =
-            (kj_plan){.rows = request.r.count, .exact_tile = {rows, KJ_MOST_EXACT_FEATURES, false}};
-        return true;
-    }
     kj_term_frequencies frequencies;
     if (!kj_sample_frequencies(context, request.r, batch, request.dictionary, &frequencies))
         return false;
+    bool skewed = is_skewed(batch);
     kj_cost_model m = {.settings = settings,
-                       .costs = kj_costs_for(context->isa),
+                       .costs = settings->costs,
                        .frequencies = &frequencies,
                        .r_rows = (double)request.r.count,
                        .deferring_rows = (double)deferring_rows(context, request),
                        .whole = !request.r_summary->fractional && !batch->summary.fractional,
                        .s_rows = (double)batch->count,
                        .s_features = (double)batch->features / (double)batch->count,
-                       .kept_share = is_skewed(batch) && settings->prune != KJ_OFF ? 0.2 : 1,
+                       .kept = {1, 1},
+                       .tile_bytes = (double)request.tile_bytes,
+                       .kept_share = skewed && settings->prune != KJ_OFF ? 0.2 : 1,
                        .negative = request.r_summary->negative || batch->summary.negative,
                        .k = context->k};
-    for (uint32_t term = 1; term <= request.dictionary->count; term++)
-        kj_add_term(&m.all, &frequencies, term);
+    kj_add_terms(&m.all, &frequencies, request.dictionary->count);
+    if (settings->prune != KJ_OFF && !skewed)
+        m.kept = kj_estimate_pruning(&m, request.r, request.dictionary);
     m.rescoring = m.costs->rescore + m.costs->rescore_feature * candidate_length(batch);
-    choose(&m, context, request, plan);
+    choose(&m, context, request, skewed, plan);
+    bool made = !plan->prune || price_lists(context, &m, request, plan);
     kj_release_frequencies(context, &frequencies);
-    return true;
+    return made;
 }

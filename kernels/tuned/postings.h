@@ -1,32 +1,42 @@
-/* The layout of a tile's posting lists, which both methods fill in the same way: they count the
- * features, lay the lists out, and then claim a place for each feature. */
+/* How both methods make a tile's posting lists. They read the tile part by part and count the
+ * features that belong in a list, lay the lists out, and then give each of those its place. */
 #ifndef KJ_TUNED_POSTINGS_H
 #define KJ_TUNED_POSTINGS_H
 
 #include "kernels/tuned/tile_reader.h"
 
-static inline size_t kj_starts_needed(const kj_dictionary *dictionary) {
-    return (size_t)dictionary->count + 3;
+typedef struct {
+    KJ_SCRATCH(uint32_t) starts; /* of each term's postings, once all have their places */
+    uint32_t skipped, last;      /* the terms above the first, up to the second, have lists */
+    size_t counted;              /* the postings of all lists, once they are laid out */
+
+    /* The first counted features are kept, as far as there is room. The others are read again. */
+    KJ_SCRATCH(uint32_t) terms;
+    KJ_SCRATCH(float) weights;
+    KJ_SCRATCH(uint16_t) documents;
+    size_t room, kept, placed;
+    kj_tile_reader reader, after_kept;
+} kj_lists;
+
+static inline size_t kj_starts_needed(const kj_lists *lists) {
+    return lists->last > lists->skipped ? (size_t)lists->last + 2 : 0;
 }
 
-/* `starts` begins at zero. */
-static inline void kj_count_postings(uint32_t *starts, const kj_tile_reader *reader) {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < reader->count; i++)
-        starts[reader->terms[i] + 1]++;
-}
+/* Makes room for tiles of so many features, and returns the bytes that takes, or 0 if it fails. */
+size_t kj_lists_fit(kj_context *context, kj_lists *lists, uint32_t skipped, uint32_t last,
+                    size_t features);
 
-/* Makes room for the lists of the terms above `skipped`, and returns their total length. Once every
- * feature has been through kj_claim_posting, `starts` is complete. */
-size_t kj_lay_out_postings(uint32_t *starts, const kj_dictionary *dictionary, uint32_t skipped);
+void kj_lists_start(kj_lists *lists, const kj_tile *tile, const kj_dictionary *dictionary);
 
-/* The place for a feature's posting. Features without a list share place 0, which no list uses:
- * that is cheaper than a branch. */
-static inline uint32_t kj_claim_posting(uint32_t *starts, uint32_t term, uint32_t skipped) {
-    uint32_t listed = term > skipped;
-    uint32_t place = starts[term + 1];
-    starts[term + 1] = place + listed;
-    return place & -listed;
-}
+/* Gives the tile's next features, or false after the last. Pass each part to kj_lists_count. It has
+ * weights if any term is skipped. */
+bool kj_lists_read(kj_lists *lists, kj_features *part);
+void kj_lists_count(kj_lists *lists, kj_features part);
+
+void kj_lists_lay_out(kj_lists *lists);
+
+/* Gives the next counted features with their places instead of their terms, or false after the
+ * last. Those places are prefetched in `postings`, whose items have four bytes. */
+bool kj_lists_place(kj_lists *lists, const void *postings, kj_features *part);
 
 #endif

@@ -10,6 +10,12 @@ static inline __attribute__((always_inline)) void kj_prefetch(const void *addres
     __asm__ volatile("");
 }
 
+/* The same, but not into the nearest cache. */
+static inline __attribute__((always_inline)) void kj_prefetch_far(const void *address) {
+    __builtin_prefetch(address, 0, 2);
+    __asm__ volatile("");
+}
+
 enum { KJ_FETCHED_FEATURES = 256 };
 
 /* Rows are gathered from all over a block, where the processor cannot guess the next one. Further

@@ -3,109 +3,154 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "kernels/tuned/impacts.h"
+#include "kernels/tuned/candidates.h"
+#include "kernels/tuned/quantise.h"
 
-static const float first_boldness = 0.6F;
-static const float retreat = 0.8F;
+static const float probe_rest = 0.3F; /* the share of a query's norm that a probe leaves out */
+static const float shrink = 0.35F;    /* of the dropped norm, from one attempt to the next */
+static const float retreat = 0.8F;    /* of its boldness, when a query has lost time */
 
-/* A walk over a query's runs and listed terms together, heaviest first. */
+/* The leading terms of a query. */
 typedef struct {
-    const kj_query *query;
-    const uint16_t *run;
-    size_t kind, runs_left; /* of this kind */
-    uint32_t runs, listed;  /* taken so far */
-    uint64_t squares;       /* of the weights not yet taken */
-} walk;
+    size_t listed;
+    uint64_t squares; /* of the weights of the others */
+} portion;
 
-static walk start_walk(const kj_query *query) {
-    return (walk){.query = query,
-                  .run = kj_query_runs(query),
-                  .runs_left = query->all.runs[0],
-                  .squares = query->squares};
+static uint64_t square_of(uint32_t query_term) {
+    return (uint64_t)kj_weight_of(query_term) * kj_weight_of(query_term);
 }
 
-/* Some term must be left. */
-static inline void take_heaviest(walk *w) {
-    const kj_query *query = w->query;
-    while (w->runs_left == 0 && w->kind + 1 < KJ_RUN_KINDS)
-        w->runs_left = query->all.runs[++w->kind];
-    uint64_t of_run = w->runs_left ? *w->run : 0;
-    uint64_t of_list = w->listed < query->all.listed ? kj_weight_of(query->terms[w->listed]) : 0;
-    uint32_t is_run = of_run > of_list;
-    uint32_t length = is_run ? (uint32_t)kj_run_length(w->kind) : 1;
-    uint64_t weight = KJ_MAX(of_run, of_list);
-    w->squares -= length * weight * weight;
-    w->run += is_run * (1 + length);
-    w->runs_left -= is_run;
-    w->runs += is_run;
-    w->listed += 1 - is_run;
+/* Takes terms until the norm of the others is at most `allowed`. */
+static void extend(portion *kept, const kj_query *query, float allowed) {
+    for (uint64_t most = (uint64_t)(allowed * allowed); kept->squares > most;)
+        kept->squares -= square_of(query->terms[kept->listed++]);
 }
 
-static kj_portion portion_taken(const walk *w) {
-    kj_portion taken = {.listed = (uint16_t)w->listed};
-    uint32_t runs = w->runs;
-    for (size_t kind = 0; kind < KJ_RUN_KINDS; runs -= taken.runs[kind++])
-        taken.runs[kind] = (uint16_t)KJ_MIN(runs, w->query->all.runs[kind]);
-    return taken;
-}
-
-/* Sums the squares of the weights, and of those in the lighter third of each part. */
-void kj_prune_prepare(kj_query *query) {
+void kj_prune_prepare(const kj_job *job, kj_query *query) {
+    const kj_list_cost *costs = job->list_costs.items;
     uint64_t all = 0;
-    uint64_t light = 0;
-    for (size_t i = 0; i < query->all.listed; i++) {
-        uint64_t weight = kj_weight_of(query->terms[i]);
-        all += weight * weight;
-        light += 3 * (i + 1) > 2 * (size_t)query->all.listed ? weight * weight : 0;
-    }
-    const uint16_t *run = kj_query_runs(query);
-    size_t dense = kj_dense_terms_in(query->all);
-    for (size_t kind = 0, passed = 0; kind < KJ_RUN_KINDS; kind++) {
-        size_t length = kj_run_length(kind);
-        for (size_t left = query->all.runs[kind]; left > 0;
-             left--, run += 1 + length, passed += length) {
-            uint64_t squares = length * *run * *run;
-            all += squares;
-            light += 3 * passed >= 2 * dense ? squares : 0;
-        }
+    float work = 0;
+    for (size_t i = 0; i < query->listed; i++) {
+        all += square_of(query->terms[i]);
+        work += costs[kj_term_of(query->terms[i])].nanoseconds;
     }
     query->squares = all;
-    query->least_rest = sqrtf((float)light);
-    query->boldness = first_boldness;
+    query->list_work = work;
+    uint64_t last_third = 0;
+    for (size_t i = query->listed; i-- > 0 && 3 * work > 2 * query->list_work;) {
+        last_third += square_of(query->terms[i]);
+        work -= costs[kj_term_of(query->terms[i])].nanoseconds;
+    }
+    query->least_rest = sqrtf((float)last_third);
+    query->boldness = KJ_FIRST_BOLDNESS;
 }
 
-uint32_t kj_prune(const kj_job *job, const kj_query *query, uint32_t goal, kj_portion *kept) {
-    float allowed = query->boldness * (float)goal;
-    if (job->settings.prune == KJ_AUTO && allowed <= query->least_rest)
-        return 0;
-    uint64_t allowed_squares = (uint64_t)(allowed * allowed);
-    walk w = start_walk(query);
-    while (w.squares > allowed_squares)
-        take_heaviest(&w);
-    if (w.squares == 0)
-        return 0;
-    *kept = portion_taken(&w);
-    uint32_t rest = (uint32_t)sqrt((double)w.squares) + 1;
-    return rest + kj_dense_terms_in(*kept) < goal ? rest : 0;
+static float allowed_rest(const kj_job *job, const kj_visit *visit) {
+    return job->queries.items[visit->row].boldness * (float)kj_goal_of(job, visit);
 }
 
-bool kj_prune_accept(const kj_job *job, kj_query *query, kj_portion kept, size_t documents,
-                     size_t postings, size_t hits) {
+static double whole_cost(const kj_job *job, const kj_query *query, size_t documents) {
+    double tiles = (double)documents / (double)job->plan.filter_tile.rows;
+    double starts = query->listed * job->plan.costs->list_start;
+    return starts + (query->list_work - starts) * tiles;
+}
+
+static double scan_cost(const kj_job *job, const kj_visit *visit) {
+    return job->plan.costs->scan_group * (double)visit->documents / KJ_GROUP;
+}
+
+static bool probing_pays(const kj_job *job, const kj_visit *visit) {
+    const kj_query *query = &job->queries.items[visit->row];
+    return job->plan.probe && kj_sums_only_rise(job) &&
+           allowed_rest(job, visit) < probe_rest * KJ_DOCUMENT_SCALE / 2 &&
+           (job->settings.prune == KJ_ON ||
+            whole_cost(job, query, visit->documents) > scan_cost(job, visit));
+}
+
+/* The sums of a query's first terms are lower bounds, so they give it a threshold to prune by. */
+static void probe(const kj_job *job, kj_worker *worker, kj_visit *visit, portion *kept) {
+    extend(kept, &job->queries.items[visit->row], probe_rest * KJ_DOCUMENT_SCALE);
+    kj_visit_add_lists(job, worker, visit, kept->listed);
+    float sum = kj_visit_cut_for_best(job, worker, visit);
+    kj_raise_threshold(job, visit->row,
+                       (sum - kj_most_overstated((uint32_t)kept->listed)) / visit->unit);
+}
+
+/* Whether to make candidates of the hits, or to repeat the visit with more terms. That is taken to
+ * cost the geometric mean of this attempt and a whole visit. */
+static bool accept(const kj_job *job, const kj_visit *visit, size_t hits) {
     if (job->settings.prune == KJ_ON)
         return true;
+    kj_query *query = &job->queries.items[visit->row];
     const kj_costs *costs = job->plan.costs;
-    double listed = kept.listed * costs->list_start + (double)postings * costs->posting;
-    double usual_list =
-        costs->list_start + job->plan.list_share * (double)documents * costs->posting;
-    double spent = listed + kj_impacts_cost(costs, kept, documents);
-    double whole = listed + (query->all.listed - kept.listed) * usual_list +
-                   kj_impacts_cost(costs, query->all, documents);
-    double rescoring = (double)hits * job->plan.rescoring;
-    bool accepted = rescoring <= whole + job->plan.rescoring;
-    query->credit += (float)(accepted ? whole - spent - rescoring : -spent - usual_list);
+    double spent =
+        (double)visit->listed * costs->list_start + (double)visit->postings * costs->posting;
+    double whole = fmax(whole_cost(job, query, visit->documents), spent);
+    double again = spent + sqrt(spent * whole) + scan_cost(job, visit);
+    double rescoring = (double)hits * job->plan.rescoring / 2; /* the best raise the threshold */
+    double unavoidable = (query->primed ? 1 : job->context->k) * job->plan.rescoring;
+    bool accepted = rescoring <= again + unavoidable;
+    query->credit += (float)(accepted ? whole - spent - rescoring : -spent - costs->visit);
     if (query->credit < 0) {
         query->boldness *= retreat;
         query->credit = 0;
     }
     return accepted;
+}
+
+/* A document that has spent much of its norm on the kept terms has little left for the others: by
+ * Cauchy-Schwarz, it has spent at least its sum over their norm. Makes each hit's sum its whole
+ * bound, and returns how many still reach the goal. */
+static size_t tighten(const kj_job *job, kj_worker *worker, kj_visit *visit, portion kept,
+                      size_t hits) {
+    const double longest = (KJ_DOCUMENT_SCALE + 1.0) / 0x1p16;
+    double per_squares = 1 / (double)(job->queries.items[visit->row].squares - kept.squares + 1);
+    double overstated = kj_most_overstated((uint32_t)kept.listed);
+    uint32_t goal = kj_goal_of(job, visit);
+    uint32_t *found = worker->found.items;
+    size_t reaching = 0;
+    for (size_t i = 0; i < hits; i++) {
+        double least = KJ_MAX(kj_hit_sum(found[i]) - overstated, 0);
+        double left = KJ_MAX(longest * longest - least * least * per_squares, 0);
+        uint32_t bound = kj_hit_sum(found[i]) + (uint32_t)(visit->rest * sqrt(left)) + 1;
+        found[reaching] = kj_hit(KJ_MIN(bound, UINT16_MAX), kj_hit_document(found[i]));
+        reaching += bound >= goal;
+    }
+    visit->rest = 0;
+    return reaching;
+}
+
+/* Leaves the accumulators at 0. `rest` bounds the terms that are not kept. */
+static bool attempt(const kj_job *job, kj_worker *worker, kj_visit *visit, portion kept,
+                    uint32_t rest) {
+    kj_visit_add_lists(job, worker, visit, kept.listed);
+    kj_visit_add_impacts(job, worker, visit);
+    visit->rest += rest;
+    size_t hits = kj_visit_collect(job, worker, visit, kj_cut_of(job, visit));
+    if (job->plan.probe && !visit->dense)
+        hits = tighten(job, worker, visit, kept, hits);
+    bool accepted = accept(job, visit, hits);
+    worker->work.counters[accepted ? KJ_TUNED_VISITS_PRUNED : KJ_TUNED_VISITS_REDONE]++;
+    if (accepted)
+        kj_candidates_add(job, worker, visit, hits, false);
+    visit->listed = visit->postings = visit->rest = 0;
+    return accepted;
+}
+
+bool kj_visit_pruned(const kj_job *job, kj_worker *worker, kj_visit *visit) {
+    const kj_query *query = &job->queries.items[visit->row];
+    portion kept = {0, query->squares};
+    if (probing_pays(job, visit))
+        probe(job, worker, visit, &kept);
+    float allowed = allowed_rest(job, visit);
+    while (job->settings.prune == KJ_ON || allowed > query->least_rest) {
+        extend(&kept, query, allowed);
+        uint32_t rest = (uint32_t)sqrt((double)kept.squares) + 1;
+        if (kept.squares == 0 || rest + kj_terms_in(query->runs.same) >= kj_goal_of(job, visit))
+            break;
+        if (attempt(job, worker, visit, kept, rest))
+            return true;
+        allowed = (float)(rest - 1) * shrink;
+    }
+    return false;
 }

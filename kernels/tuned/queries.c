@@ -25,24 +25,27 @@ static uint32_t class_of(uint32_t weight, uint32_t bits) {
     return (17u << bits) - 1 - ((octave << bits) + (weight >> (octave - bits)));
 }
 
-/* Puts room.terms in order: those with postings first, and each part by class. A rough order serves
- * runs and pruning, and takes two passes. Returns the number with postings. */
-static uint32_t order_terms(workspace room, uint32_t count, uint32_t dense_terms,
-                            uint32_t *ordered) {
+/* Puts room.terms into room.ordered: those with postings first, and each part by class. A rough
+ * order serves runs and pruning, and takes two passes. Returns the number with postings. */
+static uint32_t order_terms(workspace room, uint32_t count, const kj_job *job) {
+    uint32_t dense_terms = job->plan.dense_terms;
+    const kj_list_cost *costs = job->plan.prune ? job->list_costs.items : NULL;
     uint32_t next[(2 * OCTAVES << MOST_FRACTION_BITS) + 1];
     uint32_t bits = count > 128 ? MOST_FRACTION_BITS : count > 32 ? 3 : count > 8;
     uint32_t per_part = (uint32_t)OCTAVES << bits;
     memset(next, 0, (2 * per_part + 1) * sizeof *next);
     for (size_t i = 0; i < count; i++) {
         bool dense = kj_term_of(room.terms[i]) <= dense_terms;
-        room.classes[i] = dense * per_part + class_of(kj_weight_of(room.terms[i]), bits);
+        uint32_t weight = kj_weight_of(room.terms[i]);
+        weight = costs ? weight * costs[kj_term_of(room.terms[i])].discount >> 16 : weight;
+        room.classes[i] = dense * per_part + class_of(weight, bits);
         next[room.classes[i] + 1]++;
     }
     for (uint32_t rank = 1, sum = 0; rank <= 2 * per_part; rank++)
         next[rank] = sum += next[rank];
     uint32_t listed = next[per_part];
     for (size_t i = 0; i < count; i++)
-        ordered[next[room.classes[i]]++] = room.terms[i];
+        room.ordered[next[room.classes[i]]++] = room.terms[i];
     return listed;
 }
 
@@ -66,12 +69,12 @@ static uint32_t run_weight(const uint32_t *terms, size_t count, bool opposed) {
 
 /* From the light end, the longest runs for as long as their allowance lasts, then shorter ones. */
 static void divide_into_runs(const uint32_t *dense, size_t count, uint32_t weight_sum,
-                             kj_portion *portion) {
+                             kj_run_counts *runs) {
     double allowance = 0;
     for (size_t kind = KJ_RUN_KINDS - 1; kind > 0; kind--) {
         size_t length = kj_run_length(kind);
         allowance += overstatement[kind] * weight_sum;
-        for (; length <= count; count -= length, portion->runs[kind]++) {
+        for (; length <= count; count -= length, runs->of_kind[kind]++) {
             const uint32_t *run = dense + count - length;
             double excess =
                 (double)(length * run_weight(run, length, false) - sum_of_weights(run, length));
@@ -80,14 +83,14 @@ static void divide_into_runs(const uint32_t *dense, size_t count, uint32_t weigh
             allowance -= excess;
         }
     }
-    portion->runs[0] = (uint16_t)count;
+    runs->of_kind[0] = (uint16_t)count;
 }
 
 /* Returns the end of the words, which are at most two for a term. */
-static uint16_t *write_runs(const uint32_t *term, kj_portion portion, bool opposed,
+static uint16_t *write_runs(const uint32_t *term, kj_run_counts runs, bool opposed,
                             uint16_t *words) {
     for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++) {
-        for (size_t left = portion.runs[kind]; left > 0; left--) {
+        for (size_t left = runs.of_kind[kind]; left > 0; left--) {
             uint32_t weight = run_weight(term, kj_run_length(kind), opposed);
             *words++ = (uint16_t)(opposed ? weight : KJ_MAX(weight, KJ_LEAST_RUN_WEIGHT));
             for (size_t i = 0; i < kj_run_length(kind); i++)
@@ -114,20 +117,21 @@ static uint32_t find_opposed(const kj_job *job, const kj_row *row, workspace roo
 /* Returns the end of what it wrote at `terms`. */
 static uint32_t *write_ordered(const kj_job *job, const kj_row *row, workspace room,
                                kj_query *query, uint32_t *terms) {
-    uint32_t listed = order_terms(room, row->nnz, job->plan.dense_terms, room.ordered);
-    query->all.listed = (uint16_t)listed;
+    uint32_t listed = order_terms(room, row->nnz, job);
+    query->listed = (uint16_t)listed;
     memcpy(terms, room.ordered, listed * sizeof *terms);
     if (job->plan.dense_terms == 0)
         return terms + listed;
     uint32_t weight_sum = sum_of_weights(room.ordered, row->nnz);
     uint16_t *words = (void *)(terms + listed);
-    divide_into_runs(room.ordered + listed, row->nnz - listed, weight_sum, &query->all);
-    uint16_t *end = write_runs(room.ordered + listed, query->all, false, words);
+    query->runs.words = words;
+    divide_into_runs(room.ordered + listed, row->nnz - listed, weight_sum, &query->runs.same);
+    uint16_t *end = write_runs(room.ordered + listed, query->runs.same, false, words);
     if (job->dictionary.by_sign) {
         uint32_t opposed = find_opposed(job, row, room);
-        order_terms(room, opposed, job->plan.dense_terms, room.ordered);
-        divide_into_runs(room.ordered, opposed, weight_sum, &query->opposed);
-        end = write_runs(room.ordered, query->opposed, true, end);
+        order_terms(room, opposed, job);
+        divide_into_runs(room.ordered, opposed, weight_sum, &query->runs.opposed);
+        end = write_runs(room.ordered, query->runs.opposed, true, end);
     }
     return terms + listed + (end - words + 1) / 2;
 }
@@ -139,7 +143,7 @@ static uint32_t *make_query(const kj_job *job, size_t index, workspace room, uin
     kj_query *query = &job->queries.items[index];
     *query = (kj_query){.terms = terms,
                         .unit = factor * KJ_DOCUMENT_SCALE / 65536 / KJ_OUTWARD,
-                        .all.listed = (uint16_t)row->nnz};
+                        .listed = (uint16_t)row->nnz};
     kj_look_up_row(&job->dictionary, row, 0, row->nnz, room.terms);
     job->simd->quantise(row->weights, row->nnz, factor, room.weights);
     bool ordered = job->plan.prune || job->plan.dense_terms > 0;
@@ -150,15 +154,8 @@ static uint32_t *make_query(const kj_job *job, size_t index, workspace room, uin
         made[i] = kj_query_term(room.terms[i], room.weights[i]);
     terms = ordered ? write_ordered(job, row, room, query, terms) : terms + count;
     if (job->plan.prune)
-        kj_prune_prepare(query);
+        kj_prune_prepare(job, query);
     return terms;
-}
-
-static size_t features_before(kj_block rows, size_t end) {
-    size_t features = 0;
-    for (size_t i = 0; i < end; i++)
-        features += rows.rows[i].nnz;
-    return features;
 }
 
 bool kj_queries_make(kj_job *job) {
@@ -169,7 +166,7 @@ bool kj_queries_make(kj_job *job) {
                       : 1; /* query terms for a feature */
     if (!kj_fit(context, job->workspace, WORKSPACE_ARRAYS * longest * (size_t)context->threads) ||
         !kj_fit(context, job->queries, job->r.count) ||
-        !kj_fit(context, job->terms, each * features_before(job->r, job->r.count)))
+        !kj_fit(context, job->terms, each * kj_features_in(job->r)))
         return false;
 #pragma omp parallel num_threads(context->threads) if (kj_worth_threads(job->r.count))
     {
@@ -177,7 +174,7 @@ bool kj_queries_make(kj_job *job) {
         size_t part = (size_t)omp_get_thread_num();
         size_t first = job->r.count * part / parts;
         size_t end = job->r.count * (part + 1) / parts;
-        uint32_t *terms = job->terms.items + each * features_before(job->r, first);
+        uint32_t *terms = job->terms.items + each * kj_features_in((kj_block){job->r.rows, first});
         uint32_t *own = job->workspace.items + WORKSPACE_ARRAYS * longest * part;
         workspace room = {own, own + longest, own + 2 * longest, own + 3 * longest,
                           (void *)(own + 4 * longest)};

@@ -4,46 +4,39 @@
 
 #include "kernels/tuned/simd.h"
 
-/* The leading runs and listed terms of a query. */
 typedef struct {
-    uint16_t runs[KJ_RUN_KINDS];
-    uint16_t listed;
-} kj_portion;
-
-typedef struct {
-    /* Those with postings, then its runs, then its opposed runs. If it has runs or may be pruned,
-     * each part goes roughly from heavy to light. */
+    /* Those with postings. If it may be pruned, they go roughly by falling weight for their cost.
+     */
     const uint32_t *terms;
     double unit; /* a score times this, over the tile's reach, is at most the document's bound */
-    kj_portion all;
-    kj_portion opposed; /* dense terms of the other sign, whose products with it are negative */
-    uint8_t overflows;  /* recent visits at which its runs overflowed; see impacts.c */
-    bool primed;        /* whether its threshold rests on k documents */
+    uint16_t listed; /* the number of `terms` */
+    bool primed;     /* whether its threshold rests on k documents */
 
     /* These belong to candidates.h. */
     uint32_t waiting;
     double overstated; /* the most by which a waiting bound exceeds its score */
 
+    /* These belong to impacts.h and stream.h. */
+    kj_runs runs;
+    uint32_t rounding; /* the most by which its sums are too low */
+    uint8_t overflows; /* recent strips in which its runs overflowed */
+
     /* These belong to prune.h. */
-    uint64_t squares; /* of all its weights */
-    float least_rest; /* the norm of its lightest third: dropping less is not worth it */
+    uint64_t squares; /* of the weights of `terms` */
+    float list_work;  /* the nanoseconds of all its lists in a whole tile */
+    float least_rest; /* the norm of the last third of that work: dropping less is not worth it */
     float boldness;   /* the share of the threshold that dropped terms may take */
     float credit;     /* nanoseconds that pruning has saved this query */
 } kj_query;
 
-static inline const uint16_t *kj_query_runs(const kj_query *query) {
-    return (const void *)(query->terms + query->all.listed);
-}
-
-static inline uint32_t kj_runs_in(kj_portion portion) {
-    return (uint32_t)portion.runs[0] + portion.runs[1] + portion.runs[2];
-}
-
-static inline uint32_t kj_dense_terms_in(kj_portion portion) {
-    size_t terms = 0;
-    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++)
-        terms += portion.runs[kind] * kj_run_length(kind);
-    return (uint32_t)terms;
-}
+/* What the strips of impacts need of one query, close together. */
+typedef struct {
+    kj_runs runs;
+    uint16_t *sums;
+    uint32_t documents; /* that it meets, in whole lines */
+    uint16_t fetched;   /* words of its runs, ahead of their use */
+    uint8_t overflows;
+    bool was_apart;
+} kj_summing;
 
 #endif

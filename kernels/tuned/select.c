@@ -6,6 +6,17 @@
 
 enum { FEW = 24 };
 
+bool kj_offering_fit(kj_context *context, kj_offering *offering, size_t documents) {
+    return kj_fit(context, offering->ids, documents) &&
+           kj_fit(context, offering->scores, documents + 1) &&
+           kj_fit(context, offering->sorted, documents);
+}
+
+void kj_offering_take_ids(kj_offering *offering, const kj_tile *tile) {
+    for (size_t document = 0; document < tile->count; document++)
+        offering->ids.items[document] = tile->documents[document].row.id;
+}
+
 /* Drops scores that at least `wanted` others beat. Returns how many are left. */
 static size_t keep_best(uint32_t *ids, uint64_t *scores, size_t count, size_t wanted) {
     kj_histogram histogram;

@@ -11,6 +11,7 @@ enum {
     KJ_MOST_DOCUMENTS = 65536 - KJ_GROUP,
     KJ_MOST_EXACT_DOCUMENTS = 65536,
     KJ_POSTINGS_SLACK = 64, /* readable items after the last posting */
+    KJ_EXACT_MAXIMA = 32,
     KJ_STAGED = 2048,
     KJ_STAGE_ITEMS = KJ_STAGED + 800,
 };
@@ -64,11 +65,12 @@ typedef struct {
     double *staged_products;
 } kj_exact_view;
 
-/* A dense term has an impact, a byte, for every document. Those of term t start at t * documents,
+/* A dense term has an impact, a byte, for every document. Those of term t start at t * stride,
  * in the order of kj_impact_place. */
 typedef struct {
     const uint8_t *bytes;
-    size_t documents;
+    size_t stride;
+    size_t documents; /* in whole lines */
 } kj_impacts_view;
 
 /* A line's first 32 documents take the low bytes of its words, and the others the high bytes. */
@@ -82,12 +84,28 @@ static inline uint32_t kj_impact_place(uint32_t document) {
 enum { KJ_RUN_KINDS = 3 };
 enum { KJ_LEAST_RUN_WEIGHT = 256 }; /* so that a shared term never leaves an accumulator at 0 */
 typedef struct {
+    uint16_t of_kind[KJ_RUN_KINDS];
+} kj_run_counts;
+
+typedef struct {
     const uint16_t *words;
-    uint16_t counts[KJ_RUN_KINDS];
+    kj_run_counts same;
+    kj_run_counts opposed; /* these follow: terms of the other sign, whose products are negative */
 } kj_runs;
 
 static inline size_t kj_run_length(size_t kind) {
     return kind == 0 ? 1 : kind == 1 ? 3 : 8;
+}
+
+static inline uint32_t kj_runs_in(kj_run_counts runs) {
+    return (uint32_t)runs.of_kind[0] + runs.of_kind[1] + runs.of_kind[2];
+}
+
+static inline uint32_t kj_terms_in(kj_run_counts runs) {
+    size_t terms = 0;
+    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++)
+        terms += runs.of_kind[kind] * kj_run_length(kind);
+    return (uint32_t)terms;
 }
 
 /* An accumulator's value above its document. */
@@ -103,6 +121,13 @@ static inline size_t kj_hit_document(uint32_t hit) {
     return hit & 0xFFFF;
 }
 
+/* A goal for each document. An accumulator reaches it if it is not 0, and if
+ * (accumulator + rest) * factor >> 16 does; the sum stops at 65535. */
+typedef struct {
+    const uint16_t *items;
+    uint16_t factor, rest;
+} kj_goals;
+
 typedef struct {
     kj_weight_summary (*summarise)(const float *weights, size_t count);
 
@@ -114,28 +139,34 @@ typedef struct {
      * documents, times 2^16. */
     size_t (*add_postings)(uint16_t *accumulators, kj_postings_view lists, kj_query_terms terms);
 
-    /* For each run, accumulators[document] += weight * word >> 16, stopping at 65535. The sum of
-     * the document's impacts is the high byte of `word`; the low byte is 0 in a line's first half,
-     * and the neighbouring sum in its second. With `apart`, or in groups near one where bytes
+    /* Makes sums[document] the total of weight * word >> 16 over the runs, stopping at 65535. The
+     * sum of the document's impacts is the high byte of `word`; the low byte is 0 in a line's first
+     * half, and the neighbouring sum in its second. With `apart`, or in lines near one where bytes
      * overflow, each term is multiplied alone. Returns the documents that overflow made it do
-     * again. */
-    size_t (*add_impacts)(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs,
-                          bool apart);
+     * again.
+     *
+     * The opposed runs are then taken off, stopping at 1, and rounded the other way: each impact
+     * counts 1 less, their sum stops at 255, and the low byte of `word` is 0. With `add`, the
+     * result is added to the sums, stopping at 65535. */
+    size_t (*sum_impacts)(uint16_t *sums, kj_impacts_view impacts, const kj_runs *runs, bool apart,
+                          bool add);
 
-    /* The reverse, stopping at 0, and rounded the other way: each impact counts 1 less, their sum
-     * stops at 255, and the low byte of `word` is 0. */
-    void (*subtract_impacts)(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs);
+    /* Adds to the sums what sum_impacts would give with a run for each term alone, whose weight is
+     * raised to KJ_LEAST_RUN_WEIGHT. It overwrites the weights. */
+    void (*add_single_impacts)(uint16_t *sums, kj_impacts_view impacts, const uint32_t *terms,
+                               uint32_t *weights, size_t count);
 
-    /* Like add_impacts, with a run for each term alone, whose weight is raised to
-     * KJ_LEAST_RUN_WEIGHT. Here `impacts.documents` need only be whole lines. It overwrites the
-     * weights. */
-    void (*add_single_impacts)(uint16_t *accumulators, kj_impacts_view impacts,
-                               const uint32_t *terms, uint32_t *weights, size_t count);
+    /* accumulators[document] += sums[document], stopping at 65535. */
+    void (*add_sums)(uint16_t *accumulators, const uint16_t *sums, size_t documents);
 
     /* Writes a kj_hit for each accumulator that reaches `cut`, which is at least 1, in order.
      * Clears every accumulator, or with `keep_rest` only those. Returns their number. */
     size_t (*collect)(uint16_t *accumulators, size_t documents, uint16_t cut, bool keep_rest,
                       uint32_t *hits);
+
+    /* Writes a kj_hit for each accumulator that reaches its goal, in order, and changes none. */
+    size_t (*find_reaching)(const uint16_t *accumulators, size_t documents, kj_goals goals,
+                            uint32_t *hits);
 
     /* Folds the accumulators into `count` maxima, each of every count-th one. Returns the highest
      * multiple of 16 that `wanted` of them reach. `count` is whole groups, at most `documents`. */
@@ -147,6 +178,10 @@ typedef struct {
      * KJ_STAGED, the stage holds their documents. */
     size_t (*add_exact)(double *sums, kj_exact_view lists, const uint32_t *terms,
                         const float *weights, size_t count);
+
+    /* Folds the sums into KJ_EXACT_MAXIMA maxima, each of every so-manyth one and of 0. Returns the
+     * highest of those that `wanted` of them reach, which is at most their number. */
+    double (*cut_for_best_exact)(const double *sums, size_t documents, size_t wanted);
 
     /* Writes the documents whose sums reach `cut`, which is above 0, and clears all other sums. */
     size_t (*collect_exact)(double *sums, size_t documents, double cut, uint32_t *found);

@@ -12,8 +12,8 @@
 #include "kernels/tuned/simd.h"
 
 #define LOOPS                                                                                      \
-    summarise, quantise, add_postings, add_impacts, subtract_impacts, add_single_impacts, collect, \
-        cut_for_best, add_exact, collect_exact
+    summarise, quantise, add_postings, sum_impacts, add_single_impacts, add_sums, collect,         \
+        find_reaching, cut_for_best, add_exact, cut_for_best_exact, collect_exact
 #define UNROLLED _Pragma("GCC unroll 16")
 
 enum {
@@ -211,7 +211,7 @@ INLINED void add_run(span_sums *sums, kj_impacts_view span, vector weight, const
                      size_t length, size_t vectors, bool lower) {
     vector totals[SPAN];
     UNROLLED for (size_t i = 0; i < length; i++) {
-        const uint8_t *impacts = span.bytes + terms[i] * span.documents;
+        const uint8_t *impacts = span.bytes + terms[i] * span.stride;
         UNROLLED for (size_t v = 0; v < vectors; v++) {
             vector more = load(impacts + v * WIDTH);
             more = lower ? subtract_8(more, each_16(0x0101)) : more;
@@ -227,98 +227,111 @@ INLINED void add_run(span_sums *sums, kj_impacts_view span, vector weight, const
     }
 }
 
-INLINED void add_runs(span_sums *sums, kj_impacts_view span, kj_runs runs, bool apart,
-                      size_t vectors, bool lower) {
+/* Returns the end of the runs' words. */
+INLINED const uint16_t *sum_runs(span_sums *sums, kj_impacts_view span, const uint16_t *run,
+                                 const kj_run_counts *counts, bool apart, size_t vectors,
+                                 bool lower) {
     UNROLLED for (size_t v = 0; v < vectors; v++) sums->low[v] = sums->high[v] = each_16(0);
     sums->most = each_16(0);
-    const uint16_t *run = runs.words;
     UNROLLED for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++) {
         size_t length = kj_run_length(kind);
         size_t together = apart ? 1 : length;
-        for (size_t left = runs.counts[kind]; left > 0; left--, run += 1 + length)
+        for (size_t left = counts->of_kind[kind]; left > 0; left--, run += 1 + length)
             for (size_t i = 0; i < length; i += together)
                 add_run(sums, span, each_16(run[0]), run + 1 + i, together, vectors, lower);
     }
+    return run;
 }
 
-INLINED void apply(uint16_t *accumulators, const span_sums *sums, size_t vectors, bool lower) {
+/* Where the sums of a vector's low bytes go. Those of its high bytes go half a line further. */
+INLINED size_t place_of_low(size_t v) {
+    return v / LINE_VECTORS * KJ_LINE + v % LINE_VECTORS * WORDS;
+}
+
+INLINED void add_span(span_sums *sums, const uint16_t *from, size_t vectors) {
     UNROLLED for (size_t v = 0; v < vectors; v++) {
-        uint16_t *low = accumulators + v / LINE_VECTORS * KJ_LINE + v % LINE_VECTORS * WORDS;
-        uint16_t *high = low + KJ_LINE / 2;
-        store(low, lower ? subtract_16(load(low), sums->low[v]) : add_16(load(low), sums->low[v]));
-        store(high,
-              lower ? subtract_16(load(high), sums->high[v]) : add_16(load(high), sums->high[v]));
+        sums->low[v] = add_16(sums->low[v], load(from + place_of_low(v)));
+        sums->high[v] = add_16(sums->high[v], load(from + place_of_low(v) + KJ_LINE / 2));
     }
 }
 
-INLINED size_t add_span(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs, bool apart,
-                        size_t first, size_t vectors) {
-    kj_impacts_view span = {impacts.bytes + first, impacts.documents};
+INLINED void store_span(uint16_t *to, const span_sums *sums, size_t vectors) {
+    UNROLLED for (size_t v = 0; v < vectors; v++) {
+        store(to + place_of_low(v), sums->low[v]);
+        store(to + place_of_low(v) + KJ_LINE / 2, sums->high[v]);
+    }
+}
+
+INLINED vector lower_to_one(vector sums, vector less) {
+    return max_16(subtract_16(sums, less), min_16(sums, each_16(1)));
+}
+
+INLINED size_t sum_span(uint16_t *to, kj_impacts_view span, const kj_runs *runs, bool apart,
+                        bool add, size_t vectors) {
     span_sums sums;
-    if (!apart) {
-        add_runs(&sums, span, runs, false, vectors, false);
-        if (!any_full_8(sums.most)) {
-            apply(accumulators + first, &sums, vectors, false);
-            return 0;
+    const uint16_t *opposed = NULL;
+    if (!apart)
+        opposed = sum_runs(&sums, span, runs->words, &runs->same, false, vectors, false);
+    bool overflowed = !apart && any_full_8(sums.most);
+    if (apart || overflowed)
+        opposed = sum_runs(&sums, span, runs->words, &runs->same, true, vectors, false);
+    if (kj_runs_in(runs->opposed) > 0) {
+        span_sums less;
+        sum_runs(&less, span, opposed, &runs->opposed, false, vectors, true);
+        UNROLLED for (size_t v = 0; v < vectors; v++) {
+            sums.low[v] = lower_to_one(sums.low[v], less.low[v]);
+            sums.high[v] = lower_to_one(sums.high[v], less.high[v]);
         }
     }
-    add_runs(&sums, span, runs, true, vectors, false);
-    apply(accumulators + first, &sums, vectors, false);
-    return apart ? 0 : vectors * WIDTH;
+    if (add)
+        add_span(&sums, to, vectors);
+    store_span(to, &sums, vectors);
+    return overflowed ? vectors * WIDTH : 0;
 }
 
-/* A group is a whole number of spans, or half of one. */
-TARGET static size_t add_impacts(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs,
-                                 bool apart) {
+TARGET static size_t sum_impacts(uint16_t *sums, kj_impacts_view impacts, const kj_runs *runs,
+                                 bool apart, bool add) {
     size_t repeated = 0;
-    size_t first = 0;
-    for (; first + (size_t)SPAN * WIDTH <= impacts.documents; first += (size_t)SPAN * WIDTH)
-        repeated += add_span(accumulators, impacts, runs, apart, first, SPAN);
-    if (SPAN * WIDTH > KJ_GROUP && first < impacts.documents)
-        repeated += add_span(accumulators, impacts, runs, apart, first, SPAN / 2);
+    UNROLLED for (size_t vectors = SPAN; vectors >= LINE_VECTORS; vectors /= 2) {
+        for (size_t step = vectors * WIDTH; impacts.documents >= step; impacts.documents -= step) {
+            repeated += sum_span(sums, impacts, runs, apart, add, vectors);
+            sums += step;
+            impacts.bytes += step;
+        }
+    }
     return repeated;
 }
 
-INLINED void subtract_span(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs,
-                           size_t first, size_t vectors) {
-    span_sums sums;
-    add_runs(&sums, (kj_impacts_view){impacts.bytes + first, impacts.documents}, runs, false,
-             vectors, true);
-    apply(accumulators + first, &sums, vectors, true);
-}
-
-TARGET static void subtract_impacts(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs) {
-    size_t first = 0;
-    for (; first + (size_t)SPAN * WIDTH <= impacts.documents; first += (size_t)SPAN * WIDTH)
-        subtract_span(accumulators, impacts, runs, first, SPAN);
-    if (SPAN * WIDTH > KJ_GROUP && first < impacts.documents)
-        subtract_span(accumulators, impacts, runs, first, SPAN / 2);
-}
-
-INLINED void add_singles(uint16_t *accumulators, kj_impacts_view span, const uint32_t *terms,
+INLINED void add_singles(uint16_t *to, kj_impacts_view span, const uint32_t *terms,
                          const uint32_t *weights, size_t count, size_t vectors) {
-    span_sums sums;
-    UNROLLED for (size_t v = 0; v < vectors; v++) sums.low[v] = sums.high[v] = each_16(0);
+    span_sums sums = {0};
+    add_span(&sums, to, vectors);
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++)
         add_run(&sums, span, each_32(weights[i]), &(uint16_t){(uint16_t)terms[i]}, 1, vectors,
                 false);
-    apply(accumulators, &sums, vectors, false);
+    store_span(to, &sums, vectors);
 }
 
-TARGET static void add_single_impacts(uint16_t *accumulators, kj_impacts_view impacts,
+TARGET static void add_single_impacts(uint16_t *sums, kj_impacts_view impacts,
                                       const uint32_t *terms, uint32_t *weights, size_t count) {
     /* A weight in both halves of its item fills a vector by a load alone. */
 #pragma omp simd
     for (size_t i = 0; i < count; i++)
         weights[i] = KJ_MAX(weights[i], KJ_LEAST_RUN_WEIGHT) * 0x10001;
-    size_t first = 0;
     UNROLLED for (size_t vectors = SPAN; vectors >= LINE_VECTORS; vectors /= 2) {
-        for (; first + vectors * WIDTH <= impacts.documents; first += vectors * WIDTH)
-            add_singles(accumulators + first,
-                        (kj_impacts_view){impacts.bytes + first, impacts.documents}, terms, weights,
-                        count, vectors);
+        for (size_t step = vectors * WIDTH; impacts.documents >= step; impacts.documents -= step) {
+            add_singles(sums, impacts, terms, weights, count, vectors);
+            sums += step;
+            impacts.bytes += step;
+        }
     }
+}
+
+TARGET static void add_sums(uint16_t *accumulators, const uint16_t *sums, size_t documents) {
+    for (size_t first = 0; first < documents; first += KJ_GROUP)
+        UNROLLED for (size_t at = first; at < first + KJ_GROUP; at += WORDS)
+            store(accumulators + at, add_16(load(accumulators + at), load(sums + at)));
 }
 
 INLINED uint32_t *collect_group(uint16_t *accumulators, size_t first, vector cuts, uint32_t *hits) {
@@ -349,6 +362,35 @@ TARGET static size_t collect(uint16_t *accumulators, size_t documents, uint16_t 
         if (!keep_rest)
             UNROLLED for (size_t v = 0; v < GROUP_VECTORS; v++)
                 store(group + v * WORDS, each_16(0));
+    }
+    return (size_t)(end - hits);
+}
+
+/* Above 0 where an accumulator reaches its goal. */
+INLINED vector margins(const uint16_t *accumulators, kj_goals goals, size_t at) {
+    vector sums = load(accumulators + at);
+    vector bounds = high_product_16(add_16(sums, each_16(goals.rest)), each_16(goals.factor));
+    return min_16(subtract_16(add_16(bounds, each_16(1)), load(goals.items + at)), sums);
+}
+
+TARGET static size_t find_reaching(const uint16_t *accumulators, size_t documents, kj_goals goals,
+                                   uint32_t *hits) {
+    uint32_t *end = hits;
+    for (size_t first = 0; first < documents; first += KJ_GROUP) {
+        vector most = margins(accumulators, goals, first);
+        UNROLLED for (size_t at = WORDS; at < KJ_GROUP; at += WORDS) most |=
+            margins(accumulators, goals, first + at);
+        if (__builtin_expect(reaching_16(most, each_16(1)) == 0, 1))
+            continue;
+        for (size_t half = first; half < first + KJ_GROUP; half += 64) {
+            uint64_t reached = 0;
+            UNROLLED for (size_t at = 0; at < 64; at += WORDS) reached |=
+                (uint64_t)reaching_16(margins(accumulators, goals, half + at), each_16(1)) << at;
+            for (; reached; reached &= reached - 1) {
+                size_t document = half + (size_t)__builtin_ctzll(reached);
+                *end++ = kj_hit(accumulators[document], document);
+            }
+        }
     }
     return (size_t)(end - hits);
 }
@@ -410,7 +452,8 @@ TARGET static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t
         for (const piece *next = pieces; next < last;) {
             lists.staged_documents = all_documents + (added < KJ_STAGED ? added : 0);
             size_t staged = 0;
-            for (const piece *end = next + KJ_MIN(last - next, PIECES_A_SPELL); next < end; next++) {
+            for (const piece *end = next + KJ_MIN(last - next, PIECES_A_SPELL); next < end;
+                 next++) {
                 prefetch_exact_piece(lists, next + PIECES_AHEAD);
                 staged = stage_exact_piece(lists, *next, weights[next->tag], staged);
             }
@@ -419,6 +462,29 @@ TARGET static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t
         }
     }
     return added;
+}
+
+INLINED doubles larger_of(doubles a, doubles b) {
+    longs first = a > b;
+    return (doubles)(((longs)a & first) | ((longs)b & ~first));
+}
+
+TARGET static double cut_for_best_exact(const double *sums, size_t documents, size_t wanted) {
+    enum { VECTORS = KJ_EXACT_MAXIMA / DOUBLES };
+    doubles maxima[VECTORS] = {{0}};
+    for (const doubles *some = (const void *)sums;
+         some < (const doubles *)(const void *)(sums + documents); some += VECTORS)
+        UNROLLED for (size_t v = 0; v < VECTORS; v++) maxima[v] = larger_of(some[v], maxima[v]);
+    longs reaching[VECTORS] = {{0}};
+    for (size_t i = 0; i < KJ_EXACT_MAXIMA; i++)
+        UNROLLED for (size_t v = 0; v < VECTORS; v++) reaching[v] -=
+            maxima[i / DOUBLES][i % DOUBLES] >= maxima[v];
+    doubles cuts = {0};
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) cuts =
+        larger_of((doubles)((longs)maxima[v] & (reaching[v] >= (int64_t)wanted)), cuts);
+    double cut = 0;
+    UNROLLED for (size_t i = 0; i < DOUBLES; i++) cut = KJ_MAX(cut, cuts[i]);
+    return cut;
 }
 
 TARGET static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t *found) {

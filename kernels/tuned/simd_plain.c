@@ -45,11 +45,11 @@ static size_t add_postings(uint16_t *accumulators, kj_postings_view lists, kj_qu
 }
 
 /* Adds up one run's impacts in the line at `bytes`, less `less` each, stopping at 255. */
-static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size_t documents,
+static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size_t stride,
                              const uint16_t *terms, size_t length, uint8_t less) {
     memset(total, 0, KJ_LINE);
     for (size_t i = 0; i < length; i++) {
-        const uint8_t *impacts = bytes + terms[i] * documents;
+        const uint8_t *impacts = bytes + terms[i] * stride;
         for (size_t at = 0; at < KJ_LINE; at++) {
             uint8_t impact = (uint8_t)(KJ_MAX(impacts[at], less) - less);
             uint8_t room = (uint8_t)~total[at];
@@ -81,19 +81,18 @@ static inline void add_weighted(uint16_t *restrict line, const uint16_t *restric
     }
 }
 
-/* Adds all runs to one line's `sums`, and returns whether bytes overflowed. */
-static inline bool add_runs(uint16_t *sums, kj_impacts_view line, kj_runs runs, bool apart,
-                            bool lower) {
+/* Makes one line's `sums` the total of the runs, and returns whether bytes overflowed. */
+static inline bool sum_runs(uint16_t *sums, kj_impacts_view line, const uint16_t *run,
+                            kj_run_counts counts, bool apart, bool lower) {
     uint8_t most[KJ_LINE] = {0};
-    const uint16_t *run = runs.words;
+    memset(sums, 0, KJ_LINE * sizeof *sums);
     for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++) {
         size_t length = kj_run_length(kind);
         size_t together = apart ? 1 : length;
-        for (size_t left = runs.counts[kind]; left > 0; left--, run += 1 + length) {
+        for (size_t left = counts.of_kind[kind]; left > 0; left--, run += 1 + length) {
             for (size_t i = 0; i < length; i += together) {
                 uint16_t words[HALF];
-                add_bytes((uint8_t *)words, line.bytes, line.documents, run + 1 + i, together,
-                          lower);
+                add_bytes((uint8_t *)words, line.bytes, line.stride, run + 1 + i, together, lower);
                 if (together > 1)
                     raise_bytes(most, (uint8_t *)words);
                 add_weighted(sums, words, run[0], lower ? 0xFF00 : 0xFFFF);
@@ -103,29 +102,36 @@ static inline bool add_runs(uint16_t *sums, kj_impacts_view line, kj_runs runs, 
     return memchr(most, UINT8_MAX, sizeof most) != NULL;
 }
 
-static size_t add_impacts(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs,
-                          bool apart) {
-    size_t repeated = 0;
-    for (size_t first = 0; first < impacts.documents; first += KJ_LINE) {
-        kj_impacts_view line = {impacts.bytes + first, impacts.documents};
-        uint16_t before[KJ_LINE];
-        memcpy(before, accumulators + first, sizeof before);
-        if (add_runs(accumulators + first, line, runs, apart, false)) {
-            add_runs(memcpy(accumulators + first, before, sizeof before), line, runs, true, false);
-            repeated += KJ_LINE;
-        }
-    }
-    return repeated;
+static void subtract_opposed(uint16_t *sums, kj_impacts_view line, const kj_runs *runs) {
+    uint16_t less[KJ_LINE];
+    const uint16_t *words = runs->words + kj_runs_in(runs->same) + kj_terms_in(runs->same);
+    sum_runs(less, line, words, runs->opposed, false, true);
+    for (size_t at = 0; at < KJ_LINE; at++)
+        sums[at] = sums[at] > less[at] ? (uint16_t)(sums[at] - less[at]) : sums[at] > 0;
 }
 
-static void subtract_impacts(uint16_t *accumulators, kj_impacts_view impacts, kj_runs runs) {
+static void add_line(uint16_t *restrict to, const uint16_t *restrict line) {
+    for (size_t at = 0; at < KJ_LINE; at++)
+        to[at] = add_up_to_limit(to[at], line[at]);
+}
+
+static size_t sum_impacts(uint16_t *sums, kj_impacts_view impacts, const kj_runs *runs, bool apart,
+                          bool add) {
+    size_t repeated = 0;
     for (size_t first = 0; first < impacts.documents; first += KJ_LINE) {
-        uint16_t sums[KJ_LINE] = {0};
-        add_runs(sums, (kj_impacts_view){impacts.bytes + first, impacts.documents}, runs, false,
-                 true);
-        for (size_t at = 0; at < KJ_LINE; at++)
-            accumulators[first + at] -= KJ_MIN(sums[at], accumulators[first + at]);
+        kj_impacts_view line = {impacts.bytes + first, impacts.stride, KJ_LINE};
+        uint16_t own[KJ_LINE];
+        if (sum_runs(own, line, runs->words, runs->same, apart, false)) {
+            sum_runs(own, line, runs->words, runs->same, true, false);
+            repeated += KJ_LINE;
+        }
+        if (kj_runs_in(runs->opposed) > 0)
+            subtract_opposed(own, line, runs);
+        if (add)
+            add_line(own, sums + first);
+        memcpy(sums + first, own, sizeof own);
     }
+    return repeated;
 }
 
 static void add_single_impacts(uint16_t *accumulators, kj_impacts_view impacts,
@@ -134,7 +140,7 @@ static void add_single_impacts(uint16_t *accumulators, kj_impacts_view impacts,
         weights[i] = KJ_MAX(weights[i], KJ_LEAST_RUN_WEIGHT);
         for (size_t first = 0; first < impacts.documents; first += KJ_LINE) {
             uint16_t words[HALF];
-            memcpy(words, impacts.bytes + terms[i] * impacts.documents + first, sizeof words);
+            memcpy(words, impacts.bytes + terms[i] * impacts.stride + first, sizeof words);
             add_weighted(accumulators + first, words, (uint16_t)weights[i], 0xFFFF);
         }
     }
@@ -170,6 +176,31 @@ static size_t collect(uint16_t *accumulators, size_t documents, uint16_t cut, bo
     }
     if (!keep_rest)
         memset(accumulators, 0, documents * sizeof *accumulators);
+    return count;
+}
+
+static void add_sums(uint16_t *accumulators, const uint16_t *sums, size_t documents) {
+    for (size_t first = 0; first < documents; first += KJ_LINE)
+        add_line(accumulators + first, sums + first);
+}
+
+static inline bool reaches(const uint16_t *accumulators, kj_goals goals, size_t document) {
+    uint16_t sum = accumulators[document];
+    return (sum != 0) &
+           (high_product(add_up_to_limit(sum, goals.rest), goals.factor) >= goals.items[document]);
+}
+
+static size_t find_reaching(const uint16_t *accumulators, size_t documents, kj_goals goals,
+                            uint32_t *hits) {
+    size_t count = 0;
+    for (size_t first = 0; first < documents; first += HALF) {
+        uint16_t any = 0;
+        for (size_t at = 0; at < HALF; at++)
+            any |= reaches(accumulators, goals, first + at);
+        for (size_t document = first; any && document < first + HALF; document++)
+            if (reaches(accumulators, goals, document))
+                hits[count++] = kj_hit(accumulators[document], document);
+    }
     return count;
 }
 
@@ -211,6 +242,21 @@ static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t *terms
     return added;
 }
 
+static double cut_for_best_exact(const double *sums, size_t documents, size_t wanted) {
+    double maxima[KJ_EXACT_MAXIMA] = {0};
+    for (size_t first = 0; first < documents; first += KJ_EXACT_MAXIMA)
+        for (size_t at = 0; at < KJ_EXACT_MAXIMA; at++)
+            maxima[at] = KJ_MAX(maxima[at], sums[first + at]);
+    double cut = 0;
+    for (size_t i = 0; i < KJ_EXACT_MAXIMA; i++) {
+        size_t reaching = 0;
+        for (size_t at = 0; at < KJ_EXACT_MAXIMA; at++)
+            reaching += maxima[at] >= maxima[i];
+        cut = KJ_MAX(cut, reaching >= wanted ? maxima[i] : 0);
+    }
+    return cut;
+}
+
 static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t *found) {
     size_t count = 0;
     for (size_t document = 0; document < documents; document++) {
@@ -222,9 +268,9 @@ static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t
     return count;
 }
 
-const kj_simd kj_simd_plain = {summarise,        quantise,           add_postings, add_impacts,
-                               subtract_impacts, add_single_impacts, collect,      cut_for_best,
-                               add_exact,        collect_exact};
+const kj_simd kj_simd_plain = {
+    summarise, quantise,      add_postings, sum_impacts, add_single_impacts, add_sums,
+    collect,   find_reaching, cut_for_best, add_exact,   cut_for_best_exact, collect_exact};
 
 const kj_simd *kj_simd_for(kj_isa isa) {
 #if defined(__x86_64__)

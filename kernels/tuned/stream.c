@@ -7,7 +7,8 @@
 
 enum { PART = 1024, AHEAD = 2 };
 
-/* Both sides have the documents' scale, since impacts stop at the largest accumulator. */
+/* Both sides have the documents' scale, since impacts stop at the largest accumulator. Each shared
+ * term has a multiply of its own, which may lose under 1. */
 bool kj_stream_prepare(kj_job *job) {
     size_t width = kj_stream_width(job->r.count);
     size_t bytes = ((size_t)job->dictionary.count + 1) * width;
@@ -18,8 +19,8 @@ bool kj_stream_prepare(kj_job *job) {
     for (uint32_t query = 0; query < job->r.count; query++) {
         const kj_row *row = &job->r.rows[query];
         double factor = KJ_DOCUMENT_SCALE * job->per_norm.items[query];
-        job->queries.items[query] =
-            (kj_query){.unit = factor * KJ_DOCUMENT_SCALE / 65536 / KJ_OUTWARD};
+        job->queries.items[query] = (kj_query){
+            .unit = factor * KJ_DOCUMENT_SCALE / 65536 / KJ_OUTWARD, .rounding = row->nnz};
         for (size_t first = 0; first < row->nnz; first += PART) {
             uint32_t terms[PART];
             uint32_t weights[PART];
@@ -34,7 +35,8 @@ bool kj_stream_prepare(kj_job *job) {
 }
 
 static void add_document(const kj_job *job, const kj_row *row, double factor, uint16_t *sums) {
-    kj_impacts_view impacts = {job->query_impacts.items, kj_stream_width(job->r.count)};
+    size_t width = kj_stream_width(job->r.count);
+    kj_impacts_view impacts = {job->query_impacts.items, width, width};
     for (size_t first = 0; first < row->nnz; first += PART) {
         uint32_t terms[PART];
         uint32_t weights[PART];
@@ -56,8 +58,8 @@ void kj_stream_tile(const kj_job *job, kj_worker *worker) {
         if (document < tile->count)
             add_document(job, &tile->documents[document].row, KJ_DOCUMENT_SCALE / tile->reach,
                          sums);
-        uint16_t *to = worker->filter.streamed.items + document;
         for (size_t query = 0; query < queries; query++)
-            to[query * (worker->documents + KJ_STREAM_SKEW)] = sums[query];
+            kj_sums_at(worker, query)[document] = sums[query];
     }
+    worker->work.counters[KJ_TUNED_DENSE_LANES] += queries * tile->features;
 }

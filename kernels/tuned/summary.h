@@ -13,6 +13,18 @@ typedef struct {
 /* Also writes each row's norm. */
 kj_block_summary kj_summarise(const kj_context *context, kj_block rows, double *norms);
 
+static inline size_t kj_features_in(kj_block rows) {
+    size_t features = 0;
+    for (size_t i = 0; i < rows.count; i++)
+        features += rows.rows[i].nnz;
+    return features;
+}
+
+static inline size_t kj_block_bytes(kj_block block) {
+    return block.count * sizeof(kj_row) +
+           kj_features_in(block) * (sizeof(uint32_t) + sizeof(float));
+}
+
 /* Whether a loop over so many rows repays waking the other threads. */
 static inline bool kj_worth_threads(size_t rows) {
     return rows >= 512;

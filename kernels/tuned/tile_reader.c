@@ -4,21 +4,13 @@
 
 #include "base/memory.h"
 
-void kj_tile_reader_start(kj_tile_reader *reader, const kj_tile *tile,
-                          const kj_dictionary *dictionary, bool with_weights) {
-    reader->tile = tile;
-    reader->dictionary = dictionary;
-    reader->with_weights = with_weights || dictionary->by_sign;
-    reader->document = reader->offset = 0;
-}
-
 static void repeat(uint16_t *to, uint16_t value, size_t count) {
     for (const uint16_t *end = to + count; to < end; to += KJ_READ_SLACK)
         for (size_t i = 0; i < KJ_READ_SLACK; i++)
             to[i] = value;
 }
 
-bool kj_tile_reader_next(kj_tile_reader *reader) {
+bool kj_tile_reader_next(kj_tile_reader *reader, kj_features *part) {
     enum { AHEAD = 3 };
     const kj_tile *tile = reader->tile;
     size_t count = 0;
@@ -27,10 +19,10 @@ bool kj_tile_reader_next(kj_tile_reader *reader) {
             kj_prefetch_row(&tile->documents[reader->document + AHEAD].row, reader->with_weights);
         const kj_row *row = &tile->documents[reader->document].row;
         size_t taken = KJ_MIN(row->nnz - reader->offset, KJ_READ_AT_ONCE - count);
-        memcpy(reader->terms + count, row->dims + reader->offset, taken * sizeof(uint32_t));
+        memcpy(part->terms + count, row->dims + reader->offset, taken * sizeof(uint32_t));
         if (reader->with_weights)
-            memcpy(reader->weights + count, row->weights + reader->offset, taken * sizeof(float));
-        repeat(reader->documents + count, (uint16_t)reader->document, taken);
+            memcpy(part->weights + count, row->weights + reader->offset, taken * sizeof(float));
+        repeat(part->documents + count, (uint16_t)reader->document, taken);
         count += taken;
         reader->offset += taken;
         if (reader->offset == row->nnz) {
@@ -38,7 +30,7 @@ bool kj_tile_reader_next(kj_tile_reader *reader) {
             reader->offset = 0;
         }
     }
-    kj_look_up_terms(reader->dictionary, reader->terms, reader->weights, count, reader->terms);
-    reader->count = count;
+    kj_look_up_terms(reader->dictionary, part->terms, part->weights, count, part->terms);
+    part->count = count;
     return count > 0;
 }

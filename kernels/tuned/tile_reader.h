@@ -9,21 +9,21 @@
 enum { KJ_READ_AT_ONCE = 512, KJ_READ_SLACK = 32 };
 
 typedef struct {
+    uint32_t *terms;
+    float *weights;
+    uint16_t *documents;
+    size_t count;
+} kj_features;
+
+/* Start with the last two at 0. */
+typedef struct {
     const kj_tile *tile;
     const kj_dictionary *dictionary;
-    bool with_weights;
+    bool with_weights;       /* a dictionary by sign needs them */
     size_t document, offset; /* of the next feature */
-
-    size_t count; /* in the part at hand */
-    uint32_t terms[KJ_READ_AT_ONCE];
-    float weights[KJ_READ_AT_ONCE];
-    uint16_t documents[KJ_READ_AT_ONCE + KJ_READ_SLACK];
 } kj_tile_reader;
 
-void kj_tile_reader_start(kj_tile_reader *reader, const kj_tile *tile,
-                          const kj_dictionary *dictionary, bool with_weights);
-
-/* False after the last part. */
-bool kj_tile_reader_next(kj_tile_reader *reader);
+/* Fills `part`, whose arrays have room for KJ_READ_SLACK more than it gets. False at the end. */
+bool kj_tile_reader_next(kj_tile_reader *reader, kj_features *part);
 
 #endif

@@ -113,12 +113,46 @@ static void dropped_terms_are_covered(void **state) {
                                  "tuned:filter=on,dense=off,prune=on,defer=off,tile=1",
                                  KJ_TUNED_VISITS_PRUNED) > TRIALS / 2);
     assert_true(count_after_ties(hide_in_light_terms,
-                                 "tuned:filter=on,dense=on,prune=on,defer=off,tile=1",
+                                 "tuned:filter=on,dense_terms=1,prune=on,defer=off,tile=1",
                                  KJ_TUNED_VISITS_PRUNED) > TRIALS / 2);
 }
 
+/* A parallel row spends on the dropped terms all the norm that the kept ones leave it. */
+static void the_norm_that_is_left_covers_dropped_terms(void **state) {
+    (void)state;
+    const char *kernel = "tuned:filter=on,dense=off,prune=on,defer=off,tile=1";
+    assert_true(count_after_ties(leave_parallel, kernel, KJ_TUNED_VISITS_PRUNED) > TRIALS / 2);
+}
+
+/* In a self-join of three rows, the middle one meets the longer twin on its own visit. The
+ * shorter twin ties with that, wins on its id, and arrives as a shared bound, in another unit. */
+static void a_shared_bound_reaches_a_tie(void **state) {
+    (void)state;
+    kj_random random = kj_random_seeded(5);
+    uint64_t shared = 0;
+    for (size_t trial = 0; trial < TRIALS; trial++) {
+        pair made = parallel_pair(&random, trial);
+        float tripled[MOST + 1];
+        for (size_t i = 0; i < made.nnz; i++)
+            tripled[i] = 3 * made.s[i];
+        row_set rows = {0};
+        add_row(&rows, made.dims, tripled, made.nnz);
+        made.s[made.nnz] = (float)(30 + 20 * kj_random_unit(&random));
+        add_row(&rows, made.dims, made.s, made.nnz + 1);
+        made.dims[made.nnz]++;
+        tripled[made.nnz] = 60;
+        add_row(&rows, made.dims, tripled, made.nnz + 1);
+        const char *kernel = trial % 2 ? "tuned:filter=on,mutual=on,dense=off,defer=off"
+                                       : "tuned:filter=on,mutual=on,dense=on,defer=off";
+        setting how = {.r = &rows, .s = &rows, .k = 2};
+        shared += agree_with("bf", kernel, how).work.counters[KJ_TUNED_CANDIDATES_MUTUAL];
+        free_rows(&rows);
+    }
+    assert_int_equal(shared, 3 * TRIALS);
+}
+
 /* The first row of S sets a threshold. The second beats it by what is left when large products
- * cancel, and the others are there to make subtracting worth its cost. The second row of R makes
+ * cancel, and the others come to nothing. The second row of R makes
  * terms of both signs occur. */
 static void subtracted_products_round_down(void **state) {
     (void)state;
@@ -201,6 +235,8 @@ int main(void) {
         cmocka_unit_test(lists_round_up),
         cmocka_unit_test(impacts_round_up),
         cmocka_unit_test(dropped_terms_are_covered),
+        cmocka_unit_test(the_norm_that_is_left_covers_dropped_terms),
+        cmocka_unit_test(a_shared_bound_reaches_a_tie),
         cmocka_unit_test(subtracted_products_round_down),
         cmocka_unit_test(a_threshold_from_bounds_allows_for_rounding),
         cmocka_unit_test(the_largest_sums_do_not_wrap),

@@ -130,6 +130,10 @@ static void compare_exact(const kj_simd *vector, size_t trial) {
         assert_memory_equal(staged[side], lists.documents, added < KJ_STAGED ? 2 * added : 0);
     }
     assert_memory_equal(sums[0], sums[1], sizeof sums[0]);
+    size_t documents = (1 + trial % 7) * KJ_GROUP;
+    size_t wanted = 1 + below(KJ_EXACT_MAXIMA);
+    assert_true(vector->cut_for_best_exact(sums[1], documents, wanted) ==
+                plain->cut_for_best_exact(sums[0], documents, wanted));
     double cut = fmax(sums[0][below(MOST)], 1e-9);
     for (size_t side = 0; side < 2; side++)
         reached[side] = (side ? vector : plain)->collect_exact(sums[side], MOST, cut, found[side]);
@@ -145,6 +149,15 @@ static void exact_sums_agree_to_the_bit(void **state) {
 
 static size_t repeated_impacts;
 
+/* Returns the end of their words. */
+static uint16_t *draw_runs(kj_run_counts *runs, uint16_t *word) {
+    *runs = (kj_run_counts){{(uint16_t)below(8), (uint16_t)below(5), (uint16_t)below(5)}};
+    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++)
+        for (size_t i = 0; i < runs->of_kind[kind] * (1 + kj_run_length(kind)); i++)
+            *word++ = (uint16_t)below(i % (1 + kj_run_length(kind)) == 0 ? 20000 : TERMS);
+    return word;
+}
+
 /* Overflow takes the runs of a whole span apart, and spans differ in width. So where bytes may
  * overflow, they do so in every line. */
 static void compare_impacts(const kj_simd *vector, size_t trial) {
@@ -152,27 +165,23 @@ static void compare_impacts(const kj_simd *vector, size_t trial) {
     bool overflowing = trial % 3 == 0;
     for (size_t i = 0; i < sizeof bytes; i++)
         bytes[i] = (uint8_t)(overflowing && i % KJ_LINE == 5 ? 200 : below(30) * below(2));
-    uint16_t words[TERMS];
-    kj_runs runs = {words, {(uint16_t)below(8), (uint16_t)below(5), (uint16_t)below(5)}};
-    uint16_t *word = words;
-    for (size_t kind = 0; kind < KJ_RUN_KINDS; kind++)
-        for (size_t i = 0; i < runs.counts[kind] * (1 + kj_run_length(kind)); i++)
-            *word++ = (uint16_t)below(i % (1 + kj_run_length(kind)) == 0 ? 20000 : TERMS);
+    uint16_t words[2 * TERMS];
+    kj_runs runs = {.words = words};
+    uint16_t *opposed = draw_runs(&runs.same, words);
+    if (trial % 2)
+        draw_runs(&runs.opposed, opposed);
     uint16_t accumulators[2][MOST];
     for (size_t i = 0; i < MOST; i++)
         accumulators[0][i] = accumulators[1][i] = (uint16_t)below(65536);
 
-    kj_impacts_view impacts = {bytes, (1 + trial % 7) * KJ_GROUP};
-    size_t repeated = plain->add_impacts(accumulators[0], impacts, runs, trial % 5 == 0);
-    assert_int_equal(vector->add_impacts(accumulators[1], impacts, runs, trial % 5 == 0), repeated);
+    kj_impacts_view impacts = {bytes, MOST, (1 + trial % 13) * KJ_LINE};
+    bool apart = trial % 5 == 0;
+    bool add = trial % 7 < 3;
+    size_t repeated = plain->sum_impacts(accumulators[0], impacts, &runs, apart, add);
+    assert_int_equal(vector->sum_impacts(accumulators[1], impacts, &runs, apart, add), repeated);
     assert_memory_equal(accumulators[0], accumulators[1], sizeof accumulators[0]);
     repeated_impacts += repeated;
 
-    plain->subtract_impacts(accumulators[0], impacts, runs);
-    vector->subtract_impacts(accumulators[1], impacts, runs);
-    assert_memory_equal(accumulators[0], accumulators[1], sizeof accumulators[0]);
-
-    impacts.documents = (1 + trial % 13) * KJ_LINE;
     uint32_t terms[TERMS];
     uint32_t weights[2][TERMS];
     for (size_t i = 0; i < TERMS; i++) {
@@ -209,6 +218,40 @@ static void compare_collecting(const kj_simd *vector, size_t trial) {
     assert_memory_equal(accumulators[0], accumulators[1], sizeof accumulators[0]);
 }
 
+static size_t goals_reached;
+
+static void compare_goals(const kj_simd *vector, size_t trial) {
+    size_t documents = (1 + trial % 7) * KJ_GROUP;
+    uint16_t accumulators[2][MOST];
+    uint16_t sums[MOST];
+    uint16_t items[MOST];
+    kj_goals goals = {items, (uint16_t)(65535 - below(1 + 400 * trial)),
+                      (uint16_t)below(1 + trial)};
+    for (size_t i = 0; i < MOST; i++) {
+        accumulators[0][i] = accumulators[1][i] = (uint16_t)(below(2) * below(65536));
+        sums[i] = (uint16_t)(below(2) * below(65536));
+    }
+    plain->add_sums(accumulators[0], sums, documents);
+    vector->add_sums(accumulators[1], sums, documents);
+    assert_memory_equal(accumulators[0], accumulators[1], sizeof accumulators[0]);
+    for (size_t i = 0; i < MOST; i++) { /* a few are just reached, and the others just missed */
+        uint32_t bound =
+            KJ_MIN(accumulators[0][i] + goals.rest, UINT16_MAX) * (uint32_t)goals.factor >> 16;
+        items[i] = (uint16_t)(bound + (below(100) > 0));
+    }
+    uint32_t hits[2][MOST];
+    size_t found = plain->find_reaching(accumulators[0], documents, goals, hits[0]);
+    assert_int_equal(vector->find_reaching(accumulators[1], documents, goals, hits[1]), found);
+    assert_memory_equal(hits[0], hits[1], found * sizeof **hits);
+    goals_reached += found;
+}
+
+static void the_same_goals_are_reached(void **state) {
+    (void)state;
+    for_each_twin(compare_goals);
+    assert_true(goals_reached > 0);
+}
+
 static void the_same_documents_are_collected(void **state) {
     (void)state;
     for_each_twin(compare_collecting);
@@ -220,6 +263,7 @@ int main(void) {
         cmocka_unit_test(postings_add_up_alike),
         cmocka_unit_test(exact_sums_agree_to_the_bit),
         cmocka_unit_test(impacts_add_up_alike),
+        cmocka_unit_test(the_same_goals_are_reached),
         cmocka_unit_test(the_same_documents_are_collected),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

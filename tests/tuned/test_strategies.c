@@ -17,7 +17,10 @@ static void forced_strategies_conform_together(void **state) {
     const char *kernels[] = {"tuned:filter=on,prune=on,dense=off,seed=on,tile=70",
                              "tuned:filter=on,prune=on,dense=on,carry=on,tile=450",
                              "tuned:filter=on,dense_terms=3,defer=on,tile=3",
-                             "tuned:filter=on,stream=on,seed=on,tile=200"};
+                             "tuned:filter=on,stream=on,seed=on,tile=200",
+                             "tuned:filter=on,mutual=on,dense=off,tile=16",
+                             "tuned:filter=on,mutual=on,dense_terms=2,cache_kb=16,tile=9000",
+                             "tuned:direct=off"};
     assert_ok(kj_conformance_run_named(kernels, KJ_COUNT_OF(kernels), 2, &error), &error);
 }
 
@@ -64,22 +67,25 @@ static void masses_of_ties_end_the_filter(void **state) {
         }
         add_row(&sides[id >= 64], dims, weights, NNZ);
     }
-    outcome result = agree_with("iib", "tuned", (setting){.r = &sides[0], .s = &sides[1], .k = 1});
+    outcome result =
+        agree_with("iib", "tuned:direct=off", (setting){.r = &sides[0], .s = &sides[1], .k = 1});
     assert_int_equal(result.work.counters[KJ_TUNED_TILES_FILTERED], 0);
     sides[0].count = 16; /* too few for a trial */
-    assert_true(count_of("tuned", (setting){.r = &sides[0], .s = &sides[1], .k = 1},
+    assert_true(count_of("tuned:direct=off", (setting){.r = &sides[0], .s = &sides[1], .k = 1},
                          KJ_TUNED_TILES_FILTERED) > 0);
     sides[0].count = 64;
     free_rows(&sides[0]);
     free_rows(&sides[1]);
 }
 
-static void the_exact_method_takes_the_longest_lists(void **state) {
+static void both_methods_take_the_longest_lists(void **state) {
     (void)state;
     row_set r = generated("uniform", 3, 3, 2, 1);
     row_set s = generated("uniform", 65536, 3, 2, 2);
     setting how = {.r = &r, .s = &s, .k = 40};
     assert_int_equal(count_of("tuned:filter=off,tile=65536", how, KJ_TUNED_TILES), 1);
+    assert_true(agree_with("iib", "tuned:filter=on,dense=off,prune=off,copies=off,tile=65536", how)
+                    .work.multiply_adds > r.features * 8000);
     free_rows(&r);
     free_rows(&s);
 }
@@ -92,10 +98,149 @@ static void only_the_first_copies_are_joined(void **state) {
         add_row(&copies, distinct.rows[i % 3].dims, distinct.rows[i % 3].weights,
                 distinct.rows[i % 3].nnz);
     setting how = {.r = &distinct, .s = &copies, .k = 4};
-    assert_int_equal(count_of("tuned", how, KJ_TUNED_COPIES_DROPPED), 3000 - 3 * 5);
+    assert_int_equal(count_of("tuned:direct=off", how, KJ_TUNED_COPIES_DROPPED), 3000 - 3 * 5);
     assert_int_equal(count_of("tuned:copies=off", how, KJ_TUNED_COPIES_DROPPED), 0);
     free_rows(&distinct);
     free_rows(&copies);
+}
+
+/* Too few of the rows are copies for a sample to find them worth seeking. */
+static void copies_can_be_sought_on_request(void **state) {
+    (void)state;
+    row_set r = generated("uniform", 3, 100, 20, 1);
+    row_set s = generated("uniform", 2000, 100, 20, 2);
+    for (size_t i = 0; i < 10; i++)
+        add_row(&s, r.rows[0].dims, r.rows[0].weights, r.rows[0].nnz);
+    setting how = {.r = &r, .s = &s, .k = 4};
+    assert_int_equal(count_of("tuned:direct=off", how, KJ_TUNED_COPIES_DROPPED), 0);
+    assert_int_equal(count_of("tuned:copies=on", how, KJ_TUNED_COPIES_DROPPED), 10 - 5);
+    free_rows(&r);
+    free_rows(&s);
+}
+
+static void a_small_side_is_joined_directly(void **state) {
+    (void)state;
+    row_set few = generated("uniform", 100, 10000, 20, 1);
+    row_set many = generated("uniform", 9000, 10000, 20, 2);
+    for (int threads = 1; threads <= 3; threads += 2) {
+        setting how = {.r = &few, .s = &many, .k = 5, .threads = threads};
+        outcome found = agree_with("iib", "tuned", how);
+        assert_int_equal(found.work.counters[KJ_TUNED_ROWS_DIRECT], many.count);
+        assert_int_equal(found.work.multiply_adds, run_kernel("iib", how).work.multiply_adds);
+        assert_int_equal(count_of("tuned:direct=off", how, KJ_TUNED_ROWS_DIRECT), 0);
+        how = (setting){.r = &many, .s = &few, .k = 5, .threads = threads};
+        assert_int_equal(count_of("tuned", how, KJ_TUNED_ROWS_DIRECT), many.count);
+    }
+    free_rows(&few);
+    free_rows(&many);
+}
+
+static void long_lists_rule_the_direct_way_out(void **state) {
+    (void)state;
+    row_set r = generated("uniform", 100, 100, 20, 1);
+    row_set s = generated("uniform", 4000, 100, 20, 2);
+    setting how = {.r = &r, .s = &s, .k = 5};
+    assert_int_equal(count_of("tuned", how, KJ_TUNED_ROWS_DIRECT), 0);
+    assert_int_equal(count_of("tuned:direct=on", how, KJ_TUNED_ROWS_DIRECT), s.count);
+    free_rows(&r);
+    free_rows(&s);
+}
+
+static void a_self_join_forms_each_product_once(void **state) {
+    (void)state;
+    row_set rows = generated("uniform", 2000, 1000, 30, 1);
+    row_set others = generated("uniform", 2000, 1000, 30, 2);
+    setting how = {.r = &rows, .s = &rows, .k = 5};
+    const char *kernel = "tuned:filter=on,dense=off,mutual=on,tile=300";
+    outcome alone = agree_with("iib", kernel, how);
+    assert_true(10 * alone.work.multiply_adds < 6 * run_kernel("iib", how).work.multiply_adds);
+    assert_int_equal(count_of("tuned:mutual=off", how, KJ_TUNED_CANDIDATES_MUTUAL), 0);
+    how.threads = 3;
+    outcome shared = agree_with("iib", kernel, how);
+    assert_memory_equal(&shared.work, &alone.work, sizeof alone.work);
+    how.s = &others;
+    assert_int_equal(count_of(kernel, how, KJ_TUNED_CANDIDATES_MUTUAL), 0);
+    free_rows(&rows);
+    free_rows(&others);
+}
+
+/* A copy that is dropped from the documents is still a query. */
+static void dropped_copies_take_part_in_a_self_join(void **state) {
+    (void)state;
+    row_set rows = generated("zipf", 700, 500, 10, 1);
+    for (size_t i = 0; i < 300; i++)
+        add_row(&rows, rows.rows[i % 5].dims, rows.rows[i % 5].weights, rows.rows[i % 5].nnz);
+    setting how = {.r = &rows, .s = &rows, .k = 3, .threads = 2};
+    outcome found = agree_with("iib", "tuned:filter=on,mutual=on,dense_terms=9,tile=200", how);
+    assert_true(found.work.counters[KJ_TUNED_COPIES_DROPPED] > 0);
+    assert_true(found.work.counters[KJ_TUNED_CANDIDATES_MUTUAL] > 0);
+    free_rows(&rows);
+}
+
+/* A small cache makes the strips narrow. */
+static void many_strips_give_the_sums_of_one(void **state) {
+    (void)state;
+    row_set r = generated("zipf", 1100, 2000, 15, 1);
+    row_set s = generated("zipf", 1100, 2000, 15, 2);
+    setting how = {.r = &r, .s = &s, .k = 3};
+    outcome one = agree_with("iib", "tuned:filter=on,dense_terms=100,tile=700", how);
+    outcome many = agree_with("iib", "tuned:filter=on,dense_terms=100,tile=700,cache_kb=16", how);
+    assert_true(many.peak_bytes > one.peak_bytes + 1000000);
+    assert_int_equal(many.work.counters[KJ_TUNED_DENSE_LANES],
+                     one.work.counters[KJ_TUNED_DENSE_LANES]);
+    how.s = &r;
+    assert_true(count_of("tuned:filter=on,mutual=on,dense_terms=100,tile=700,cache_kb=16", how,
+                         KJ_TUNED_CANDIDATES_MUTUAL) > 0);
+    free_rows(&r);
+    free_rows(&s);
+}
+
+/* Each row has one heavy feature, and many light ones with long lists. */
+static row_set peaked_rows(size_t count, uint64_t seed) {
+    row_set rows = generated("uniform", count, 2000, 30, seed);
+    row_set peaked = {0};
+    for (const kj_row *row = rows.rows; row < rows.rows + count; row++) {
+        uint32_t dims[64] = {row->dims[0] % 100};
+        float weights[64] = {1};
+        size_t nnz = KJ_MIN(row->nnz, 63);
+        for (size_t i = 0; i < nnz; i++) {
+            dims[i + 1] = 100 + row->dims[i];
+            weights[i + 1] = row->weights[i] / 50;
+        }
+        add_row(&peaked, dims, weights, nnz + 1);
+    }
+    free_rows(&rows);
+    return peaked;
+}
+
+static void a_probe_lets_the_first_visit_prune(void **state) {
+    (void)state;
+    row_set r = peaked_rows(100, 1);
+    row_set s = peaked_rows(3000, 2);
+    setting how = {.r = &r, .s = &s, .k = 5};
+    const char *kernels[] = {"tuned:filter=on,dense=off,prune=on,tile=3000",
+                             "tuned:filter=on,dense=off,prune=on,tile=3000,seed=off"};
+    assert_int_equal(count_of(kernels[0], how, KJ_TUNED_VISITS_PRUNED), r.count);
+    assert_int_equal(count_of(kernels[1], how, KJ_TUNED_VISITS_PRUNED), 0);
+    free_rows(&r);
+    free_rows(&s);
+}
+
+/* The second block of S has the plan of the first. Its large magnitudes vouch for nothing. */
+static void a_probe_heeds_negative_weights_in_a_later_block(void **state) {
+    (void)state;
+    const uint32_t dims[] = {0, 1};
+    row_set r = {0};
+    row_set s = {0};
+    add_row(&r, dims, (float[]){1, 0.01F}, 2);
+    add_row(&s, dims, (float[]){0.01F, 1}, 2);
+    add_row(&s, dims, (float[]){0.02F, 1}, 2);
+    add_row(&s, dims, (float[]){-1, 0.1F}, 2);
+    add_row(&s, dims, (float[]){0.3F, 0.9F}, 2);
+    agree_with("bf", "tuned:filter=on,dense=off,prune=on,carry=off",
+               (setting){.r = &r, .s = &s, .k = 1, .s_block_rows = 2});
+    free_rows(&r);
+    free_rows(&s);
 }
 
 static void few_queries_need_no_index_of_s(void **state) {
@@ -175,9 +320,9 @@ static void small_blocks_are_carried_past_a_full_arena(void **state) {
     row_set r = generated("uniform", 3, 0, 0, 1);
     row_set s = generated("uniform", 33000, 0, 0, 2);
     setting how = {.r = &r, .s = &s, .k = 50, .s_block_rows = 1000};
-    outcome carried = agree_with("bf", "tuned:stream=off", how);
+    outcome carried = agree_with("bf", "tuned:stream=off,direct=off", how);
     assert_int_equal(carried.work.counters[KJ_TUNED_ROWS_CARRIED], 33000);
-    outcome direct = run_kernel("tuned:stream=off,carry=off", how);
+    outcome direct = run_kernel("tuned:stream=off,direct=off,carry=off", how);
     assert_int_equal(direct.hash, carried.hash);
     assert_int_equal(direct.work.counters[KJ_TUNED_ROWS_CARRIED], 0);
     assert_true(carried.work.counters[KJ_TUNED_TILES] < direct.work.counters[KJ_TUNED_TILES]);
@@ -219,8 +364,16 @@ int main(void) {
         cmocka_unit_test(pruning_skips_most_work_on_raw_spectra),
         cmocka_unit_test(frequent_dimensions_become_dense),
         cmocka_unit_test(masses_of_ties_end_the_filter),
-        cmocka_unit_test(the_exact_method_takes_the_longest_lists),
+        cmocka_unit_test(both_methods_take_the_longest_lists),
         cmocka_unit_test(only_the_first_copies_are_joined),
+        cmocka_unit_test(copies_can_be_sought_on_request),
+        cmocka_unit_test(a_small_side_is_joined_directly),
+        cmocka_unit_test(long_lists_rule_the_direct_way_out),
+        cmocka_unit_test(a_self_join_forms_each_product_once),
+        cmocka_unit_test(dropped_copies_take_part_in_a_self_join),
+        cmocka_unit_test(many_strips_give_the_sums_of_one),
+        cmocka_unit_test(a_probe_lets_the_first_visit_prune),
+        cmocka_unit_test(a_probe_heeds_negative_weights_in_a_later_block),
         cmocka_unit_test(few_queries_need_no_index_of_s),
         cmocka_unit_test(deferring_rescores_little_more_than_k),
         cmocka_unit_test(small_whole_weights_need_no_rescoring),
