@@ -92,13 +92,6 @@ bool kj_require_column(kj_arena *arena, const kj_folder *folder, const char *col
                          kj_text_string(&columns));
 }
 
-size_t kj_find_kernel(const kj_folder *folder, const char *name) {
-    size_t kernel = 0;
-    while (kernel < folder->kernel_count && strcmp(folder->kernels[kernel], name) != 0)
-        kernel++;
-    return kernel;
-}
-
 bool kj_require_kernel(kj_arena *arena, const kj_folder *folder, const char *name, size_t *kernel) {
     *kernel = kj_find_kernel(folder, name);
     if (*kernel < folder->kernel_count)

@@ -22,10 +22,7 @@ const char *kj_words_for_axis(const char *name);
 /* Fails with a list of the columns that hold numbers, unless this is one or was not measured. */
 bool kj_require_column(kj_arena *arena, const kj_folder *folder, const char *column);
 
-/* The index of the kernel of this name, or folder->kernel_count. */
-size_t kj_find_kernel(const kj_folder *folder, const char *name);
-
-/* The same, but fails with a list of the kernels. */
+/* Gives the index of the kernel of this name, or fails with a list of the kernels. */
 bool kj_require_kernel(kj_arena *arena, const kj_folder *folder, const char *name, size_t *kernel);
 
 /* Whether any good run has a number in the column. */

@@ -133,10 +133,11 @@ static bool read_run(kj_folder *folder, size_t row, kj_folder_run *run) {
     folder->free_number = KJ_MAX(folder->free_number, point + 1);
     if (folder->batch > 1)
         point = point_by_values(folder, row);
-    *run = (kj_folder_run){
-        .point = point, .repeat = repeat, .batch = batch, .ok = strcmp(status, "ok") == 0};
-    while (run->kernel < folder->kernel_count && strcmp(folder->kernels[run->kernel], kernel) != 0)
-        run->kernel++;
+    *run = (kj_folder_run){.point = point,
+                           .kernel = kj_find_kernel(folder, kernel),
+                           .repeat = repeat,
+                           .batch = batch,
+                           .ok = strcmp(status, "ok") == 0};
     return *status && point < folder->point_count && repeat > 0 &&
            run->kernel < folder->kernel_count;
 }
@@ -211,6 +212,13 @@ const char *kj_folder_fact(const kj_folder *folder, const char *group, const cha
 
 const char *kj_folder_figure(const kj_folder *folder, const char *key) {
     return kj_folder_fact(folder, "figure", key);
+}
+
+size_t kj_find_kernel(const kj_folder *folder, const char *name) {
+    size_t kernel = 0;
+    while (kernel < folder->kernel_count && strcmp(folder->kernels[kernel], name) != 0)
+        kernel++;
+    return kernel;
 }
 
 const kj_folder_axis *kj_folder_axis_named(const kj_folder *folder, const char *name) {

@@ -63,6 +63,9 @@ const char *kj_folder_figure(const kj_folder *folder, const char *key);
  * NULL. */
 const char *kj_folder_fact(const kj_folder *folder, const char *group, const char *key);
 
+/* The index of the kernel of this name, or folder->kernel_count. */
+size_t kj_find_kernel(const kj_folder *folder, const char *name);
+
 /* The axis of this name, with or without the prefix, or NULL. */
 const kj_folder_axis *kj_folder_axis_named(const kj_folder *folder, const char *name);
 

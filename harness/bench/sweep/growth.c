@@ -29,13 +29,6 @@ static size_t count_equal(const json_t *array, const json_t *value) {
     return count;
 }
 
-static bool has_kernel(const kj_folder *folder, const char *label) {
-    for (size_t i = 0; i < folder->kernel_count; i++)
-        if (strcmp(folder->kernels[i], label) == 0)
-            return true;
-    return false;
-}
-
 static bool concerns_old_dataset(const kj_folder *old, const char *key) {
     const kj_folder_axis *axis = kj_folder_axis_named(old, KJ_DATASET_AXIS);
     const char *name = kj_after_prefix(key, KJ_DATASET_GROUP);
@@ -48,7 +41,7 @@ static bool concerns_old_dataset(const kj_folder *old, const char *key) {
 static bool concerns_old_kernel(const survey *seen, const char *key) {
     for (size_t i = 0; i < seen->plan->kernel_count; i++) {
         const kj_plan_kernel *kernel = &seen->plan->kernels[i];
-        if (has_kernel(seen->old, kernel->label) &&
+        if (kj_find_kernel(seen->old, kernel->label) < seen->old->kernel_count &&
             kj_key_names_kernel(key, kernel->choice.kernel->name))
             return true;
     }
