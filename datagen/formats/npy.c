@@ -1,5 +1,6 @@
 #include "datagen/formats/npy.h"
 
+#include <libdeflate.h>
 #include <string.h>
 
 #include "datagen/reading/text.h"
@@ -24,10 +25,53 @@ bool kj_npy_exists(zip_t *archive, const char *name) {
     return locate(archive, name) >= 0;
 }
 
+/* libzip's CRC takes as long as all the rest of reading an uncompressed member, and libdeflate's a
+ * tenth of that. libzip computes none once a byte has been skipped, so a second handle reads all
+ * but the first byte. If it cannot, the first handle goes on, and libzip checks. */
+static void take_over_crc(kj_npy *npy, zip_t *archive, const zip_stat_t *member) {
+    if (member->comp_method != ZIP_CM_STORE || member->comp_size != member->size ||
+        member->size <= KJ_CHUNK)
+        return;
+    zip_file_t *rest = zip_fopen_index(archive, member->index, 0);
+    if (!rest)
+        return;
+    unsigned char first;
+    if (zip_fseek(rest, 1, SEEK_SET) != 0 || zip_fread(npy->file, &first, 1) != 1) {
+        zip_fclose(rest);
+        return;
+    }
+    zip_fclose(npy->file);
+    npy->file = rest;
+    npy->crc.own = true;
+    npy->crc.first_byte = first;
+    npy->crc.declared = member->crc;
+}
+
+/* No bytes mark the end of the member. */
+static bool check_crc(kj_npy *npy, const char *bytes, size_t size) {
+    npy->crc.so_far = libdeflate_crc32(npy->crc.so_far, bytes, size);
+    if (size > 0 || npy->crc.so_far == npy->crc.declared)
+        return true;
+    zip_error_t cause;
+    zip_error_init_with_code(&cause, ZIP_ER_CRC);
+    kj_set_zip_error(npy->reader, &cause);
+    zip_error_fini(&cause);
+    return false;
+}
+
+static zip_int64_t read_bytes(kj_npy *npy, char *into, size_t room) {
+    if (!npy->crc.own || npy->crc.first_byte < 0)
+        return zip_fread(npy->file, into, room);
+    *into = (char)npy->crc.first_byte;
+    npy->crc.first_byte = -1;
+    zip_int64_t count = zip_fread(npy->file, into + 1, room - 1);
+    return count < 0 ? count : count + 1;
+}
+
 static bool read_member(void *self, char *into, size_t room, size_t *got, kj_error *error) {
     (void)error; /* it is the reader's */
     kj_npy *npy = self;
-    zip_int64_t count = zip_fread(npy->file, into, room);
+    zip_int64_t count = read_bytes(npy, into, room);
     if (count < 0) {
         kj_set_zip_error(npy->reader, zip_file_get_error(npy->file));
         return false;
@@ -37,7 +81,7 @@ static bool read_member(void *self, char *into, size_t room, size_t *got, kj_err
                               npy->array.label);
     npy->left -= (uint64_t)count;
     *got = (size_t)count;
-    return true;
+    return !npy->crc.own || check_crc(npy, into, *got);
 }
 
 /* The header is a Python dictionary: {'descr': '<f8', 'fortran_order': False, 'shape': (3,), } */
@@ -125,6 +169,7 @@ bool kj_npy_open(kj_npy *npy, kj_reader *reader, zip_t *archive, const char *nam
         kj_set_zip_error(reader, zip_get_error(archive));
         return false;
     }
+    take_over_crc(npy, archive, &status);
     npy->reader = reader;
     npy->left = status.size;
     npy->array = (kj_array){.label = name, .input.from = {read_member, npy}};

@@ -12,7 +12,12 @@ typedef struct {
     zip_file_t *file;
     uint64_t left;     /* of the size that the archive declares */
     bool column_major; /* matters for an array of two dimensions */
-    kj_array array;    /* flattened; text has kind 'S' or 'U', and an element a character */
+    struct {
+        bool own;       /* computed here, and not by libzip */
+        int first_byte; /* of the member, until it is handed on; then -1 */
+        uint32_t so_far, declared;
+    } crc;
+    kj_array array; /* flattened; text has kind 'S' or 'U', and an element a character */
 } kj_npy;
 
 bool kj_npy_exists(zip_t *archive, const char *name);
