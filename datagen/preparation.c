@@ -117,19 +117,40 @@ static void copy_largest(kj_row_filter *filter, const kj_row *row, uint32_t coun
     }
 }
 
-/* Returns the new count: a weight may round to zero beside a vastly larger one. */
-static uint32_t normalise(uint32_t *dims, float *weights, uint32_t count) {
+static void take_roots(kj_row_filter *filter, kj_row *row) {
+    for (uint32_t i = 0; i < row->nnz; i++)
+        filter->weights[i] = copysignf(sqrtf(fabsf(row->weights[i])), row->weights[i]);
+    row->weights = filter->weights;
+}
+
+static void drop_zeros(kj_row_filter *filter, kj_row *row) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < row->nnz; i++) {
+        filter->dims[kept] = row->dims[i];
+        filter->weights[kept] = row->weights[i];
+        kept += filter->weights[kept] != 0;
+    }
+    *row = (kj_row){filter->dims, filter->weights, kept, row->id};
+}
+
+/* A weight may round to zero beside a vastly larger one. */
+static void normalise(kj_row_filter *filter, kj_row *row) {
+    const float *weights = row->weights;
+    float *scaled = filter->weights;
+    size_t count = row->nnz;
     double squares = 0;
-    for (uint32_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++)
         squares += (double)weights[i] * weights[i];
     double norm = sqrt(squares);
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        dims[kept] = dims[i];
-        weights[kept] = (float)(weights[i] / norm);
-        kept += weights[kept] != 0;
+    int any_zero = 0;
+#pragma omp simd reduction(| : any_zero)
+    for (size_t i = 0; i < count; i++) {
+        scaled[i] = (float)(weights[i] / norm);
+        any_zero |= scaled[i] == 0;
     }
-    return kept;
+    row->weights = scaled;
+    if (any_zero)
+        drop_zeros(filter, row);
 }
 
 static bool put_prepared(void *self, const kj_row *row, const char *name, kj_error *error) {
@@ -140,18 +161,15 @@ static bool put_prepared(void *self, const kj_row *row, const char *name, kj_err
     if (!kj_reserve(&filter->dims, &filter->dims_capacity, row->nnz, sizeof(uint32_t), error) ||
         !kj_reserve(&filter->weights, &filter->weights_capacity, row->nnz, sizeof(float), error))
         return false;
-    kj_row made = {filter->dims, filter->weights, row->nnz, row->id};
+    kj_row made = *row;
     if (wanted->top_peaks > 0 && wanted->top_peaks < row->nnz) {
-        made.nnz = wanted->top_peaks;
-        copy_largest(filter, row, made.nnz);
-    } else {
-        memcpy(filter->dims, row->dims, row->nnz * sizeof(uint32_t));
-        memcpy(filter->weights, row->weights, row->nnz * sizeof(float));
+        copy_largest(filter, row, wanted->top_peaks);
+        made = (kj_row){filter->dims, filter->weights, wanted->top_peaks, row->id};
     }
-    for (uint32_t i = 0; wanted->sqrt && i < made.nnz; i++)
-        filter->weights[i] = copysignf(sqrtf(fabsf(made.weights[i])), made.weights[i]);
+    if (wanted->sqrt)
+        take_roots(filter, &made);
     if (wanted->cosine)
-        made.nnz = normalise(filter->dims, filter->weights, made.nnz);
+        normalise(filter, &made);
     return filter->next.put(filter->next.self, &made, name, error);
 }
 

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "datagen/canonical.h"
+
 /* The cases with a constant size compile to one load. */
 static uint64_t load_bits(kj_element type, const void *bytes) {
     if (type.size == 4)
@@ -147,6 +149,92 @@ static bool read_slice(kj_reader *reader, kj_compressed *matrix, kj_sorter *sort
     return sorter || kj_reader_end_row(reader);
 }
 
+/* Whether the next elements can be used where they lie, as numbers of this kind and size. */
+static bool is_native(const kj_array *array, char kind, size_t size) {
+    return array->type.kind == kind && array->type.size == size && !array->type.big_endian &&
+           (uintptr_t)array->input.next % size == 0;
+}
+
+/* The next `count` indices in 32 bits: in place, or else in `room`. NULL if one does not fit. */
+static const uint32_t *view_dims(const kj_array *array, size_t count, uint32_t *room) {
+    const void *next = array->input.next;
+    if (is_native(array, 'i', sizeof(int32_t)))
+        return next;
+    uint64_t all_bits = 0;
+    if (is_native(array, 'i', sizeof(int64_t))) {
+        const uint64_t *indices = next;
+#pragma omp simd reduction(| : all_bits)
+        for (size_t i = 0; i < count; i++) {
+            all_bits |= indices[i];
+            room[i] = (uint32_t)indices[i];
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            uint64_t index = load_bits(array->type, array->input.next + i * array->type.size);
+            all_bits |= index;
+            room[i] = (uint32_t)index;
+        }
+    }
+    return all_bits > UINT32_MAX || is_negative(array->type, all_bits) ? NULL : room;
+}
+
+/* The next `count` values as floats, rounded by way of a double: in place, or else in `room`. */
+static const float *view_weights(const kj_array *array, size_t count, float *room) {
+    const void *next = array->input.next;
+    if (is_native(array, 'f', sizeof(float)))
+        return next;
+    if (is_native(array, 'f', sizeof(double))) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            room[i] = (float)((const double *)next)[i];
+    } else if (is_native(array, 'i', sizeof(int32_t))) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            room[i] = (float)((const int32_t *)next)[i];
+    } else if (is_native(array, 'i', sizeof(int64_t))) {
+        for (size_t i = 0; i < count; i++) {
+            double value = (double)((const int64_t *)next)[i];
+            room[i] = (float)value;
+        }
+    } else {
+        for (size_t i = 0; i < count; i++)
+            room[i] =
+                (float)kj_element_value(array->type, array->input.next + i * array->type.size);
+    }
+    return room;
+}
+
+static bool is_buffered(const kj_array *array, size_t count) {
+    return kj_input_available(&array->input) >= count * array->type.size;
+}
+
+static bool buffer(kj_reader *reader, kj_array *array, size_t count) {
+    return is_buffered(array, count) ||
+           kj_input_want(&array->input, count * array->type.size, reader->error);
+}
+
+/* Most rows are canonical as they are stored, and are passed on whole. Any other is read entry by
+ * entry, which mends it or names its fault. */
+static bool read_row(kj_reader *reader, kj_compressed *matrix, uint64_t number, uint64_t length) {
+    kj_array *indices = matrix->indices;
+    kj_array *values = matrix->values;
+    if (length == 0 || length > KJ_MOST_ROW_ENTRIES)
+        return read_slice(reader, matrix, NULL, number, length);
+    if (!buffer(reader, indices, length) || !buffer(reader, values, length) ||
+        !kj_reader_reserve_row(reader, length))
+        return false;
+    kj_row row = {.nnz = (uint32_t)length};
+    if (is_buffered(indices, length) && is_buffered(values, length)) {
+        row.dims = view_dims(indices, length, reader->dims);
+        row.weights = view_weights(values, length, reader->weights);
+    }
+    if (!row.dims || !kj_is_canonical(&row, KJ_MIN(matrix->columns, KJ_MAX_DIMENSION + 1)))
+        return read_slice(reader, matrix, NULL, number, length);
+    indices->input.next += length * indices->type.size;
+    values->input.next += length * values->type.size;
+    return kj_reader_put_row(reader, &row);
+}
+
 bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter,
                         uint64_t *used) {
     uint64_t slices = sorter ? matrix->columns : matrix->rows;
@@ -160,7 +248,8 @@ bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sor
                                   "the array of %s must rise from 0 to %" PRIu64
                                   ", but holds %" PRIu64 " at place %" PRIu64,
                                   matrix->starts->label, matrix->indices->length, start, i);
-        if (i > 0 && !read_slice(reader, matrix, sorter, i - 1, start - *used))
+        if (i > 0 && !(sorter ? read_slice(reader, matrix, sorter, i - 1, start - *used)
+                              : read_row(reader, matrix, i - 1, start - *used)))
             return false;
         *used = start;
     }

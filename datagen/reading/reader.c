@@ -124,25 +124,35 @@ static void clear_row(kj_reader *reader) {
     reader->title[0] = '\0';
 }
 
-bool kj_reader_end_row(kj_reader *reader) {
+bool kj_reader_reserve_row(kj_reader *reader, size_t count) {
+    kj_error *error = reader->error;
+    return count < KJ_MIN(reader->dims_capacity, reader->weights_capacity) ||
+           (kj_reserve(&reader->dims, &reader->dims_capacity, count + 1, sizeof(uint32_t), error) &&
+            kj_reserve(&reader->weights, &reader->weights_capacity, count + 1, sizeof(float),
+                       error));
+}
+
+bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
     if (reader->summary.rows >= KJ_NO_ROW)
         return kj_reader_fail(reader, "the data set is over the limit of %u rows", KJ_NO_ROW);
-    kj_error *error = reader->error;
-    size_t room = reader->entries.count + 1;
-    kj_row row = {.id = (uint32_t)reader->summary.rows};
-    if (!kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
-        !kj_reserve(&reader->weights, &reader->weights_capacity, room, sizeof(float), error) ||
-        !make_canonical(reader, &row.nnz))
-        return false;
-    for (uint32_t i = 0; reader->boolean && i < row.nnz; i++)
-        reader->weights[i] = 1;
-    row.dims = reader->dims;
-    row.weights = reader->weights;
-    if (!reader->sink.put(reader->sink.self, &row, *reader->title ? reader->title : NULL, error))
+    row->id = (uint32_t)reader->summary.rows;
+    const char *name = *reader->title ? reader->title : NULL;
+    if (!reader->sink.put(reader->sink.self, row, name, reader->error))
         return false;
     reader->summary.rows++;
     clear_row(reader);
     return true;
+}
+
+bool kj_reader_end_row(kj_reader *reader) {
+    if (!kj_reader_reserve_row(reader, reader->entries.count))
+        return false;
+    kj_row row = {.dims = reader->dims, .weights = reader->weights};
+    if (!make_canonical(reader, &row.nnz))
+        return false;
+    for (uint32_t i = 0; reader->boolean && i < row.nnz; i++)
+        reader->weights[i] = 1;
+    return kj_reader_put_row(reader, &row);
 }
 
 void kj_reader_skip_scan(kj_reader *reader) {

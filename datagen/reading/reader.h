@@ -65,6 +65,12 @@ void kj_reader_set_scan_number(kj_reader *reader, uint64_t number);
 bool kj_reader_end_row(kj_reader *reader);
 void kj_reader_skip_scan(kj_reader *reader);
 
+/* Makes room for `count` entries in `dims` and `weights`. */
+bool kj_reader_reserve_row(kj_reader *reader, size_t count);
+
+/* In place of collecting a row: passes on one that is canonical already, and gives it its id. */
+bool kj_reader_put_row(kj_reader *reader, kj_row *row);
+
 /* Takes note of a matrix's declared shape, and refuses one out of proportion to its entries. */
 bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries);
 

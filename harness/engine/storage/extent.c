@@ -1,28 +1,10 @@
 #include "harness/engine/storage/extent.h"
 
-#include <float.h>
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
-
-static bool is_weight(float weight) {
-    return (fabsf(weight) > 0) & (fabsf(weight) <= FLT_MAX);
-}
-
-static bool is_canonical(const kj_row *row, uint64_t dimensions) {
-    if (row->nnz == 0)
-        return true;
-    const uint32_t *dims = row->dims;
-    const float *weights = row->weights;
-    size_t last = row->nnz - 1;
-    int faults = dims[last] >= dimensions || !is_weight(weights[last]);
-#pragma omp simd reduction(| : faults)
-    for (size_t i = 0; i < last; i++)
-        faults |= (dims[i] >= dims[i + 1]) | !is_weight(weights[i]);
-    return !faults;
-}
+#include "datagen/canonical.h"
 
 /* Whole extents in memory. */
 typedef struct {
@@ -68,7 +50,7 @@ static bool view_rows(const extent *pages, uint64_t dimensions, kj_row *rows) {
             return false;
         uint32_t nnz = *at++;
         rows[i] = (kj_row){at, (const void *)(at + nnz), nnz, pages->header.first_id + i};
-        if (!is_canonical(&rows[i], dimensions))
+        if (!kj_is_canonical(&rows[i], dimensions))
             return false;
         at += 2 * (size_t)nnz;
     }
