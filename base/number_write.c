@@ -16,14 +16,43 @@ typedef struct {
     int exponent;
 } decimal;
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a word's lowest byte comes first");
+
+/* One digit a byte. Each step halves every group at once, dividing by a multiplication. */
+static uint64_t eight_digits(uint64_t value) {
+    uint64_t fours = value / 10000 | value % 10000 << 32;
+    uint64_t hundreds = (fours * 10486 >> 20) & 0x0000007F0000007F;
+    uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t tens = (pairs * 103 >> 10) & 0x000F000F000F000F;
+    return tens | (pairs - 10 * tens) << 8;
+}
+
+static void put_digits(uint64_t digits, char *text) {
+    digits |= 0x3030303030303030; /* '0' in each byte */
+    memcpy(text, &digits, sizeof digits);
+}
+
 size_t kj_whole_write(uint64_t value, char text[KJ_NUMBER_SIZE]) {
-    size_t length = 1;
-    for (uint64_t rest = value; rest >= 10; rest /= 10)
-        length++;
+    enum { GROUP = 100000000 };
+    uint64_t later[2];
+    size_t count = 0;
+    for (; value >= GROUP; value /= GROUP)
+        later[count++] = value % GROUP;
+    uint64_t first = eight_digits(value);
+    size_t zeros = value > 0 ? (size_t)__builtin_ctzll(first) / 8 : 7;
+    put_digits(first >> 8 * zeros, text);
+    size_t length = 8 - zeros;
+    for (; count > 0; length += 8)
+        put_digits(eight_digits(later[--count]), text + length);
     text[length] = '\0';
-    for (size_t at = length; at-- > 0; value /= 10)
-        text[at] = (char)('0' + value % 10);
     return length;
+}
+
+static uint64_t power_of_five(int exponent) {
+    uint64_t power = 1;
+    for (uint64_t factor = 5; exponent > 0; exponent /= 2, factor *= factor)
+        power *= exponent % 2 ? factor : 1;
+    return power;
 }
 
 /* Scales the value and the ends of its rounding interval exactly to 18 or 19 digits, then drops
@@ -35,11 +64,9 @@ static bool shorten_exactly(double value, int precision, decimal *result) {
     int shift = precision + 2 - exponent - scale;
     if (scale < 0 || scale > LARGEST_SCALE || exponent > DBL_MANT_DIG)
         return false;
-    wide quarter = (wide)1 << (shift < 0 ? -shift : 0);
+    wide quarter = (wide)power_of_five(scale) << (shift < 0 ? -shift : 0);
     shift = shift < 0 ? 0 : shift;
-    for (int i = 0; i < scale; i++)
-        quarter *= 5;
-    wide middle = quarter * 4 * (uint64_t)ldexp(fraction, precision);
+    wide middle = quarter * 4 * (uint64_t)(fraction * (double)(INT64_C(1) << precision));
     uint64_t below = (uint64_t)((middle - (fraction == 0.5 ? 1 : 2) * quarter) >> shift);
     uint64_t highest = (uint64_t)((middle + 2 * quarter - 1) >> shift);
     uint64_t unit = 1;
@@ -51,12 +78,46 @@ static bool shorten_exactly(double value, int precision, decimal *result) {
     return true;
 }
 
+static decimal without_zeros(decimal number) {
+    for (; number.digits % 10 == 0; number.digits /= 10)
+        number.exponent++;
+    return number;
+}
+
+/* For a double above 2^53, which is whole: the first rounding to 15, 16 or 17 digits that reads
+ * back. False if 128 bits do not suffice. */
+static bool shorten_whole(double value, decimal *result) {
+    int exponent;
+    uint64_t significand = (uint64_t)(frexp(value, &exponent) * 0x1p53);
+    if (exponent <= DBL_MANT_DIG || exponent > 120)
+        return false;
+    wide gap = (wide)1 << (exponent - DBL_MANT_DIG);
+    wide whole = significand * gap;
+    wide unit = 1;
+    int dropped = 0;
+    for (; whole >= unit * UINT64_C(1000000000000000); unit *= 10)
+        dropped++;
+    for (;; unit /= 10, dropped--) {
+        uint64_t digits = (uint64_t)(whole / unit);
+        wide rest = whole - digits * unit;
+        bool up = 2 * rest + digits % 2 > unit; /* a tie goes to even, both here and in reading */
+        bool narrow = !up && significand == UINT64_C(1) << 52; /* the gap below a power of 2 */
+        if ((narrow ? 4 : 2) * (up ? unit - rest : rest) + significand % 2 <= gap) {
+            *result = without_zeros((decimal){digits + up, dropped});
+            return true;
+        }
+    }
+}
+
+/* If DBL_DIG or FLT_DIG digits suffice for a normal number, they are the fewest and then zeros. */
 static decimal shorten_by_trial(double value, int precision) {
-    for (int count = 1;; count++) {
+    bool single = precision == FLT_MANT_DIG;
+    int safe_digits = single ? FLT_DIG : DBL_DIG;
+    for (int count = value < (single ? FLT_MIN : DBL_MIN) ? 1 : safe_digits;; count++) {
         char text[2 * KJ_NUMBER_SIZE];
         snprintf(text, sizeof text, "%.*e", count - 1, value);
         double back = strtod(text, NULL);
-        if (count < DBL_DECIMAL_DIG && (precision == FLT_MANT_DIG ? (float)back : back) != value)
+        if (count < DBL_DECIMAL_DIG && (single ? (float)back : back) != value)
             continue;
         decimal result = {0};
         const char *c = text;
@@ -64,23 +125,37 @@ static decimal shorten_by_trial(double value, int precision) {
             if (kj_is_digit(*c))
                 result.digits = result.digits * 10 + (uint64_t)(*c - '0');
         result.exponent = (int)strtol(c + 1, NULL, 10) - (count - 1);
-        return result;
+        return without_zeros(result);
     }
+}
+
+static char *add_exponent(int exponent, char *out) {
+    char digits[KJ_NUMBER_SIZE];
+    kj_whole_write((uint64_t)abs(exponent), digits);
+    *out++ = 'e';
+    *out++ = exponent < 0 ? '-' : '+';
+    if (abs(exponent) < 10)
+        *out++ = '0';
+    return stpcpy(out, digits);
 }
 
 static char *lay_out(decimal number, char *out) {
     char digits[KJ_NUMBER_SIZE];
-    int count = (int)kj_whole_write(number.digits, digits);
-    int magnitude = count + number.exponent - 1;
+    size_t count = kj_whole_write(number.digits, digits);
+    int magnitude = (int)count + number.exponent - 1;
     bool scientific = magnitude < -4 || magnitude >= 16;
-    int before_mark = scientific ? 1 : magnitude + 1;
-    for (int at = before_mark > 0 ? 0 : before_mark - 1; at < count || at < before_mark; at++) {
-        if (at == before_mark)
-            *out++ = '.';
-        *out++ = (char)(at >= 0 && at < count ? digits[at] : '0');
+    if (!scientific && magnitude < 0)
+        return stpcpy(mempcpy(out, "0.000", (size_t)(1 - magnitude)), digits);
+    size_t before_mark = scientific ? 1 : (size_t)magnitude + 1;
+    for (; count < before_mark; count++)
+        digits[count] = '0';
+    out = mempcpy(out, digits, before_mark);
+    if (count > before_mark) {
+        *out++ = '.';
+        out = mempcpy(out, digits + before_mark, count - before_mark);
     }
     *out = '\0';
-    return scientific ? out + snprintf(out, sizeof "e+308", "e%+03d", magnitude % 1000) : out;
+    return scientific ? add_exponent(magnitude, out) : out;
 }
 
 static size_t write_shortest(double value, int precision, char *text) {
@@ -91,7 +166,8 @@ static size_t write_shortest(double value, int precision, char *text) {
     if (value == 0 || !isfinite(value))
         return (size_t)(stpcpy(out, value == 0 ? "0" : isnan(value) ? "nan" : "inf") - text);
     decimal number;
-    if (!shorten_exactly(value, precision, &number))
+    if (!shorten_exactly(value, precision, &number) &&
+        !(precision == DBL_MANT_DIG && shorten_whole(value, &number)))
         number = shorten_by_trial(value, precision);
     return (size_t)(lay_out(number, out) - text);
 }

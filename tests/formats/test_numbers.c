@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -123,6 +124,41 @@ static void writing_is_shortest_and_reads_back(void **state) {
     }
 }
 
+/* Beyond 2^53 and below 1e-10, the digits are those of printf's first rounding that reads back. */
+static void huge_and_tiny_numbers_are_rounded_as_by_printf(void **state) {
+    (void)state;
+    kj_random random = kj_random_seeded(4);
+    for (int i = 0; i < TRIALS / 10; i++) {
+        uint64_t bits = kj_random_below(&random, UINT64_C(1) << 52) | UINT64_C(1) << 52;
+        uint64_t zeros = kj_random_below(&random, 53);
+        int exponent = (int)kj_random_below(&random, 80);
+        double value =
+            ldexp((double)(bits >> zeros << zeros), i % 4 ? 2 + exponent : -90 - exponent);
+        char expected[64];
+        int decimals = 0;
+        do
+            snprintf(expected, sizeof expected, "%.*e", decimals++, value);
+        while (strtod(expected, NULL) != value);
+        char text[KJ_NUMBER_SIZE];
+        kj_number_write(value, text);
+        assert_string_equal(text, expected);
+    }
+}
+
+static void whole_numbers_of_every_length_are_written(void **state) {
+    (void)state;
+    for (uint64_t power = 1, length = 1; length <= 20; power *= 10, length++) {
+        const uint64_t values[] = {power - 1, power, power + 1, UINT64_MAX / power};
+        for (size_t i = 0; i < KJ_COUNT_OF(values); i++) {
+            char text[KJ_NUMBER_SIZE];
+            char expected[KJ_NUMBER_SIZE];
+            assert_int_equal(kj_whole_write(values[i], text),
+                             snprintf(expected, sizeof expected, "%" PRIu64, values[i]));
+            assert_string_equal(text, expected);
+        }
+    }
+}
+
 static void a_peak_on_an_edge_goes_up(void **state) {
     (void)state;
     /* Widths and offsets in units of 1e-7 and 0.1, so that every edge is an integer of 1e-8. */
@@ -143,6 +179,8 @@ int main(void) {
         cmocka_unit_test(other_text_is_no_number),
         cmocka_unit_test(short_pairs_match_strtod),
         cmocka_unit_test(writing_is_shortest_and_reads_back),
+        cmocka_unit_test(huge_and_tiny_numbers_are_rounded_as_by_printf),
+        cmocka_unit_test(whole_numbers_of_every_length_are_written),
         cmocka_unit_test(a_peak_on_an_edge_goes_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
