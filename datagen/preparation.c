@@ -156,7 +156,7 @@ static void normalise(kj_row_filter *filter, kj_row *row) {
 static bool put_prepared(void *self, const kj_row *row, const char *name, kj_error *error) {
     kj_row_filter *filter = self;
     const kj_preparation *wanted = &filter->preparation;
-    if (row->nnz == 0 || !kj_preparation_changes_rows(wanted))
+    if (row->nnz == 0)
         return filter->next.put(filter->next.self, row, name, error);
     if (!kj_reserve(&filter->dims, &filter->dims_capacity, row->nnz, sizeof(uint32_t), error) ||
         !kj_reserve(&filter->weights, &filter->weights_capacity, row->nnz, sizeof(float), error))
@@ -174,7 +174,8 @@ static bool put_prepared(void *self, const kj_row *row, const char *name, kj_err
 }
 
 kj_sink kj_row_filter_sink(kj_row_filter *filter) {
-    return (kj_sink){put_prepared, filter};
+    bool idle = !kj_preparation_changes_rows(&filter->preparation);
+    return idle ? filter->next : (kj_sink){put_prepared, filter};
 }
 
 void kj_row_filter_release(kj_row_filter *filter) {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/reading/array.h"
+#include "datagen/reading/compressed.h"
 
 enum { HEADER_SIZE = 24 };
 

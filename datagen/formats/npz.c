@@ -5,6 +5,7 @@
 
 #include "datagen/formats/format.h"
 #include "datagen/formats/npy.h"
+#include "datagen/reading/compressed.h"
 
 #define INTEGERS "iu"
 #define NUMBERS "iufb"

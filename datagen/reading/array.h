@@ -1,8 +1,9 @@
-/* Arrays of binary numbers, and the compressed sparse layouts that are made of three of them. */
+/* Arrays of binary numbers, read as streams. */
 #ifndef KJ_DATAGEN_READING_ARRAY_H
 #define KJ_DATAGEN_READING_ARRAY_H
 
-#include "datagen/reading/sorter.h"
+#include "datagen/bytes/scratch.h"
+#include "datagen/reading/reader.h"
 
 typedef struct {
     char kind;   /* as NumPy has it: 'f'loat, 'i'nteger, 'u'nsigned or 'b'oolean */
@@ -26,14 +27,11 @@ bool kj_array_index(kj_reader *reader, kj_array *array, uint64_t *index);
 /* The same, and refused unless it is below `count`. */
 bool kj_array_index_below(kj_reader *reader, kj_array *array, uint64_t count, uint64_t *index);
 
-typedef struct {
-    uint64_t rows, columns;
-    kj_array *starts, *indices, *values;
-} kj_compressed;
-
-/* Reads CSR, or CSC if there is a sorter to add to. Gives the count of entries used. */
-bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sorter,
-                        uint64_t *used);
+/* The next `count` elements, which are buffered and stay unread: in place if their type allows, or
+ * else in `room`. A negative or huge index comes out above KJ_MAX_DIMENSION. A value is rounded by
+ * way of a double. */
+const uint32_t *kj_array_view_dims(const kj_array *array, size_t count, uint32_t *room);
+const float *kj_array_view_weights(const kj_array *array, size_t count, float *room);
 
 /* Gives the reader's input as a file that can be read by position: itself, or a copy in `copy`,
  * which the caller zeroes before and closes after. */

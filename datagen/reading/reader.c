@@ -124,14 +124,6 @@ static void clear_row(kj_reader *reader) {
     reader->title[0] = '\0';
 }
 
-bool kj_reader_reserve_row(kj_reader *reader, size_t count) {
-    kj_error *error = reader->error;
-    return count < KJ_MIN(reader->dims_capacity, reader->weights_capacity) ||
-           (kj_reserve(&reader->dims, &reader->dims_capacity, count + 1, sizeof(uint32_t), error) &&
-            kj_reserve(&reader->weights, &reader->weights_capacity, count + 1, sizeof(float),
-                       error));
-}
-
 bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
     if (reader->summary.rows >= KJ_NO_ROW)
         return kj_reader_fail(reader, "the data set is over the limit of %u rows", KJ_NO_ROW);
@@ -145,7 +137,10 @@ bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
 }
 
 bool kj_reader_end_row(kj_reader *reader) {
-    if (!kj_reader_reserve_row(reader, reader->entries.count))
+    kj_error *error = reader->error;
+    size_t room = reader->entries.count + 1;
+    if (!kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
+        !kj_reserve(&reader->weights, &reader->weights_capacity, room, sizeof(float), error))
         return false;
     kj_row row = {.dims = reader->dims, .weights = reader->weights};
     if (!make_canonical(reader, &row.nnz))

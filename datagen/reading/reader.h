@@ -65,9 +65,6 @@ void kj_reader_set_scan_number(kj_reader *reader, uint64_t number);
 bool kj_reader_end_row(kj_reader *reader);
 void kj_reader_skip_scan(kj_reader *reader);
 
-/* Makes room for `count` entries in `dims` and `weights`. */
-bool kj_reader_reserve_row(kj_reader *reader, size_t count);
-
 /* In place of collecting a row: passes on one that is canonical already, and gives it its id. */
 bool kj_reader_put_row(kj_reader *reader, kj_row *row);
 
