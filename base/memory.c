@@ -3,11 +3,24 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 void *kj_allocate(size_t count, size_t size, kj_error *error) {
     void *memory = calloc(KJ_MAX(count, 1), KJ_MAX(size, 1));
     if (!memory)
         kj_fail_memory(error);
+    return memory;
+}
+
+void *kj_allocate_aligned(size_t bytes, kj_error *error) {
+    bool huge = bytes >= KJ_HUGE_PAGE;
+    void *memory;
+    if (posix_memalign(&memory, huge ? KJ_HUGE_PAGE : KJ_MEMORY_PAGE, KJ_MAX(bytes, 1)) != 0) {
+        kj_fail_memory(error);
+        return NULL;
+    }
+    if (huge)
+        (void)madvise(memory, bytes, MADV_HUGEPAGE);
     return memory;
 }
 

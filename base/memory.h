@@ -11,8 +11,14 @@
 #define KJ_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define KJ_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+enum { KJ_MEMORY_PAGE = 4096, KJ_HUGE_PAGE = 2 << 20 };
+
 /* Zeroed room for `count` items. Not NULL on success, even for none. */
 void *kj_allocate(size_t count, size_t size, kj_error *error);
+
+/* Uninitialised room that starts at a page of memory. If large, it is in huge pages where the
+ * system has them, which are much cheaper to touch for the first time. */
+void *kj_allocate_aligned(size_t bytes, kj_error *error);
 
 /* Grows the array whose pointer is at `array_address` to hold at least `wanted` items. New items
  * are not initialised. On failure the array is unchanged. */

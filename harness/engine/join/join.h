@@ -15,6 +15,11 @@ typedef struct {
     void *self;
 } kj_result_sink;
 
+/* Lets inputs that must be converted stay in memory if they fit the automatic buffer, unless the
+ * settings ask for a buffer or for direct reads. It also fixes settings->memory_bytes, since the
+ * system reports less once they are there. */
+void kj_join_hold_inputs(kj_join_settings *settings, kj_pair_request *inputs);
+
 /* Joins two data sets of one page size, which may be the same one. `record` may be NULL. */
 bool kj_join_datasets(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
                       const kj_result_sink *results, kj_record *record, kj_error *error);

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <xxhash.h>
 
+#include "base/resources.h"
 #include "harness/engine/join/loop.h"
 #include "harness/engine/storage/history.h"
 
@@ -52,9 +53,11 @@ static void note_losses(const kj_dataset *dataset, const char *side, kj_record *
 }
 
 /* Each of these joins is well defined, but more often a mistake than meant. */
-static void note_mismatches(const kj_join_settings *settings, const kj_dataset_facts *r,
-                            const kj_dataset_facts *s, kj_record *record) {
-    if (settings->exclude_self && r->content_hash != s->content_hash)
+static void note_mismatches(const kj_join_settings *settings, const kj_dataset *outer,
+                            const kj_dataset *inner, kj_record *record) {
+    const kj_dataset_facts *r = kj_dataset_facts_of(outer);
+    const kj_dataset_facts *s = kj_dataset_facts_of(inner);
+    if (settings->exclude_self && !kj_same_rows(outer, inner))
         kj_record_note(record, "R and S are different sets, yet exclude-self bars row i of S from "
                                "being a neighbour of row i of R.");
     if (r->history.binned != s->history.binned)
@@ -82,7 +85,7 @@ bool kj_record_sides(const kj_dataset *r, const kj_dataset *s, const kj_join_set
         return false;
     describe_side(r, &record->r, record);
     describe_side(s, &record->s, record);
-    note_mismatches(settings, kj_dataset_facts_of(r), kj_dataset_facts_of(s), record);
+    note_mismatches(settings, r, s, record);
     note_losses(r, "R", record);
     note_losses(s, "S", record);
     return true;
@@ -117,6 +120,14 @@ static bool open_buffer(kj_join *join, const kj_dataset *r, const kj_dataset *s,
                        frames * record->page_size, frames);
     return open_side(join, r, plan.r_frames, &join->r, &record->r, error) &&
            open_side(join, s, plan.s_frames, &join->s, &record->s, error);
+}
+
+void kj_join_hold_inputs(kj_join_settings *settings, kj_pair_request *inputs) {
+    if (settings->buffer.share > 0 || settings->buffer.bytes > 0 || settings->direct)
+        return;
+    if (settings->memory_bytes == 0)
+        settings->memory_bytes = kj_memory_limit();
+    inputs->most_held_bytes = kj_automatic_buffer_bytes(settings->memory_bytes);
 }
 
 kj_join *kj_join_open(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,

@@ -14,11 +14,13 @@ knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const cha
                                .s_path = s_path,
                                .preparation = handle->preparation,
                                .temporary_folder = handle->temporary_folder};
+    kj_join_settings settings = handle->settings;
+    kj_join_hold_inputs(&settings, &request);
     kj_dataset *r = NULL;
     kj_dataset *s = NULL;
     bool ok = kj_dataset_open_pair(&request, &r, &s, error);
     if (ok) {
-        ok = kj_join_datasets(r, s, &handle->settings, &results, NULL, error);
+        ok = kj_join_datasets(r, s, &settings, &results, NULL, error);
         kj_dataset_close(r);
         kj_dataset_close(s);
     }

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <linux/magic.h>
 #include <stdio.h>
-#include <sys/mman.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -17,8 +16,6 @@
 
 enum {
     SECTOR = 512,
-    MEMORY_PAGE = 4096,
-    HUGE_PAGE = 2 << 20,
     /* A block is read and checked in pieces: on one thread, small enough to be checked while the
      * processor still caches them; on several, large enough to be worth sharing out. */
     PIECE = 1 << 20,
@@ -32,7 +29,7 @@ struct kj_pool {
     int direct_descriptor; /* or -1 */
     int threads;
 
-    unsigned char *frames;
+    unsigned char *frames; /* NULL if the rows are held */
     size_t frame_bytes;    /* of all frames together */
     size_t resident_bytes; /* how many of those the system has been asked to back with memory */
 
@@ -56,14 +53,17 @@ static bool cut_into_blocks(kj_pool *pool, uint64_t frames, kj_error *error) {
 
 static bool allocate_frames(kj_pool *pool, uint64_t frames, kj_error *error) {
     pool->frame_bytes = frames * pool->dataset->header.facts.page_size;
-    bool huge = pool->frame_bytes >= HUGE_PAGE;
-    void *memory;
-    if (posix_memalign(&memory, huge ? HUGE_PAGE : MEMORY_PAGE, pool->frame_bytes) != 0)
-        return kj_fail_memory(error);
-    if (huge)
-        (void)madvise(memory, pool->frame_bytes, MADV_HUGEPAGE);
-    pool->frames = memory;
-    return true;
+    pool->frames = kj_allocate_aligned(pool->frame_bytes, error);
+    return pool->frames != NULL;
+}
+
+/* The rows of an only block are known, so their views need not grow into place. */
+static bool allocate_views(kj_pool *pool, kj_error *error) {
+    if (pool->block_count != 1)
+        return true;
+    pool->views.capacity = pool->dataset->header.facts.rows;
+    pool->views.rows = kj_allocate_aligned(pool->views.capacity * sizeof(kj_row), error);
+    return pool->views.rows != NULL;
 }
 
 /* Newer versions of Linux accept O_DIRECT on tmpfs, and go on copying from memory. */
@@ -101,7 +101,9 @@ kj_pool *kj_pool_open(const kj_dataset *dataset, uint64_t frames, bool direct,
                       .direct_descriptor = -1,
                       .threads = 1,
                       .pinned = NO_BLOCK};
-    if (cut_into_blocks(pool, frames, error) && allocate_frames(pool, frames, error) &&
+    bool held = dataset->held.count > 0;
+    if (cut_into_blocks(pool, held ? dataset->header.facts.pages : frames, error) &&
+        (held || allocate_frames(pool, frames, error)) && allocate_views(pool, error) &&
         (!direct || open_direct(pool, error)))
         return pool;
     kj_pool_close(pool);
@@ -132,9 +134,17 @@ static void make_resident(kj_pool *pool, size_t bytes) {
     if (bytes <= pool->resident_bytes)
         return;
 #pragma omp parallel for if (pool->threads > 1) num_threads(pool->threads)
-    for (size_t at = pool->resident_bytes; at < bytes; at += MEMORY_PAGE)
+    for (size_t at = pool->resident_bytes; at < bytes; at += KJ_MEMORY_PAGE)
         ((volatile unsigned char *)pool->frames)[at] = 0;
     pool->resident_bytes = bytes;
+}
+
+static void count_read(const kj_pool *pool, uint64_t first, uint64_t end) {
+    kj_io_account *account = pool->account;
+    account->seeks += account->head_pool != pool || account->head_page != first;
+    account->pages_read += end - first;
+    account->head_pool = pool;
+    account->head_page = end;
 }
 
 static bool read_pages(kj_pool *pool, uint64_t first, uint64_t end, size_t frame_offset,
@@ -143,23 +153,23 @@ static bool read_pages(kj_pool *pool, uint64_t first, uint64_t end, size_t frame
     size_t size = (end - first) * dataset->header.facts.page_size;
     make_resident(pool, frame_offset + size);
 
-    kj_io_account *account = pool->account;
-    account->seeks += account->head_pool != pool || account->head_page != first;
-    account->pages_read += end - first;
-    account->head_pool = pool;
-    account->head_page = end;
-
     int descriptor = pool->direct_descriptor >= 0 ? pool->direct_descriptor : dataset->descriptor;
     double start = kj_wall_seconds();
     bool ok = kj_read_at(descriptor, pool->frames + frame_offset, size,
                          kj_page_offset(&dataset->header.facts, first), dataset->label, error);
-    account->read_seconds += kj_wall_seconds() - start;
+    pool->account->read_seconds += kj_wall_seconds() - start;
     return ok;
 }
 
 static bool load(kj_pool *pool, uint64_t first, uint64_t end, kj_error *error) {
     const kj_dataset *dataset = pool->dataset;
     const kj_dataset_facts *facts = &dataset->header.facts;
+    count_read(pool, first, end);
+    if (!pool->frames) {
+        kj_held_rows_view(&dataset->held, pool->views.rows);
+        pool->views.count = facts->rows;
+        return true;
+    }
     uint32_t piece_bytes = pool->threads > 1 ? SHARED_PIECE : PIECE;
     uint64_t piece_pages = KJ_MAX(piece_bytes / facts->page_size, facts->longest_row_pages);
     for (uint64_t page = first, next; page < end; page = next) {

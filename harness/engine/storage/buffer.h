@@ -6,7 +6,9 @@
  *   3. Pinning the block that the pool already holds reads nothing.
  *   4. No row is handed out before its extent has passed its checks.
  *   5. Pools that share an account share one disk: a read is a seek unless it continues the read
- *      before it, in the same pool. */
+ *      before it, in the same pool.
+ *   6. A data set whose rows are held in memory is one block. It needs no frames and no checks,
+ *      and its pages count as read. */
 #ifndef KJ_STORAGE_BUFFER_H
 #define KJ_STORAGE_BUFFER_H
 

@@ -8,13 +8,17 @@
 /* The rest is for the kernel's index, the views of rows, the top-k sets and other programs. */
 enum { AUTOMATIC_PART_OF_MEMORY = 4 };
 
+uint64_t kj_automatic_buffer_bytes(uint64_t memory_bytes) {
+    return memory_bytes / AUTOMATIC_PART_OF_MEMORY;
+}
+
 static uint64_t frames_asked(kj_buffer_request request, uint64_t pages, uint32_t page_size,
                              uint64_t memory_bytes) {
     if (request.bytes)
         return request.bytes / page_size;
     if (request.share > 0) /* the addend keeps 29% of 100 pages at 29 */
         return (uint64_t)fmin(request.share * (double)pages + 1e-6, 0x1p53);
-    return memory_bytes / AUTOMATIC_PART_OF_MEMORY / page_size;
+    return kj_automatic_buffer_bytes(memory_bytes) / page_size;
 }
 
 /* More frames than this would stay empty, or give fewer blocks than were asked for. */

@@ -22,6 +22,8 @@ typedef struct {
     bool raised; /* a share was too small for the largest rows */
 } kj_buffer_plan;
 
+uint64_t kj_automatic_buffer_bytes(uint64_t memory_bytes);
+
 /* Refuses an absolute size that is too small, naming the minimum. */
 bool kj_plan_buffer(kj_buffer_request request, kj_buffer_demand r, kj_buffer_demand s,
                     uint32_t page_size, uint64_t memory_bytes, kj_buffer_plan *plan,

@@ -1,5 +1,4 @@
 /* Turns inputs into page files, where they are not fit to be used as they are. */
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -20,6 +19,8 @@ typedef struct {
     uint64_t rows;          /* so far */
     bool keep_files;
     kj_file_table *files; /* where they are kept, while converting */
+    uint64_t most_held_bytes;
+    kj_held_rows *held; /* likewise */
 } conversion;
 
 static bool keep_file(void *self, const char *name, kj_error *error) {
@@ -42,6 +43,8 @@ static bool write_pages(conversion job, int descriptor, const char *label, kj_da
     if (!writer)
         return false;
     job.pages = kj_page_writer_sink(writer);
+    if (job.most_held_bytes > 0)
+        kj_page_writer_hold(writer, job.held, job.most_held_bytes);
     if (job.keep_files)
         job.source.observer = (kj_file_observer){keep_file, &job};
     kj_dataset_history history;
@@ -62,12 +65,18 @@ bool kj_dataset_convert(const kj_source *source, uint32_t page_size, const char 
     return kj_output_finish(output, ok, error);
 }
 
+static char *temporary_label(const char *folder, kj_error *error) {
+    return kj_format(error, "temporary page file in %s", kj_temporary_folder(folder));
+}
+
 static kj_dataset *convert_to_temporary(conversion job, kj_error *error) {
-    const char *folder = kj_temporary_folder(job.source.temporary_folder);
-    char *label = kj_format(error, "temporary page file in %s", folder);
+    const char *folder = job.source.temporary_folder;
+    char *label = temporary_label(folder, error);
     int descriptor = label ? kj_temporary_file(folder, error) : -1;
     kj_file_table files = {0};
+    kj_held_rows held = {0};
     job.files = &files;
+    job.held = &held;
     bool ok = descriptor >= 0 && write_pages(job, descriptor, label, NULL, error);
     free(label);
     const char *path = job.source.paths[0];
@@ -77,10 +86,13 @@ static kj_dataset *convert_to_temporary(conversion job, kj_error *error) {
             kj_page_file_adopt(descriptor, strcmp(path, "-") ? path : "standard input", error);
     else if (descriptor >= 0)
         close(descriptor);
-    if (dataset)
+    if (dataset) {
         dataset->files = files;
-    else
+        dataset->held = held;
+    } else {
         kj_file_table_release(&files);
+        kj_held_rows_release(&held);
+    }
     return dataset;
 }
 
@@ -121,23 +133,6 @@ static bool choose_page_size(const kj_pair_request *request, uint32_t *page_size
     return true;
 }
 
-static kj_dataset *duplicate(const kj_dataset *dataset, kj_error *error) {
-    int descriptor = fcntl(dataset->descriptor, F_DUPFD_CLOEXEC, 0);
-    if (descriptor < 0) {
-        kj_error_from_errno(error, dataset->label, "open");
-        return NULL;
-    }
-    kj_dataset *copy = kj_page_file_adopt(descriptor, dataset->label, error);
-    for (size_t i = 0; copy && i < dataset->files.count; i++) {
-        const kj_file_span *span = &dataset->files.spans[i];
-        if (!kj_file_table_add(&copy->files, span->first_row, span->name, error)) {
-            kj_dataset_close(copy);
-            return NULL;
-        }
-    }
-    return copy;
-}
-
 typedef struct {
     conversion job;
     kj_dataset *dataset;
@@ -166,10 +161,30 @@ static void open_sides(const kj_pair_request *request, side *r, side *s) {
         return;
     }
     open_side(r);
-    if (r->dataset && same)
-        s->dataset = duplicate(r->dataset, &s->error);
-    else if (r->dataset)
+    if (r->dataset && same) {
+        s->dataset = r->dataset;
+        s->dataset->both_sides = true;
+    } else if (r->dataset) {
         open_side(s);
+    }
+}
+
+static bool write_held_rows(kj_dataset *dataset, const char *label, kj_error *error) {
+    kj_page_target file = {dataset->descriptor, label, &dataset->header.facts};
+    return kj_held_rows_write(&dataset->held, file, error);
+}
+
+/* Sides that do not fit together are joined through frames, and held rows would come on top. */
+static bool limit_held_rows(const kj_pair_request *request, kj_dataset *r, kj_dataset *s,
+                            kj_error *error) {
+    uint64_t pages = r->header.facts.pages + s->header.facts.pages;
+    if (r->held.count + s->held.count == 0 ||
+        pages * r->header.facts.page_size <= request->most_held_bytes)
+        return true;
+    char *label = temporary_label(request->temporary_folder, error);
+    bool ok = label && write_held_rows(r, label, error) && write_held_rows(s, label, error);
+    free(label);
+    return ok;
 }
 
 static bool check_exists(const char *path, kj_error *error) {
@@ -184,7 +199,8 @@ bool kj_dataset_open_pair(const kj_pair_request *request, kj_dataset **r, kj_dat
                                  .preparation = request->preparation,
                                  .temporary_folder = request->temporary_folder},
                       .abandoned = &abandoned,
-                      .keep_files = request->keep_files};
+                      .keep_files = request->keep_files,
+                      .most_held_bytes = request->most_held_bytes};
     if (!check_exists(request->r_path, error) || !check_exists(request->s_path, error) ||
         !choose_page_size(request, &job.page_size, error))
         return false;
@@ -193,12 +209,13 @@ bool kj_dataset_open_pair(const kj_pair_request *request, kj_dataset **r, kj_dat
     outer.job.source.paths = &request->r_path;
     inner.job.source.paths = &request->s_path;
     open_sides(request, &outer, &inner);
-    if (outer.dataset && inner.dataset) {
+    if (!outer.dataset || !inner.dataset) {
+        *error = outer.failed_first ? outer.error : inner.error;
+    } else if (limit_held_rows(request, outer.dataset, inner.dataset, error)) {
         *r = outer.dataset;
         *s = inner.dataset;
         return true;
     }
-    *error = outer.failed_first ? outer.error : inner.error;
     kj_dataset_close(outer.dataset);
     kj_dataset_close(inner.dataset);
     return false;

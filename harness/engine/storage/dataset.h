@@ -32,13 +32,18 @@ typedef struct {
     const char *temporary_folder; /* may be NULL */
     bool concurrently;            /* convert the two sides on two threads */
     bool keep_files;              /* for kj_dataset_file_of */
+    uint64_t most_held_bytes;     /* converted rows stay in memory if both sides' pages fit this */
 } kj_pair_request;
 
 /* Opens both sides at one page size, and reads a path only once if it is both. Close both. */
 bool kj_dataset_open_pair(const kj_pair_request *request, kj_dataset **r, kj_dataset **s,
                           kj_error *error);
 
+/* Their content_hash is 0 while the rows are held in memory. */
 const kj_dataset_facts *kj_dataset_facts_of(const kj_dataset *dataset);
+
+/* By the hash of their content, held or not. */
+bool kj_same_rows(const kj_dataset *first, const kj_dataset *second);
 
 /* The path that it came from, for messages. */
 const char *kj_dataset_label(const kj_dataset *dataset);

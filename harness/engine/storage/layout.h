@@ -47,6 +47,16 @@ static inline size_t kj_stored_row_size(uint32_t nnz) {
     return sizeof(uint32_t) + (size_t)nnz * (sizeof(uint32_t) + sizeof(float));
 }
 
+/* An extent takes a further row only if this holds for the stored size of them all. */
+static inline bool kj_rows_fit_page(size_t size, uint32_t page_size) {
+    return sizeof(kj_extent_header) + size <= page_size;
+}
+
+/* The pages of an extent whose first row has this stored size. */
+static inline size_t kj_extent_pages(size_t size, uint32_t page_size) {
+    return (sizeof(kj_extent_header) + size + page_size - 1) / page_size;
+}
+
 static inline uint64_t kj_page_offset(const kj_dataset_facts *facts, uint64_t page) {
     return KJ_HEADER_SIZE + page * facts->page_size;
 }

@@ -107,7 +107,12 @@ kj_dataset *kj_page_file_open(const char *path, kj_error *error) {
 void kj_dataset_close(kj_dataset *dataset) {
     if (!dataset)
         return;
+    if (dataset->both_sides) {
+        dataset->both_sides = false;
+        return;
+    }
     close(dataset->descriptor);
+    kj_held_rows_release(&dataset->held);
     free(dataset->label);
     free(dataset->map);
     kj_file_table_release(&dataset->files);
@@ -116,6 +121,15 @@ void kj_dataset_close(kj_dataset *dataset) {
 
 const kj_dataset_facts *kj_dataset_facts_of(const kj_dataset *dataset) {
     return &dataset->header.facts;
+}
+
+static uint64_t content_hash_of(const kj_dataset *dataset) {
+    return dataset->held.count > 0 ? kj_held_rows_hash(&dataset->held)
+                                   : dataset->header.facts.content_hash;
+}
+
+bool kj_same_rows(const kj_dataset *first, const kj_dataset *second) {
+    return first == second || content_hash_of(first) == content_hash_of(second);
 }
 
 const char *kj_dataset_label(const kj_dataset *dataset) {

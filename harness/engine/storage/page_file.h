@@ -5,6 +5,7 @@
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/file_table.h"
 #include "harness/engine/storage/layout.h"
+#include "harness/engine/storage/row_batch.h"
 
 struct kj_dataset {
     int descriptor;
@@ -12,6 +13,8 @@ struct kj_dataset {
     kj_page_header header;
     unsigned char *map;  /* see kj_map_size */
     kj_file_table files; /* empty unless they were asked for, and read just now */
+    kj_held_rows held;   /* if there are any, the file lacks its pages */
+    bool both_sides;     /* of a pair, and so closed twice */
 };
 
 kj_dataset *kj_page_file_open(const char *path, kj_error *error);

@@ -9,20 +9,22 @@
 #include "base/memory.h"
 #include "harness/engine/storage/layout.h"
 
-enum { WRITE_BATCH = 1 << 19 };
+/* A batch that is written and filled again stays in the processor's cache. One that is held is
+ * fresh memory, which is cheaper in huge pages once there is enough data to fill some. */
+enum { SMALL_BATCH = 1 << 18, LARGE_BATCH = 8 * KJ_HUGE_PAGE };
 
 static const char spool_label[] = "temporary file of names";
 
 struct kj_page_writer {
     int descriptor;
     const char *label, *temporary_folder;
-    kj_page_header header; /* its facts.pages counts the sealed extents */
+    kj_page_header header;
 
-    unsigned char *batch; /* sealed extents that wait to be written, then the open one */
+    kj_row_batch batch;
     size_t batch_capacity;
-    size_t sealed_bytes;
-    size_t open_bytes, open_used; /* the size of the open extent (0 for none), and its fill */
-    uint32_t open_rows;
+    size_t extent_fill; /* the stored size of the last extent's rows */
+    kj_held_rows *held; /* where full batches go, or NULL for the file */
+    uint64_t most_held_bytes;
 
     unsigned char *map;
     size_t map_capacity;
@@ -55,33 +57,51 @@ void kj_page_writer_close(kj_page_writer *writer) {
         return;
     if (writer->spool >= 0)
         close(writer->spool);
-    free(writer->batch);
+    free(writer->batch.bytes);
     free(writer->map);
     free(writer);
 }
 
-static bool write_batch(kj_page_writer *writer, kj_error *error) {
-    const kj_dataset_facts *facts = &writer->header.facts;
-    size_t size = writer->sealed_bytes;
-    writer->sealed_bytes = 0;
-    return kj_write_at(writer->descriptor, writer->batch, size,
-                       kj_page_offset(facts, facts->pages) - size, writer->label, error);
+void kj_page_writer_hold(kj_page_writer *writer, kj_held_rows *held, uint64_t most_bytes) {
+    writer->held = held;
+    writer->most_held_bytes = most_bytes;
 }
 
-static void seal_extent(kj_page_writer *writer) {
-    if (writer->open_bytes == 0)
-        return;
+/* Holds or writes the batch, and starts the next. */
+static bool pass_batch_on(kj_page_writer *writer, kj_error *error) {
     kj_dataset_facts *facts = &writer->header.facts;
-    unsigned char *extent = writer->batch + writer->sealed_bytes;
-    memset(extent + writer->open_used, 0, writer->open_bytes - writer->open_used);
-    kj_extent_header header = {.first_id = (uint32_t)facts->rows - writer->open_rows,
-                               .row_count = writer->open_rows};
-    memcpy(extent, &header, sizeof header);
-    header.checksum = kj_extent_checksum(extent, writer->open_bytes, facts->pages);
-    memcpy(extent, &header, sizeof header);
-    facts->pages += writer->open_bytes / facts->page_size;
-    writer->sealed_bytes += writer->open_bytes;
-    writer->open_bytes = 0;
+    kj_row_batch full = writer->batch;
+    if (full.size == 0)
+        return true;
+    writer->batch = (kj_row_batch){full.bytes, 0, facts->pages, (uint32_t)facts->rows};
+    kj_page_target file = {writer->descriptor, writer->label, facts};
+    kj_held_rows *held = writer->held;
+    if (!held)
+        return kj_row_batch_write(&full, file, error);
+    if (!kj_held_rows_add(held, full, error))
+        return false;
+    writer->batch.bytes = NULL;
+    writer->batch_capacity = 0;
+    if (facts->pages * facts->page_size <= writer->most_held_bytes)
+        return true;
+    writer->held = NULL;
+    return kj_held_rows_write(held, file, error);
+}
+
+static bool make_room(kj_page_writer *writer, size_t bytes, kj_error *error) {
+    kj_row_batch *batch = &writer->batch;
+    if (batch->size + bytes > writer->batch_capacity && !pass_batch_on(writer, error))
+        return false;
+    if (bytes <= writer->batch_capacity)
+        return true;
+    uint64_t so_far = writer->header.facts.pages * writer->header.facts.page_size;
+    bool large =
+        writer->held && so_far >= KJ_HUGE_PAGE && so_far + LARGE_BATCH <= writer->most_held_bytes;
+    size_t capacity = KJ_MAX(bytes, large ? LARGE_BATCH : SMALL_BATCH);
+    free(batch->bytes);
+    batch->bytes = kj_allocate_aligned(capacity, error);
+    writer->batch_capacity = batch->bytes ? capacity : 0;
+    return batch->bytes != NULL;
 }
 
 static bool map_extent(kj_page_writer *writer, uint64_t pages, kj_error *error) {
@@ -98,19 +118,13 @@ static bool map_extent(kj_page_writer *writer, uint64_t pages, kj_error *error) 
 }
 
 static bool start_extent(kj_page_writer *writer, size_t row_size, kj_error *error) {
-    seal_extent(writer);
-    if (writer->sealed_bytes >= WRITE_BATCH && !write_batch(writer, error))
-        return false;
     kj_dataset_facts *facts = &writer->header.facts;
-    size_t pages = (sizeof(kj_extent_header) + row_size + facts->page_size - 1) / facts->page_size;
-    size_t bytes = pages * facts->page_size;
-    if (!map_extent(writer, pages, error) ||
-        !kj_reserve(&writer->batch, &writer->batch_capacity, WRITE_BATCH + bytes, 1, error))
+    size_t pages = kj_extent_pages(row_size, facts->page_size);
+    if (!make_room(writer, pages * facts->page_size, error) || !map_extent(writer, pages, error))
         return false;
+    facts->pages += pages;
     facts->longest_row_pages = KJ_MAX(facts->longest_row_pages, pages);
-    writer->open_bytes = bytes;
-    writer->open_used = sizeof(kj_extent_header);
-    writer->open_rows = 0;
+    writer->extent_fill = 0;
     return true;
 }
 
@@ -139,18 +153,23 @@ static bool put_name(kj_page_writer *writer, const char *name, kj_error *error) 
     return true;
 }
 
+static bool put_no_name(kj_page_writer *writer, kj_error *error) {
+    size_t used = writer->header.names_bytes++ - writer->spool_bytes;
+    writer->chunk[used] = '\0';
+    return used + 1 < KJ_NAMES_CHUNK || spool_chunk(writer, error);
+}
+
 static bool put_row(void *self, const kj_row *row, const char *name, kj_error *error) {
     kj_page_writer *writer = self;
     kj_dataset_facts *facts = &writer->header.facts;
     if (facts->rows == KJ_NO_ROW)
         return kj_fail_at(error, writer->label, 0, "a data set holds at most %u rows", KJ_NO_ROW);
     size_t size = kj_stored_row_size(row->nnz);
-    bool fits =
-        writer->open_bytes == facts->page_size && writer->open_used + size <= facts->page_size;
+    bool fits = facts->rows > 0 && kj_rows_fit_page(writer->extent_fill + size, facts->page_size);
     if (!fits && !start_extent(writer, size, error))
         return false;
 
-    unsigned char *stored = writer->batch + writer->sealed_bytes + writer->open_used;
+    unsigned char *stored = writer->batch.bytes + writer->batch.size;
     memcpy(stored, &row->nnz, sizeof row->nnz);
     if (row->nnz > 0) {
         size_t array_size = row->nnz * sizeof *row->dims;
@@ -158,12 +177,11 @@ static bool put_row(void *self, const kj_row *row, const char *name, kj_error *e
         memcpy(stored + sizeof row->nnz + array_size, row->weights, array_size);
         facts->dimensions = KJ_MAX(facts->dimensions, row->dims[row->nnz - 1] + 1ULL);
     }
-    writer->open_used += size;
-    writer->open_rows++;
+    writer->batch.size += size;
+    writer->extent_fill += size;
     facts->rows++;
     facts->nonzeros += row->nnz;
-    facts->content_hash = XXH3_64bits_withSeed(stored, size, facts->content_hash);
-    return put_name(writer, name ? name : "", error);
+    return name ? put_name(writer, name, error) : put_no_name(writer, error);
 }
 
 kj_sink kj_page_writer_sink(kj_page_writer *writer) {
@@ -192,11 +210,10 @@ static bool write_names(kj_page_writer *writer, kj_error *error) {
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,
                            kj_dataset_facts *facts, kj_error *error) {
     kj_page_header *header = &writer->header;
-    seal_extent(writer);
     size_t map_size = kj_map_size(header->facts.pages);
     header->map_checksum = XXH3_64bits(writer->map, map_size);
     header->facts.history = *history;
-    if (!write_batch(writer, error) ||
+    if (!pass_batch_on(writer, error) ||
         !kj_write_at(writer->descriptor, writer->map, map_size,
                      kj_page_offset(&header->facts, header->facts.pages), writer->label, error) ||
         !write_names(writer, error))

@@ -2,7 +2,7 @@
 #ifndef KJ_STORAGE_PAGE_WRITER_H
 #define KJ_STORAGE_PAGE_WRITER_H
 
-#include "harness/engine/storage/facts.h"
+#include "harness/engine/storage/row_batch.h"
 
 typedef struct kj_page_writer kj_page_writer;
 
@@ -12,6 +12,10 @@ typedef struct kj_page_writer kj_page_writer;
 kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t page_size,
                                     const char *temporary_folder, kj_error *error);
 kj_sink kj_page_writer_sink(kj_page_writer *writer);
+
+/* Call it before the first row. If all the pages would take at most `most_bytes`, the rows end up
+ * in `held`, and the file has a hole for them. The caller releases `held`, after a failure too. */
+void kj_page_writer_hold(kj_page_writer *writer, kj_held_rows *held, uint64_t most_bytes);
 
 /* Completes the file. `facts` may be NULL. */
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,

@@ -14,8 +14,7 @@ static bool put_numbered(void *self, const kj_row *row, const char *name, kj_err
     numbering *ids = self;
     if (ids->rows == KJ_NO_ROW)
         return kj_fail(error, "a data set holds at most %u rows", KJ_NO_ROW);
-    kj_row numbered = *row;
-    numbered.id = (uint32_t)ids->rows++;
+    kj_row numbered = {row->dims, row->weights, row->nnz, (uint32_t)ids->rows++};
     return ids->next.put(ids->next.self, &numbered, name, error);
 }
 

@@ -24,9 +24,12 @@ static bool join_outside(void *self, const kj_dataset *r, const kj_dataset *s,
 
 static bool run(const kj_arguments *arguments, kj_error *error) {
     kj_join_call call;
-    return kj_join_call_read(arguments, false, &call, error) &&
-           kj_join_call_run(&call, call.settings.kernel.outside ? join_outside : NULL, &call,
-                            error);
+    if (!kj_join_call_read(arguments, false, &call, error))
+        return false;
+    if (call.settings.kernel.outside)
+        return kj_join_call_run(&call, join_outside, &call, error);
+    kj_join_hold_inputs(&call.settings, &call.inputs);
+    return kj_join_call_run(&call, NULL, NULL, error);
 }
 
 const kj_command kj_command_join = {
