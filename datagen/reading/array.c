@@ -129,19 +129,20 @@ const float *kj_array_view_weights(const kj_array *array, size_t count, float *r
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
             room[i] = (float)((const double *)next)[i];
-    } else if (is_native(array, 'i', sizeof(int32_t))) {
+        return room;
+    }
+    if (is_native(array, 'i', sizeof(int32_t))) {
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
             room[i] = (float)((const int32_t *)next)[i];
-    } else if (is_native(array, 'i', sizeof(int64_t))) {
-        for (size_t i = 0; i < count; i++) {
-            double value = (double)((const int64_t *)next)[i];
-            room[i] = (float)value;
-        }
-    } else {
-        for (size_t i = 0; i < count; i++)
-            room[i] =
-                (float)kj_element_value(array->type, array->input.next + i * array->type.size);
+        return room;
+    }
+    bool longs = is_native(array, 'i', sizeof(int64_t));
+    for (size_t i = 0; i < count; i++) {
+        double value =
+            longs ? (double)((const int64_t *)next)[i]
+                  : kj_element_value(array->type, array->input.next + i * array->type.size);
+        room[i] = (float)value;
     }
     return room;
 }

@@ -44,8 +44,9 @@ static void add_array(zip_t *archive, const char *name, const char *type, const 
 static void write_npz(matrix m, int header_size) {
     zip_t *archive = zip_open("a.npz", ZIP_CREATE | ZIP_TRUNCATE, NULL);
     double *starts = calloc(m.rows + 1, sizeof *starts);
-    assert_true(archive && starts);
-    for (size_t i = 0; starts && i <= m.rows; i++)
+    if (!archive || !starts)
+        fail_test("cannot start a.npz");
+    for (size_t i = 0; i <= m.rows; i++)
         starts[i] = (double)(i * m.row_length);
     add_array(archive, "data.npy", m.value_type, m.values, m.rows * m.row_length, header_size);
     add_array(archive, "indices.npy", m.index_type, m.indices, m.rows * m.row_length, header_size);
