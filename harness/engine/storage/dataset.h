@@ -1,4 +1,5 @@
-/* A data set that is ready to join: an open page file. Other inputs become one on the way. */
+/* A data set that is ready to join: an open page file. Other inputs become one on the way, though
+ * their rows may be held in memory in place of its pages. */
 #ifndef KJ_STORAGE_DATASET_H
 #define KJ_STORAGE_DATASET_H
 
