@@ -24,7 +24,7 @@ static void print_row(FILE *stream, const char *name, kj_compare_tally tallies[2
     double a = median_of(kj_compare_tally_find(&tallies[0], name));
     double b = median_of(kj_compare_tally_find(&tallies[1], name));
     bool fractional =
-        strcmp(name, "recall") == 0 || strcmp(name + KJ_MAX(strlen(name), 2) - 2, "_s") == 0;
+        strstr(name, "recall") || strcmp(name + KJ_MAX(strlen(name), 2) - 2, "_s") == 0;
     fprintf(stream, "%-*s", NAME_WIDTH, name);
     print_value(stream, a, fractional);
     print_value(stream, b, fractional);

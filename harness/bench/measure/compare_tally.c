@@ -35,7 +35,7 @@ static bool add(kj_compare_tally *tally, const char *name, double value, const c
 static bool is_compared(const kj_field *field) {
     static const char *const always[] = {"kernel_wall_s", "cpu_s", "multiply_adds",
                                          "postings_indexed", "index_bytes"};
-    static const char *const if_measured[] = {"recall", "build_s", "search_s"};
+    static const char *const if_measured[] = {"recall", "estimated_recall", "build_s", "search_s"};
     for (size_t i = 0; i < KJ_COUNT_OF(always); i++)
         if (strcmp(field->name, always[i]) == 0)
             return true;

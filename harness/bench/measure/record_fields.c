@@ -168,6 +168,9 @@ size_t kj_record_fields(const kj_record *record, kj_field fields[KJ_MAX_FIELDS])
     add_costs(&list, record);
     add_result(&list, record);
     add_kind_of_kernel(&list, record);
+    double estimate;
+    if (kj_record_estimated_recall(record, &estimate))
+        add_real(&list, "estimated_recall", round(estimate * 1e6) / 1e6);
     for (size_t i = 0; i < record->counter_count; i++)
         add_named_count(&list, "kernel_", record->counters[i].name, record->counters[i].count);
     for (size_t i = 0; i < record->event_count; i++) {

@@ -15,7 +15,7 @@ typedef struct {
     const char *reason; /* why it is null; static, or points into the record */
 } kj_field;
 
-enum { KJ_MAX_FIELDS = 56 + KJ_MAX_COUNTERS + KJ_MAX_EVENTS };
+enum { KJ_MAX_FIELDS = 57 + KJ_MAX_COUNTERS + KJ_MAX_EVENTS };
 
 /* Lists the fixed fields, then the kernel's counters, then the events, and returns how many.
  * A zeroed record lists just the fixed ones, which are the same for every run. */

@@ -62,6 +62,10 @@ typedef struct {
     char note[1024]; /* what the user should be told, such as a raised buffer; or empty */
 } kj_record;
 
+/* Whether the kernel estimates its recall, by counting `estimated_places` and `estimated_misses`.
+ * Counters add up over blocks and ranks, which a share would not. */
+bool kj_record_estimated_recall(const kj_record *record, double *recall);
+
 /* Adds a sentence to record->note. */
 void kj_record_note(kj_record *record, const char *format, ...) KJ_PRINTF(2);
 

@@ -1,5 +1,6 @@
 #include "harness/front/cli/advice.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -56,12 +57,21 @@ void kj_advise_on_pair(const kj_arguments *arguments, const kj_dataset *r, const
     advise_on_reading(arguments, spectra, svmlight);
 }
 
-void kj_advise_on_join(const kj_arguments *arguments, const kj_join_settings *settings,
-                       const kj_record *record) {
-    if (record->approximate)
+static void advise_on_recall(const kj_record *record) {
+    double recall;
+    if (kj_record_estimated_recall(record, &recall))
+        kj_note("%s estimates its recall at %.3f; `knnjoin compare` measures it", record->kernel,
+                floor(1000 * recall) / 1000);
+    else
         kj_note(
             "%s is approximate, so neighbours may be missing; `knnjoin compare` gives its recall",
             record->kernel);
+}
+
+void kj_advise_on_join(const kj_arguments *arguments, const kj_join_settings *settings,
+                       const kj_record *record) {
+    if (record->approximate)
+        advise_on_recall(record);
     static const char *const for_stats[] = {"events", "count-unpruned", "disk"};
     for (size_t i = 0; i < KJ_COUNT_OF(for_stats); i++)
         note_idle(arguments, for_stats[i], !kj_option_given(arguments, "stats"),
