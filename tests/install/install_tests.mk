@@ -6,7 +6,7 @@ ARM64_PACKAGES := libcmocka-dev $(filter-out $(COMPILER_PACKAGES),$(BUILD_PACKAG
 ARM64_LIBC := /usr/aarch64-linux-gnu
 ARM64_LIBRARY_PATH := $(ARM64_ROOT)/usr/lib/aarch64-linux-gnu:$(ARM64_ROOT)/lib/aarch64-linux-gnu
 ARM64_TESTS := $(patsubst %.c,$(ARM64_BUILD)/%,tests/kernels/test_conformance.c \
-	$(wildcard tests/tuned/test_*.c))
+	tests/approx/test_search.c $(wildcard tests/tuned/test_*.c))
 ARM64_SETTINGS := BUILD=$(ARM64_BUILD) CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CFLAGS=-O1 \
 	CPPFLAGS='-isystem $(ARM64_ROOT)/usr/include -isystem $(ARM64_ROOT)/usr/include/aarch64-linux-gnu' \
 	LDFLAGS='-L$(ARM64_ROOT)/usr/lib/aarch64-linux-gnu -Wl,-rpath-link,$(ARM64_LIBRARY_PATH)'

@@ -67,6 +67,9 @@ while read -r name values; do
     done
 done <<<"$choices"
 
+join_pair uniform --kernel approx:fallback=off
+join_pair zipf --kernel approx:fallback=off,recall=0.8 --buffer 60%
+
 # The readers, on two threads.
 for side in r s; do
     knnjoin convert "$work/zipf-$side.kjp" -o "$work/$side.svm"

@@ -1,0 +1,131 @@
+#include "kernels/approx/batch.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "kernels/approx/counters.h"
+#include "kernels/approx/exact.h"
+#include "kernels/approx/survey.h"
+#include "kernels/tuned/carry.h"
+
+/* With the carry, its postings and the dictionary, these keep the fixed memory under 64 MB. */
+enum { FIXED_LIST_BYTES = 6 << 20, FIXED_TEAM_BYTES = 6 << 20, SLICE_BYTES = 4 << 20 };
+
+/* The forecast of `tuned` is rough and its result exact, so a search must be clearly cheaper. */
+static const double WORTHWHILE_SHARE = 0.75;
+
+typedef struct {
+    kj_block s;
+    size_t r_bytes, s_bytes; /* that the memory bound may count on */
+    kj_dictionary dictionary;
+    kj_batch_survey survey;
+} batch;
+
+static double exact_cost(const kj_approximation *self, const kj_batch_survey *survey) {
+    return kj_exact_index_cost(survey->features) + (double)self->r.count * survey->exact_query;
+}
+
+/* The setup is lost if the search then gains nothing. Where weights are about as even as uniform
+ * ones, few products stand out and it gains little, so the stake must be smaller. */
+static bool worth_calibrating(const kj_approximation *self, const batch *next) {
+    const kj_batch_survey *survey = &next->survey;
+    size_t list_bytes = FIXED_LIST_BYTES + next->r_bytes + next->s_bytes / 4;
+    if (!survey->suitable || next->s.count > kj_indexable_documents(&next->dictionary, list_bytes))
+        return false;
+    double setup = kj_exact_index_cost(survey->features) + kj_index_cost(survey->features) / 2 +
+                   (double)self->sample.count * survey->exact_query;
+    double odds = 2 + 3 * fmin(fmax((survey->evenness - 0.67) / 0.08, 0), 1);
+    return !self->thrifty || (!survey->skewed && odds * setup < exact_cost(self, survey));
+}
+
+/* At a recall of 0.95, level 7 has been the best or next to it on spectra and on text. Halving the
+ * misses has taken one level more. */
+static int likely_level(double recall) {
+    return (int)lround(7 + log2(0.05 / (1 - recall)));
+}
+
+/* The index goes two levels further in case they are needed, but less the dearer it is beside the
+ * search. */
+static int spare_levels(const kj_context *context, const kj_approximation *self,
+                        const batch *next) {
+    const kj_batch_survey *survey = &next->survey;
+    double searching = (double)self->r.count *
+                       kj_usual_search_cost(context->k, survey->features / (double)next->s.count,
+                                            survey->exact_query);
+    double spare = 0.5 - 1.5 * log2(kj_index_cost(survey->features) / searching);
+    return (int)lround(fmin(fmax(spare, -1), 2));
+}
+
+/* Indexes, calibrates, and searches if some effort will do. */
+static bool attempt(kj_context *context, kj_approximation *self, const batch *next, int first_level,
+                    int deepest, kj_calibrated *result) {
+    const kj_batch_survey *survey = &next->survey;
+    double exact_query = exact_cost(self, survey) / (double)self->r.count;
+    kj_banding banding = survey->banding;
+    banding.deepest = deepest;
+    kj_impact_index index;
+    kj_search_team team = {0};
+    kj_calibration task = {.team = &team,
+                           .sample = &self->sample,
+                           .sets = self->sets,
+                           .promise = self->promise,
+                           .first_level = first_level,
+                           .earlier = self->effort,
+                           .most_cost = self->thrifty ? WORTHWHILE_SHARE * exact_query : INFINITY,
+                           .features_each = survey->features / (double)next->s.count};
+    bool ok = kj_index_build(context, &index, &next->dictionary, next->s, banding) &&
+              kj_search_team_open(context, &team, &index, self->r,
+                                  kj_patience_at(KJ_PATIENCE_STEPS - 1, context->k),
+                                  FIXED_TEAM_BYTES + next->r_bytes / 4 + next->s_bytes / 2) &&
+              kj_calibrate(context, &task, result);
+    if (ok && result->effort.patience > 0)
+        kj_search_all(context, &team, self->r, self->sets, result->effort);
+    kj_search_team_close(context, &team);
+    kj_index_release(context, &index);
+    return ok;
+}
+
+static bool search(kj_context *context, kj_approximation *self, const batch *next, bool *done) {
+    enum { MOST_INDEXES = 3 };
+    int level = self->effort.patience > 0 ? self->effort.level : likely_level(self->promise.recall);
+    int deepest = level + spare_levels(context, self, next);
+    level = self->effort.patience > 0 ? level : KJ_MIN(level, deepest);
+    kj_calibrated result = {.exhausted = true};
+    for (int i = 0; i < MOST_INDEXES && result.exhausted; i++) {
+        if (!attempt(context, self, next, level, deepest, &result))
+            return false;
+        level = deepest + 2;
+        deepest += KJ_BANDS;
+    }
+    *done = result.effort.patience > 0;
+    self->effort = *done ? result.effort : self->effort;
+    return true;
+}
+
+/* `tuned` skips the copies of a row, and only its run shows how many there are. */
+static bool extend_truths(kj_context *context, kj_approximation *self, batch *next, bool carried) {
+    uint64_t copies = 0;
+    if (!kj_join_exactly(context, kj_sampled_rows(&self->sample), self->sample.truths.items,
+                         next->s, carried ? 3 * (size_t)SLICE_BYTES : SIZE_MAX, &copies))
+        return false;
+    next->survey.exact_query *= 1 - (double)copies / (double)(next->s.count + 1);
+    return true;
+}
+
+/* The truths are needed only if this batch or an earlier one is searched approximately. */
+bool kj_approximate_batch(kj_context *context, kj_approximation *self, kj_block s, bool carried) {
+    batch next = {
+        .s = s, .r_bytes = kj_block_bytes(self->r), .s_bytes = carried ? 0 : kj_block_bytes(s)};
+    kj_block sample = kj_sampled_rows(&self->sample);
+    bool done = false;
+    bool ok = kj_survey_batch(context, self->r, sample, s, &next.dictionary, &next.survey);
+    bool wanted = ok && worth_calibrating(self, &next);
+    if (wanted || (ok && self->effort.patience > 0))
+        ok = extend_truths(context, self, &next, carried);
+    ok = ok && (!wanted || !worth_calibrating(self, &next) || search(context, self, &next, &done));
+    kj_unfit(context, next.dictionary.table);
+    context->work.counters[done ? KJ_APPROX_PAIRS_APPROXIMATE : KJ_APPROX_PAIRS_EXACT] +=
+        self->r.count * s.count;
+    return ok && (done || kj_join_exactly(context, self->r, self->sets, s,
+                                          carried ? SLICE_BYTES : SIZE_MAX, &(uint64_t){0}));
+}

@@ -1,0 +1,128 @@
+#include "kernels/approx/exact.h"
+
+#include <string.h>
+
+#include "kernels/host/host.h"
+#include "kernels/tuned/carry.h"
+
+extern const kj_kernel kj_builtin_tuned;
+
+/* Stands before each piece of memory, since a kernel may leave its memory to be released for it. */
+typedef struct kj_loan {
+    _Alignas(64) struct kj_loan *next;
+    struct kj_loan **link; /* what points here */
+} kj_loan;
+
+static void *lend(kj_context *context, size_t count, size_t size) {
+    kj_exact_join *join = (kj_exact_join *)context;
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) ||
+        __builtin_add_overflow(bytes, sizeof(kj_loan), &bytes))
+        bytes = SIZE_MAX;
+    kj_loan *loan = join->outer->allocate(join->outer, bytes, 1);
+    if (!loan)
+        return NULL;
+#pragma omp critical(kj_loans)
+    {
+        *loan = (kj_loan){join->loans, &join->loans};
+        if (loan->next)
+            loan->next->link = &loan->next;
+        join->loans = loan;
+    }
+    return loan + 1;
+}
+
+static void take_back(kj_context *context, void *memory) {
+    if (!memory)
+        return;
+    kj_context *outer = ((kj_exact_join *)context)->outer;
+    kj_loan *loan = (kj_loan *)memory - 1;
+#pragma omp critical(kj_loans)
+    {
+        *loan->link = loan->next;
+        if (loan->next)
+            loan->next->link = loan->link;
+    }
+    outer->release(outer, loan);
+}
+
+static void close_accounts(kj_exact_join *join) {
+    kj_context *outer = join->outer;
+    while (join->loans)
+        take_back(&join->context, join->loans + 1);
+    outer->work.multiply_adds += join->context.work.multiply_adds;
+    outer->work.postings_indexed += join->context.work.postings_indexed;
+    if (join->context.failure)
+        outer->failure = join->context.failure;
+    join->outer = NULL;
+}
+
+bool kj_exact_start(kj_exact_join *join, kj_context *outer, uint64_t s_rows, kj_block r,
+                    kj_topk *sets) {
+    const kj_kernel *tuned = &kj_builtin_tuned;
+    kj_kernel_choice defaults;
+    kj_error error;
+    if (!kj_kernel_choose_table(tuned, &defaults, &error)) {
+        outer->failure = "the defaults of tuned could not be read";
+        return false;
+    }
+    *join = (kj_exact_join){.context = {.k = outer->k,
+                                        .s_rows = s_rows,
+                                        .threads = outer->threads,
+                                        .isa = outer->isa,
+                                        .allocate = lend,
+                                        .release = take_back},
+                            .outer = outer,
+                            .r = r,
+                            .sets = sets};
+    memcpy(join->context.parameters, defaults.parameters, sizeof defaults.parameters);
+    if (tuned->create && !tuned->create(&join->context)) {
+        close_accounts(join);
+        return false;
+    }
+    return !tuned->begin || tuned->begin(&join->context, r, sets);
+}
+
+bool kj_exact_add(kj_exact_join *join, kj_block s) {
+    return kj_builtin_tuned.join(&join->context, join->r, s, join->sets);
+}
+
+bool kj_exact_finish(kj_exact_join *join) {
+    bool ok =
+        !kj_builtin_tuned.finish || kj_builtin_tuned.finish(&join->context, join->r, join->sets);
+    kj_exact_stop(join);
+    return ok;
+}
+
+void kj_exact_stop(kj_exact_join *join) {
+    if (!join->outer)
+        return;
+    if (kj_builtin_tuned.destroy)
+        kj_builtin_tuned.destroy(&join->context);
+    close_accounts(join);
+}
+
+static uint64_t copies_dropped(const kj_exact_join *join) {
+    for (size_t i = 0; i < kj_kernel_counter_count(&kj_builtin_tuned); i++)
+        if (strcmp(kj_builtin_tuned.counters[i].name, "copies_dropped") == 0)
+            return join->context.work.counters[i];
+    return 0;
+}
+
+/* Each slice is declared to be all of S, so that `tuned` makes no copy of it. */
+bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes,
+                     uint64_t *copies) {
+    for (size_t first = 0; first < s.count;) {
+        kj_block slice = {s.rows + first, 0};
+        for (size_t bytes = 0; first < s.count && bytes < slice_bytes; first++, slice.count++)
+            bytes += kj_block_bytes((kj_block){s.rows + first, 1});
+        kj_exact_join join = {0};
+        bool ok = kj_exact_start(&join, outer, slice.count, r, sets) &&
+                  kj_exact_add(&join, slice) && kj_exact_finish(&join);
+        kj_exact_stop(&join);
+        if (!ok)
+            return false;
+        *copies += copies_dropped(&join);
+    }
+    return true;
+}

@@ -1,0 +1,33 @@
+/* Runs `tuned` inside another kernel, through the kernel interface alone. */
+#ifndef KJ_APPROX_EXACT_H
+#define KJ_APPROX_EXACT_H
+
+#include "kernels/kernel.h"
+
+/* Its memory and its products are counted as those of `outer`, which also gets any failure. */
+typedef struct {
+    kj_context context; /* first, so that the callbacks can find the rest */
+    kj_context *outer;  /* NULL unless it is running */
+    struct kj_loan *loans;
+    kj_block r;
+    kj_topk *sets;
+} kj_exact_join;
+
+/* `s_rows` is the number of rows that kj_exact_add will bring. The sets may have members already,
+ * all with lower ids than those rows. After a failure of these two, call kj_exact_stop. */
+bool kj_exact_start(kj_exact_join *join, kj_context *outer, uint64_t s_rows, kj_block r,
+                    kj_topk *sets);
+bool kj_exact_add(kj_exact_join *join, kj_block s);
+
+/* Completes the sets, and stops. */
+bool kj_exact_finish(kj_exact_join *join);
+
+/* Gives all memory back. Does nothing unless the join is running. */
+void kj_exact_stop(kj_exact_join *join);
+
+/* All of the above for one block of S. `tuned` takes memory by the size of a block, so it is shown
+ * about `slice_bytes` at a time. Adds the rows that it left out as copies to *copies. */
+bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes,
+                     uint64_t *copies);
+
+#endif
