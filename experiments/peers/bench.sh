@@ -8,11 +8,16 @@ program=$1 profile=$2
 shift 2
 here=$(dirname -- "$0")
 ours=() datasets=() settings=() peers=()
-folder=results/local/$profile usual_kernel=tuned sampling=on
+folder=results/local/$profile sampling=on
 
 refuse() {
     echo "bench-peers: $*" >&2
     exit 2
+}
+
+# need_value REMAINING_ARGUMENT...
+need_value() {
+    (($#)) || refuse "$option needs a value"
 }
 
 # add_peer NAME SETTINGS...
@@ -49,34 +54,33 @@ while (($#)); do
         option=${option%%=*}
     fi
     case $option in
-    --again) settings+=(--restart) && continue ;;
-    --report) export NO_RUNS=1 && continue ;;
-    --only)
-        while (($#)) && [[ $1 != -* ]]; do datasets+=("$1") && shift; done
-        continue
-        ;;
+    --again) settings+=(--restart) ;;
+    --report) export NO_RUNS=1 ;;
+    --only) while (($#)) && [[ $1 != -* ]]; do datasets+=("$1") && shift; done ;;
     --pair)
         (($# >= 3)) || refuse '--pair needs a name, R and S'
         settings+=(--set "dataset.$1.r=\"$2\"" --set "dataset.$1.s=\"$3\"")
         shift 3
-        continue
         ;;
-    --kernel | --repeats | --other-repeats | --cap | --scale | --out) (($#)) || refuse "$option needs a value" ;;
-    *) settings+=("$option") && continue ;;
+    --kernel) need_value "$@" && ours+=("$1") && shift ;;
+    --repeats) need_value "$@" && settings+=(--set "repeats=$1") && shift ;;
+    --other-repeats) need_value "$@" && settings+=(--set "long_repeats=$1") && shift ;;
+    --cap)
+        need_value "$@"
+        if [[ $1 =~ ^[0.]+$ ]]; then sampling=off; else settings+=(--set "long_run=$1"); fi
+        shift
+        ;;
+    --scale) need_value "$@" && settings+=(--set "scale=$1") && shift ;;
+    --out) need_value "$@" && folder=$1 && shift ;;
+    *) settings+=("$option") ;;
     esac
-    case $option in
-    --kernel) ours+=("$1") ;;
-    --repeats) settings+=(--set "repeats=$1") ;;
-    --other-repeats) settings+=(--set "long_repeats=$1") ;;
-    --cap) if [[ $1 =~ ^[0.]+$ ]]; then sampling=off; else settings+=(--set "long_run=$1"); fi ;;
-    --scale) settings+=(--set "scale=$1") ;;
-    --out) folder=$1 ;;
-    esac
-    shift
 done
 
 [[ $sampling == on ]] || settings+=(--set sample_kernels=bf)
 ((${#datasets[@]} == 0)) || settings+=(--set "dataset=${datasets[*]}")
-((${#ours[@]})) || ours=("$usual_kernel")
+if ((${#ours[@]} == 0)); then
+    ours=(tuned)
+    [[ $profile == peers ]] || ours+=(approx:recall={0.5,0.8,0.9,0.95,0.99})
+fi
 exec "$here/../suite.sh" "$program" "$folder" "--baseline $baseline" --set "profile=$profile" \
     --set "kernels=$(printf '"%s" ' "${ours[@]}" "${peers[@]}")" "${settings[@]}"

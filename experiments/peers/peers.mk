@@ -12,7 +12,7 @@ WITH_PEERS = PATH=$(call shell_quote,$(abspath $(PEERS_VENV))/bin):"$$PATH"
 
 .PHONY: bench-peers bench-recall test-peers
 bench-peers: ## time `tuned` beside the exact forms of other tools, on the suite
-bench-recall: ## draw recall against time, beside the approximate forms of other tools
+bench-recall: ## draw recall against time for `approx`, beside the approximate forms of other tools
 bench-peers bench-recall: $(PROGRAM) $(PEERS_VENV)/ready figure-packages $(if $(CORPUS),corpus)
 	@$(WITH_PEERS) experiments/peers/bench.sh $(PROGRAM) $(@:bench-%=%) $(SWEEP_PLACES) \
 		$(if $(WORKLOADS),--only $(WORKLOADS)) $(PEERS_FLAGS) $(SWEEP_FLAGS)
