@@ -213,7 +213,7 @@ static const uint32_t *move_touched(kj_shortlister *self, const kj_segment *segm
 /* Appends a key for the segment's best documents that reach *least, which it may raise. */
 static size_t visit_segment(kj_shortlister *self, const kj_segment *segment, const visit *plan,
                             size_t wanted, uint32_t *least, uint64_t *keys) {
-    kj_postings_view lists = {plan->bounds, segment->postings, self->stage};
+    kj_postings_view lists = {plan->bounds, plan->bounds + 1, segment->postings, self->stage, 0};
     self->simd->add_postings(self->accumulators, lists,
                              (kj_query_terms){plan->weights, plan->stretches});
     if (plan->column_count > 0)
