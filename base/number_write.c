@@ -102,7 +102,7 @@ static bool shorten_whole(double value, decimal *result) {
         wide rest = whole - digits * unit;
         bool up = 2 * rest + digits % 2 > unit; /* a tie goes to even, both here and in reading */
         bool narrow = !up && significand == UINT64_C(1) << 52; /* the gap below a power of 2 */
-        if ((narrow ? 4 : 2) * (up ? unit - rest : rest) + significand % 2 <= gap) {
+        if (unit <= 1 || (narrow ? 4 : 2) * (up ? unit - rest : rest) + significand % 2 <= gap) {
             *result = without_zeros((decimal){digits + up, dropped});
             return true;
         }

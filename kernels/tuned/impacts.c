@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "kernels/tuned/mutual.h"
 #include "kernels/tuned/quantise.h"
 
 /* A strip is cleared just before it is filled, which brings it into the cache. */

@@ -80,6 +80,14 @@ typedef struct {
     kj_offering offered;
 } kj_worker;
 
+/* The leading documents of the worker's tile that the row meets; see mutual.h. */
+static inline size_t kj_documents_met(const kj_job *job, const kj_worker *worker, size_t row) {
+    if (!job->mutual.on)
+        return worker->tile->count;
+    size_t own = job->mutual.places.items[row] - kj_first_place(job->batch, worker->tile);
+    return KJ_MIN(own + 1, worker->tile->count);
+}
+
 /* Sums are this much further apart than the tile is long, so that they do not all compete for the
  * same few places in the cache. */
 enum { KJ_SUMS_SKEW = 32 };

@@ -22,15 +22,7 @@ static inline bool kj_mutual_is_past(const kj_job *job, size_t row, const kj_til
 /* Call after indexing a tile. */
 void kj_mutual_start_tile(kj_worker *worker);
 
-/* The leading documents of the worker's tile that the row meets, whether mutual or not. */
-static inline size_t kj_documents_met(const kj_job *job, const kj_worker *worker, size_t row) {
-    if (!job->mutual.on)
-        return worker->tile->count;
-    size_t own = job->mutual.places.items[row] - kj_first_place(job->batch, worker->tile);
-    return KJ_MIN(own + 1, worker->tile->count);
-}
-
-/* Keeps the visit to those documents. Returns false for a query that is no document, such as a
+/* Keeps the visit to kj_documents_met. Returns false for a query that is no document, such as a
  * dropped copy: it meets them all, and shares nothing. */
 bool kj_mutual_limit(const kj_job *job, kj_worker *worker, kj_visit *visit);
 

@@ -57,7 +57,7 @@ static void a_new_kernel_runs_beside_the_fastest_old_one(void **state) {
             assert_string_equal(kj_csv_cell(&after.csv, row, column),
                                 kj_folder_cell(&before, row, after.csv.cells[column]));
     assert_string_equal(first_cell(&after, 0, 0, "verdict"), "agrees");
-    assert_string_equal(first_cell(&after, 0, 0, "tiles"), "1");
+    assert_in_range(first_cell(&after, 0, 0, "rows_direct")[0], '1', '9');
     kj_folder_close(&before);
     kj_folder_close(&after);
 

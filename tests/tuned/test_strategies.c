@@ -320,9 +320,9 @@ static void small_blocks_are_carried_past_a_full_arena(void **state) {
     row_set r = generated("uniform", 3, 0, 0, 1);
     row_set s = generated("uniform", 33000, 0, 0, 2);
     setting how = {.r = &r, .s = &s, .k = 50, .s_block_rows = 1000};
-    outcome carried = agree_with("bf", "tuned:stream=off,direct=off", how);
+    outcome carried = agree_with("bf", "tuned:stream=off,tile=4096", how);
     assert_int_equal(carried.work.counters[KJ_TUNED_ROWS_CARRIED], 33000);
-    outcome direct = run_kernel("tuned:stream=off,direct=off,carry=off", how);
+    outcome direct = run_kernel("tuned:stream=off,tile=4096,carry=off", how);
     assert_int_equal(direct.hash, carried.hash);
     assert_int_equal(direct.work.counters[KJ_TUNED_ROWS_CARRIED], 0);
     assert_true(carried.work.counters[KJ_TUNED_TILES] < direct.work.counters[KJ_TUNED_TILES]);
