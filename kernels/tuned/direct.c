@@ -1,5 +1,6 @@
 #include "kernels/tuned/direct.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -59,9 +60,16 @@ static void store_postings(kj_direct *index, kj_block rows) {
     }
 }
 
-/* The nanoseconds that the lists add to a passing row, from a few rows and the ends of the lists.
- */
-static double cost_of_lists(const pass *p, const kj_costs *costs) {
+/* Indexed queries take turns at their sets, so large ones leave the cache between two offers. */
+static double cost_of_displacing(const pass *p, const kj_costs *costs, double products) {
+    double k = p->sets->capacity;
+    double offers = fmin(products / (double)p->indexed.count, (double)p->passing.count);
+    double displaced = p->queries_indexed && offers > k ? k * log(offers / k) : 0;
+    return (double)p->indexed.count * displaced * costs->exact_entrant * fmin(k / 1000, 1);
+}
+
+/* The nanoseconds of the pass beyond its look-ups, from a few rows and the ends of the lists. */
+static double cost_of_pass(const pass *p, const kj_costs *costs) {
     const uint32_t *ends = p->index->starts.items;
     size_t rows = KJ_MIN(p->passing.count, SAMPLE);
     size_t lists = 0;
@@ -76,8 +84,9 @@ static double cost_of_lists(const pass *p, const kj_costs *costs) {
             }
         }
     }
-    return ((double)lists * costs->direct_list + (double)products * costs->direct_posting) /
-           (double)rows;
+    double scale = (double)p->passing.count / (double)rows;
+    return ((double)lists * costs->direct_list + (double)products * costs->direct_posting) * scale +
+           cost_of_displacing(p, costs, (double)products * scale);
 }
 
 /* Returns the number of products. */
@@ -184,7 +193,7 @@ bool kj_direct_join(kj_context *context, kj_direct *direct, const kj_tuned_setti
         return true;
     if (!count_postings(context, direct, p.indexed))
         return false;
-    if (setting == KJ_AUTO && cost_of_lists(&p, costs) * (double)p.passing.count > allowed)
+    if (setting == KJ_AUTO && cost_of_pass(&p, costs) > allowed)
         return true;
     if (!kj_fit(context, direct->postings, indexed))
         return false;

@@ -5,17 +5,7 @@
 
 #include "base/memory.h"
 #include "kernels/tuned/candidates.h"
-#include "kernels/tuned/copies.h"
 #include "kernels/tuned/postings.h"
-
-bool kj_is_self_join(kj_block r, const kj_batch *batch) {
-    if (r.count != batch->source.count)
-        return false;
-    for (size_t i = 0; i < r.count; i++)
-        if (!kj_rows_equal(&r.rows[i], &batch->source.rows[i]))
-            return false;
-    return true;
-}
 
 bool kj_mutual_prepare(kj_job *job) {
     kj_mutual *mutual = &job->mutual;

@@ -8,9 +8,6 @@
 
 #include "kernels/tuned/visit.h"
 
-/* Whether the slice and the batch hold the same rows. */
-bool kj_is_self_join(kj_block r, const kj_batch *batch);
-
 /* Turns job->mutual on for a self-join whose queries are made. False when memory runs out. */
 bool kj_mutual_prepare(kj_job *job);
 

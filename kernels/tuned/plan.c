@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "kernels/tuned/mutual.h"
 #include "kernels/tuned/prune_estimate.h"
 #include "kernels/tuned/quantise.h"
 
