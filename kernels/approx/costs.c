@@ -49,8 +49,8 @@ double kj_exact_index_cost(double features) {
 
 /* It takes the term's lists, or a byte for every document. */
 double kj_exact_term_cost(double postings, double documents) {
-    double lists = 2 * postings + 22 * (documents / EXACT_TILE + 1);
-    return KJ_MIN(lists, 0.08 * documents);
+    double lists = 2 * postings + 16 * (documents / EXACT_TILE + 1);
+    return KJ_MIN(lists, 0.05 * documents);
 }
 
 double kj_exact_visits_cost(double documents) {
