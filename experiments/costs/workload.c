@@ -12,6 +12,7 @@ const kj_workload kj_workloads[] = {
     {"very sparse", "uniform", "nnz=15 dims=15000", 8000, 40000, 5, false, false},
     {"sparse", "uniform", "nnz=80 dims=10000", 1500, 16000, 5, false, false},
     {"sparse, k = 300", "uniform", "nnz=80 dims=10000", 600, 16000, 300, false, false},
+    {"sparse, k = 1000", "uniform", "nnz=60 dims=6000", 400, 30000, 1000, false, false},
     {"half dense", "uniform", "nnz=200 dims=4000", 1000, 6000, 5, false, false},
     {"short text", "zipf", "nnz=20 dims=20000", 4000, 20000, 10, false, false},
     {"long text", "zipf", "nnz=120 dims=50000", 1500, 12000, 5, false, false},

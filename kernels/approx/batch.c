@@ -35,7 +35,9 @@ static bool worth_calibrating(const kj_approximation *self, const batch *next) {
     double setup = kj_exact_index_cost(survey->features) + kj_index_cost(survey->features) / 2 +
                    (double)self->sample.count * survey->exact_query;
     double odds = 2 + 3 * fmin(fmax((survey->evenness - 0.67) / 0.08, 0), 1);
-    return !self->thrifty || (!survey->skewed && odds * setup < exact_cost(self, survey));
+    bool all_alike = survey->evenness > 0.99; /* no feature is then heavier than another */
+    return !self->thrifty ||
+           (!survey->skewed && !all_alike && odds * setup < exact_cost(self, survey));
 }
 
 /* At a recall of 0.95, level 7 has been the best or next to it on spectra and on text. Halving the

@@ -12,6 +12,11 @@ typedef struct {
 #undef GIVEN
 } kj_costs;
 
+/* How much of a set of k neighbours is out of the cache when it is not worked on in one go. */
+static inline double kj_share_out_of_cache(double k) {
+    return k < 1000 ? k / 1000 : 1;
+}
+
 const kj_costs *kj_costs_for(kj_isa isa);
 
 #endif

@@ -65,7 +65,7 @@ static double cost_of_displacing(const pass *p, const kj_costs *costs, double pr
     double k = p->sets->capacity;
     double offers = fmin(products / (double)p->indexed.count, (double)p->passing.count);
     double displaced = p->queries_indexed && offers > k ? k * log(offers / k) : 0;
-    return (double)p->indexed.count * displaced * costs->exact_entrant * fmin(k / 1000, 1);
+    return (double)p->indexed.count * displaced * costs->exact_entrant * kj_share_out_of_cache(k);
 }
 
 /* The nanoseconds of the pass beyond its look-ups, from a few rows and the ends of the lists. */

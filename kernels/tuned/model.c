@@ -66,7 +66,8 @@ static double rescoring_cost(const kj_cost_model *m, double rows, const kj_load 
     double rescored = m->k * (1.1 + looseness * (rounds * (1 + dense_share / 2) - 0.9));
     double share = fmin(rescored / m->s_rows, fmin(1, m->all.products));
     bool known = m->whole && looseness == 0; /* the bounds are then often the scores */
-    return (share + 1 / m->s_rows) * (known ? m->costs->rescore : m->rescoring);
+    double entering = m->costs->exact_entrant * kj_share_out_of_cache(m->k);
+    return (share + 1 / m->s_rows) * ((known ? m->costs->rescore : m->rescoring) + entering);
 }
 
 /* A run's bytes add up to about its length, times the density, times a typical share of the norm.
