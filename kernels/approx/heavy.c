@@ -7,6 +7,8 @@
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#include "kernels/tuned/mask.h"
+
 __attribute__((target("avx512f,popcnt"))) static size_t
 keep_by_16(const uint32_t *dims, const float *weights, size_t count, float least, uint32_t tag,
            kj_heavy_features *to) {
@@ -20,6 +22,7 @@ keep_by_16(const uint32_t *dims, const float *weights, size_t count, float least
         _mm512_storeu_si512(to->dims + at, _mm512_maskz_compress_epi32(heavy, their_dims));
         _mm512_storeu_ps(to->weights + at, _mm512_maskz_compress_ps(heavy, some));
         _mm512_storeu_si512(to->tags + at, _mm512_set1_epi32((int)tag));
+        KJ_SETTLE_MASK(heavy);
         at += (size_t)__builtin_popcount(heavy);
     }
     return at;

@@ -85,6 +85,8 @@ static double score_all(const kj_scorer *self, kj_row row, kj_row ahead) {
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#include "kernels/tuned/mask.h"
+
 /* The sieve fits eight registers. Each add must wait for the one before, so it pays to drop most of
  * the features that the query lacks. */
 __attribute__((target("avx512f,popcnt"))) static double score_sieved(const kj_scorer *self,
@@ -122,6 +124,7 @@ __attribute__((target("avx512f,popcnt"))) static double score_sieved(const kj_sc
             _mm512_storeu_ps(
                 weights + kept,
                 _mm512_maskz_compress_ps(passed, _mm512_maskz_loadu_ps(valid, row.weights + at)));
+            KJ_SETTLE_MASK(passed);
             kept += (size_t)__builtin_popcount(passed);
         }
         sum = add_products(sum, self->by_dimension, dims, weights, kept);

@@ -4,6 +4,8 @@
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#include "kernels/tuned/mask.h"
+
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl,bmi,bmi2,popcnt")))
 #define INLINED TARGET static inline __attribute__((always_inline))
 
@@ -67,7 +69,9 @@ INLINED vector high_product_16(vector a, vector b) {
 }
 
 INLINED uint32_t reaching_16(vector words, vector cuts) {
-    return _mm512_cmpge_epu16_mask(words, cuts);
+    __mmask32 reached = _mm512_cmpge_epu16_mask(words, cuts);
+    KJ_SETTLE_MASK(reached);
+    return reached;
 }
 
 INLINED __m512d widen_floats(__m256 values) {
@@ -75,7 +79,9 @@ INLINED __m512d widen_floats(__m256 values) {
 }
 
 INLINED uint32_t reaching_double(__m512d values, double cut) {
-    return _mm512_cmp_pd_mask(values, _mm512_set1_pd(cut), _CMP_GE_OQ);
+    __mmask8 reached = _mm512_cmp_pd_mask(values, _mm512_set1_pd(cut), _CMP_GE_OQ);
+    KJ_SETTLE_MASK(reached);
+    return reached;
 }
 
 #include "kernels/tuned/simd_loops.h"
