@@ -16,7 +16,7 @@ lint-packages: test-packages
 	@$(NEED) clang-format clang-tidy libomp-dev shellcheck python3-venv
 
 format: | lint-packages ## rewrite the C files in the project's format
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 lint-layers: | lint-packages
 	@python3 -B tests/layers/layers.py

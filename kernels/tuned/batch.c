@@ -57,8 +57,8 @@ static kj_tile next_tile(const kj_batch *batch, size_t first, kj_tile_shape shap
     kj_tile tile = {.documents = batch->documents.items + first};
     for (size_t most = KJ_MIN(shape.rows, batch->count - first); tile.count < most; tile.count++) {
         const kj_document *row = &tile.documents[tile.count];
-        bool may_narrow =
-            shape.narrow && tile.count % (KJ_GROUP / 2) == 0 && tile.count >= shape.rows / 16;
+        bool may_narrow = shape.narrow && tile.count % (KJ_GROUP / 2) == 0 &&
+                          tile.count >= shape.rows / KJ_NARROWEST_PART;
         if (tile.count > 0 && tile.features + row->row.nnz > shape.features)
             break;
         if (may_narrow && 2 * row->norm < tile.reach)

@@ -37,6 +37,8 @@ typedef struct {
     KJ_SCRATCH(uint32_t) buckets; /* for sorting */
 } kj_batch;
 
+enum { KJ_NARROWEST_PART = 16 }; /* of its rows that a narrow tile keeps at least */
+
 typedef struct {
     size_t rows;     /* at most */
     size_t features; /* at most, unless one row has more */

@@ -79,6 +79,16 @@ static size_t collect_from_stage(kj_worker *worker, size_t postings, double cut)
     return count;
 }
 
+/* A score that `needed` documents reach, so that not every sum is collected; or 0. */
+static double first_cut(const kj_job *job, kj_worker *worker, size_t postings, size_t needed) {
+    const double *sums = worker->exact.sums.items;
+    if (postings <= KJ_MAX(KJ_EXACT_MAXIMA, 2 * needed))
+        return 0;
+    return 5 * needed <= 4 * (size_t)KJ_EXACT_MAXIMA
+               ? job->simd->cut_for_best_exact(sums, worker->documents, needed)
+               : kj_cut_for_many(sums, worker->documents, needed, worker->offered.scores.items);
+}
+
 static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_topk *set) {
     kj_exact_view lists = {worker->lists.starts.items, worker->exact.documents.items,
                            worker->exact.weights.items, worker->exact.staged_documents.items,
@@ -93,11 +103,8 @@ static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_
     }
     worker->work.multiply_adds += postings;
     double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
-    size_t needed = kj_documents_needed(set);
-    if (set->count < set->capacity && 2 * needed <= KJ_EXACT_MAXIMA && postings > KJ_EXACT_MAXIMA &&
-        postings * SCAN_FROM >= worker->documents)
-        cut = fmax(cut, job->simd->cut_for_best_exact(worker->exact.sums.items, worker->documents,
-                                                      needed));
+    if (set->count < set->capacity && postings * SCAN_FROM >= worker->documents)
+        cut = fmax(cut, first_cut(job, worker, postings, kj_documents_needed(set)));
     bool staged = postings < KJ_STAGED && r->nnz <= MOST_TERMS_AT_ONCE;
     size_t count = staged && postings * SCAN_FROM < worker->documents
                        ? collect_from_stage(worker, postings, cut)

@@ -58,11 +58,12 @@ static double most_listed_rows(const kj_cost_model *m) {
 }
 
 /* Tight bounds leave little more than k candidates. Loose ones leave more, and need some rescored
- * on the way to raise the threshold. */
+ * on the way to raise the threshold. So do skewed norms, whose first tile is a narrow one. */
 static double rescoring_cost(const kj_cost_model *m, double rows, const kj_load *dense) {
-    double looseness = m->negative ? 1 : fmin(dense->query_terms, 1);
+    bool skewed = m->kept_share < 1;
+    double looseness = m->negative || skewed ? 1 : fmin(dense->query_terms, 1);
     double dense_share = dense->products / fmax(m->all.products, 1e-9);
-    double rounds = 1 + log(m->s_rows / rows) / 2;
+    double rounds = 1 + log(m->s_rows / (skewed ? rows / KJ_NARROWEST_PART : rows)) / 2;
     double rescored = m->k * (1.1 + looseness * (rounds * (1 + dense_share / 2) - 0.9));
     double share = fmin(rescored / m->s_rows, fmin(1, m->all.products));
     bool known = m->whole && looseness == 0; /* the bounds are then often the scores */
@@ -156,14 +157,17 @@ static kj_tile_layout cost_of(const kj_cost_model *m, size_t documents, const kj
     double visit = m->costs->visit + (m->kept_share < 1 ? m->costs->pruned_visit : 0);
     double cost = m->kept_share * lists_cost(m, rows, dense) + impacts_cost(m, rows, dense) +
                   collecting_cost(m, dense) + visit / rows;
-    if (m->mutual) /* a query meets half the tiles, and the start of its own */
+    if (m->mutual_threads > 0) /* a query meets half the tiles, and the start of its own */
         cost = (cost + 2 * m->costs->scan_group / KJ_GROUP) / 2 +
                (m->all.query_terms * m->costs->list_start + visit) / 2 / m->s_rows +
                m->k * m->costs->mutual_candidate / m->s_rows;
-    cost += indexing_cost(m, rows, dense) + rescoring_cost(m, rows, dense) +
-            (dense->terms > 0 ? m->all.query_terms * m->costs->order_term / m->s_rows : 0);
+    double keeping = rescoring_cost(m, rows, dense);
+    cost += indexing_cost(m, rows, dense) + keeping;
+    if (m->mutual_threads > 1) /* a tile has one thread, which starts a tile behind the last */
+        cost *= 1 + (m->mutual_threads - 1) * rows / m->s_rows;
+    cost += dense->terms > 0 ? m->all.query_terms * m->costs->order_term / m->s_rows : 0;
     return (kj_tile_layout){(size_t)ceil(rows / KJ_GROUP) * KJ_GROUP, *dense, cost,
-                            strip_bits_for(m, rows, dense)};
+                            strip_bits_for(m, rows, dense), keeping};
 }
 
 static void consider(const kj_cost_model *m, const kj_load *dense, kj_tile_layout *best) {
@@ -212,12 +216,14 @@ kj_tile_layout kj_probed_layout(const kj_cost_model *m) {
     double postings = m->kept.products * m->all.products;
     double visit =
         costs->visit + costs->pruned_visit + m->kept.terms * m->all.query_terms * costs->list_start;
+    double keeping = 4 * m->k * m->rescoring / m->s_rows;
     double cost = postings * costs->posting * 1.3 +
                   2 * fmin(costs->scan_group / KJ_GROUP, postings * costs->walk_posting) +
-                  visit / rows + indexing_cost(m, rows, &(kj_load){0}) +
-                  (4 * m->k * m->rescoring + m->all.query_terms * costs->order_term) / m->s_rows;
-    return (kj_tile_layout){
-        forced ? forced : (size_t)ceil(rows / KJ_GROUP) * KJ_GROUP, {.terms = 0}, cost, 0};
+                  visit / rows + indexing_cost(m, rows, &(kj_load){0}) + keeping +
+                  m->all.query_terms * costs->order_term / m->s_rows;
+    return (kj_tile_layout){.documents = forced ? forced : (size_t)ceil(rows / KJ_GROUP) * KJ_GROUP,
+                            .cost = cost,
+                            .keeping = keeping};
 }
 
 kj_tile_layout kj_streamed_layout(const kj_cost_model *m) {
@@ -231,33 +237,39 @@ kj_tile_layout kj_streamed_layout(const kj_cost_model *m) {
     double a_line = m->costs->stream_line + m->costs->missed_line * misses_in(m, bytes);
     double a_document =
         m->costs->visit / 2 + m->s_features * (m->costs->stream_feature + width / KJ_LINE * a_line);
+    streamed.keeping = rescoring_cost(m, rows, &m->all);
     streamed.cost = a_document / m->r_rows + m->costs->exact_scan + m->costs->visit / rows +
-                    rescoring_cost(m, rows, &m->all) +
+                    streamed.keeping +
                     bytes / KJ_LINE * m->costs->clear_line / m->r_rows / m->s_rows;
     return streamed;
 }
 
-static double exact_cost(const kj_cost_model *m, size_t documents) {
+static kj_tile_layout exact_layout(const kj_cost_model *m, size_t documents) {
     const kj_costs *costs = m->costs;
     double products = m->all.products * (1 + fmin(m->frequencies->negative_share, 1));
     double rows = fmin(rows_in_tile(m, documents), most_listed_rows(m));
     double caches = rows / FIRST_LEVEL_EXACT_DOCUMENTS;
     double adding = products * costs->exact_posting * (1 + 0.2 * log2(fmax(caches, 1)));
-    double selected = 2 * m->k < KJ_EXACT_MAXIMA ? fmin(products * rows, KJ_EXACT_MAXIMA)
-                                                 : fmin(products, 1) * rows;
+    double selected = fmin(fmin(products, 1) * rows,
+                           m->k < KJ_EXACT_MAXIMA ? KJ_EXACT_MAXIMA + m->k : 4 * m->k + rows / 8);
     double first_selection = selected * costs->exact_select;
     double later_entrants =
         fmin(m->k, products * m->s_rows) * (0.3 + log(m->s_rows / rows)) * costs->exact_entrant;
-    return adding + fmin(adding, costs->exact_scan) +
-           (first_selection + later_entrants) / m->s_rows +
-           (m->all.query_terms * costs->exact_list + costs->visit) / rows +
-           costs->index_posting * m->s_features / m->r_rows;
+    double keeping = (first_selection + later_entrants) / m->s_rows;
+    double cost = adding + fmin(adding, costs->exact_scan) + keeping +
+                  (m->all.query_terms * costs->exact_list + costs->visit) / rows +
+                  costs->index_posting * m->s_features / m->r_rows;
+    return (kj_tile_layout){.documents = documents, .cost = cost, .keeping = keeping};
 }
 
 kj_tile_layout kj_exact_layout(const kj_cost_model *m) {
-    size_t best = FIRST_LEVEL_EXACT_DOCUMENTS;
-    for (size_t documents = 2 * best; documents <= KJ_MOST_EXACT_DOCUMENTS; documents *= 2)
-        best = exact_cost(m, documents) < exact_cost(m, best) ? documents : best;
-    best = m->settings->tile_rows ? m->settings->tile_rows : best;
-    return (kj_tile_layout){.documents = best, .cost = exact_cost(m, best)};
+    if (m->settings->tile_rows)
+        return exact_layout(m, m->settings->tile_rows);
+    kj_tile_layout best = exact_layout(m, FIRST_LEVEL_EXACT_DOCUMENTS);
+    for (size_t documents = 2 * best.documents; documents <= KJ_MOST_EXACT_DOCUMENTS;
+         documents *= 2) {
+        kj_tile_layout next = exact_layout(m, documents);
+        best = next.cost < best.cost ? next : best;
+    }
+    return best;
 }

@@ -42,7 +42,7 @@ typedef struct {
     double tile_bytes;     /* the most that the index of one tile should take */
     double kept_share;     /* of a query's lists, where falling norms let it prune */
     kj_kept_shares kept;   /* where they do not, after a probe */
-    bool mutual;           /* whether each pair is bounded once for both rows */
+    int mutual_threads;    /* if each pair is bounded once for both rows; otherwise 0 */
     bool whole;            /* whether all weights are */
     bool negative;         /* whether any weight is */
     kj_load all;
@@ -53,6 +53,7 @@ typedef struct {
     kj_load dense;
     double cost;
     uint32_t strip_bits;
+    double keeping; /* the part of the cost that goes on the best documents, wherever they are */
 } kj_tile_layout;
 
 /* Extends a sum over the first terms up to `last`. */

@@ -35,7 +35,6 @@ static bool may_probe(const kj_cost_model *m) {
     return !m->negative && m->settings->prune != KJ_OFF && m->settings->seed != KJ_OFF;
 }
 
-/* Only one thread can work on a mutual tile, so with few tiles for the threads it is no gain. */
 static void consider_mutual(const kj_cost_model *m, const kj_context *context,
                             kj_plan_request request, bool skewed, choice *best) {
     const kj_tuned_settings *settings = m->settings;
@@ -44,10 +43,8 @@ static void consider_mutual(const kj_cost_model *m, const kj_context *context,
         !wanted(settings->mutual, !unsuited))
         return;
     kj_cost_model once = *m;
-    once.mutual = true;
+    once.mutual_threads = context->threads;
     kj_tile_layout layout = kj_indexed_layout(&once, request.dictionary->count);
-    double tiles = ceil(m->s_rows / (double)layout.documents);
-    layout.cost *= fmax(1, context->threads * (2 * tiles - 1) / (tiles * tiles));
     choice mutual = *best;
     consider(&mutual, MUTUAL, settings->mutual, layout);
     if (mutual.kind == MUTUAL && kj_is_self_join(request.r, request.batch))
@@ -79,6 +76,22 @@ static bool pruning_pays(const kj_cost_model *m, const kj_context *context, kj_t
            layout.cost * m->s_rows > 8 * m->all.query_terms * m->costs->order_term;
 }
 
+/* The share of skewed documents that a query meets before they are too short for it: one tile, and
+ * those down to about a 30th of the k-th longest. */
+static double share_in_reach(const kj_batch *batch, size_t k, size_t tile_rows) {
+    const kj_document *documents = batch->documents.items;
+    double shortest = documents[KJ_MIN(k, batch->count - 1)].norm / 30;
+    size_t features = 0;
+    for (size_t i = 0; i < batch->count && documents[i].norm > shortest; i++)
+        features += documents[i].row.nnz;
+    return fmin(
+        (double)features / (double)batch->features + (double)tile_rows / (double)batch->count, 1);
+}
+
+static void shrink_to(kj_tile_layout *layout, double share) {
+    layout->cost = layout->keeping + (layout->cost - layout->keeping) * share;
+}
+
 static void choose(const kj_cost_model *m, const kj_context *context, kj_plan_request request,
                    bool skewed, kj_plan *plan) {
     const kj_tuned_settings *settings = m->settings;
@@ -90,7 +103,14 @@ static void choose(const kj_cost_model *m, const kj_context *context, kj_plan_re
     /* Pruning lives on thresholds that rise at once. */
     bool defer = wanted(settings->defer,
                         mutual || ((double)layout.documents < m->s_rows && (stream || !skewed)));
-    double preparing = m->all.query_terms * m->costs->query_term / m->s_rows;
+    double a_term = m->costs->query_term;
+    if (m->kept_share < 1) { /* within reach, pruning keeps about twice its share of all */
+        double reached = share_in_reach(request.batch, context->k, exact.documents);
+        shrink_to(&exact, reached);
+        shrink_to(&layout, stream ? reached : 2 * reached);
+        a_term += layout.dense.terms > 0 ? 0 : m->costs->order_term;
+    }
+    double preparing = m->all.query_terms * a_term / m->s_rows;
     bool filter = wanted(settings->filter, layout.cost + preparing < exact.cost) &&
                   request.r_summary->longest <= KJ_LONGEST_QUANTISED;
     size_t rows = filter && defer ? (size_t)m->deferring_rows : request.r.count;
@@ -144,12 +164,13 @@ static size_t deferring_rows(const kj_context *context, kj_plan_request request)
     return (request.r.count - 1) / shares + 1;
 }
 
-/* Long rows become candidates more often, so this is the root of the mean square. */
-static double candidate_length(const kj_batch *batch) {
-    size_t rows = KJ_MIN(batch->count, 256);
+/* Long rows become candidates more often, so this is the root of the mean square, over the
+ * `leading` documents. */
+static double candidate_length(const kj_batch *batch, size_t leading) {
+    size_t rows = KJ_MIN(leading, 256);
     double squares = 0;
     for (size_t i = 0; i < rows; i++) {
-        size_t at = i * batch->count / rows;
+        size_t at = i * leading / rows;
         double length = batch->documents.items[at].row.nnz;
         squares += length * length;
     }
@@ -179,7 +200,8 @@ bool kj_plan_make(kj_context *context, kj_plan_request request, kj_plan *plan) {
     kj_add_terms(&m.all, &frequencies, request.dictionary->count);
     if (settings->prune != KJ_OFF && !skewed)
         m.kept = kj_estimate_pruning(&m, request.r, request.dictionary);
-    m.rescoring = m.costs->rescore + m.costs->rescore_feature * candidate_length(batch);
+    size_t leading = skewed ? batch->count / 16 + 1 : batch->count;
+    m.rescoring = m.costs->rescore + m.costs->rescore_feature * candidate_length(batch, leading);
     choose(&m, context, request, skewed, plan);
     bool made = !plan->prune || price_lists(context, &m, request, plan);
     kj_release_frequencies(context, &frequencies);

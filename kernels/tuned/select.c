@@ -17,13 +17,44 @@ void kj_offering_take_ids(kj_offering *offering, const kj_tile *tile) {
         offering->ids.items[document] = tile->documents[document].row.id;
 }
 
+static size_t bucket_that_completes(const kj_histogram *histogram, size_t wanted) {
+    size_t last = 0;
+    for (size_t above = histogram->sizes[0]; above < wanted;)
+        above += histogram->sizes[++last];
+    return last;
+}
+
+double kj_cut_for_many(const double *sums, size_t documents, size_t wanted, uint64_t *room) {
+    enum { STEP = 16 };
+    size_t count = (2 * wanted / STEP + 1) * STEP;
+    if (2 * count > documents)
+        return 0;
+    for (size_t first = 0; first < count; first += STEP) {
+        double most[STEP] = {0};
+        for (size_t at = first; at + STEP <= documents; at += count)
+#pragma GCC unroll 16
+            for (size_t i = 0; i < STEP; i++)
+                most[i] = KJ_MAX(sums[at + i], most[i]);
+        memcpy(room + first, most, sizeof most);
+    }
+    size_t positive = 0;
+    for (size_t i = 0; i < count; i++) {
+        room[positive] = room[i];
+        positive += kj_value_of(room[i]) > 0;
+    }
+    if (positive < wanted)
+        return 0;
+    kj_histogram histogram;
+    kj_histogram_fill(&histogram, room, positive, positive);
+    uint64_t span = (bucket_that_completes(&histogram, wanted) + 1) << histogram.shift;
+    return span < histogram.top ? kj_value_of(histogram.top - span) : 0;
+}
+
 /* Drops scores that at least `wanted` others beat. Returns how many are left. */
 static size_t keep_best(uint32_t *ids, uint64_t *scores, size_t count, size_t wanted) {
     kj_histogram histogram;
     kj_histogram_fill(&histogram, scores, count, count);
-    size_t last = 0;
-    for (size_t above = histogram.sizes[0]; above < wanted;)
-        above += histogram.sizes[++last];
+    size_t last = bucket_that_completes(&histogram, wanted);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t score = scores[i];

@@ -26,4 +26,8 @@ void kj_offering_take_ids(kj_offering *offering, const kj_tile *tile);
 void kj_offer_many(kj_topk *set, uint32_t *ids, uint64_t *scores, size_t count,
                    kj_neighbour *sorted);
 
+/* A score that at least `wanted` of the sums reach, or 0; `wanted` is 2 or more. It comes from the
+ * maxima of twice as many groups, for which `room` has an item for each document. */
+double kj_cut_for_many(const double *sums, size_t documents, size_t wanted, uint64_t *room);
+
 #endif

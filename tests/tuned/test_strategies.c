@@ -53,6 +53,20 @@ static void frequent_dimensions_become_dense(void **state) {
     free_rows(&s);
 }
 
+/* A small S leaves pruning little to save, while each candidate is a long row. */
+static void a_small_join_of_raw_spectra_is_added_up_in_double(void **state) {
+    (void)state;
+    row_set r = generated("spectra", 300, 0, 0, 1);
+    row_set s = generated("spectra", 2000, 0, 0, 2);
+    for (uint32_t k = 25; k <= 500; k += 95) { /* on both sides of each kind of first cut */
+        setting how = {.r = &r, .s = &s, .k = k};
+        outcome result = agree_with("iib", "tuned:direct=off", how);
+        assert_int_equal(result.work.counters[KJ_TUNED_TILES_FILTERED], 0);
+    }
+    free_rows(&r);
+    free_rows(&s);
+}
+
 /* Rows share their first weight alone, and differ in the others. */
 static void masses_of_ties_end_the_filter(void **state) {
     (void)state;
@@ -363,6 +377,7 @@ int main(void) {
         cmocka_unit_test(forced_strategies_conform_together),
         cmocka_unit_test(pruning_skips_most_work_on_raw_spectra),
         cmocka_unit_test(frequent_dimensions_become_dense),
+        cmocka_unit_test(a_small_join_of_raw_spectra_is_added_up_in_double),
         cmocka_unit_test(masses_of_ties_end_the_filter),
         cmocka_unit_test(both_methods_take_the_longest_lists),
         cmocka_unit_test(only_the_first_copies_are_joined),
