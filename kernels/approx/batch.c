@@ -25,19 +25,43 @@ static double exact_cost(const kj_approximation *self, const kj_batch_survey *su
     return kj_exact_index_cost(survey->features) + (double)self->r.count * survey->exact_query;
 }
 
+/* Where weights are all alike, no feature is heavier than another. */
+static bool is_hopeless(const kj_approximation *self, const kj_batch_survey *survey) {
+    return !survey->suitable || (self->thrifty && (survey->skewed || survey->evenness > 0.99));
+}
+
+static bool forecast_tuned(kj_context *context, const kj_approximation *self, batch *next) {
+    kj_batch_survey *survey = &next->survey;
+    double a_pair = 0;
+    if (!is_hopeless(self, survey) && !kj_forecast_exact(context, self->r, next->s, &a_pair))
+        return false;
+    double all = a_pair * (double)next->s.count;
+    survey->exact_query =
+        fmax(all - kj_exact_index_cost(survey->features) / (double)self->r.count, all / 4);
+    return true;
+}
+
+static double usual_cost(const kj_approximation *self, const batch *next) {
+    const kj_batch_survey *survey = &next->survey;
+    double features_each = survey->features / (double)next->s.count;
+    return (double)self->r.count *
+           kj_usual_search_cost(self->promise.k, features_each, survey->exact_query);
+}
+
 /* The setup is lost if the search then gains nothing. Where weights are about as even as uniform
  * ones, few products stand out and it gains little, so the stake must be smaller. */
 static bool worth_calibrating(const kj_approximation *self, const batch *next) {
     const kj_batch_survey *survey = &next->survey;
     size_t list_bytes = FIXED_LIST_BYTES + next->r_bytes + next->s_bytes / 4;
-    if (!survey->suitable || next->s.count > kj_indexable_documents(&next->dictionary, list_bytes))
+    if (is_hopeless(self, survey) ||
+        next->s.count > kj_indexable_documents(&next->dictionary, list_bytes))
         return false;
     double setup = kj_exact_index_cost(survey->features) + kj_index_cost(survey->features) / 2 +
                    (double)self->sample.count * survey->exact_query;
     double odds = 2 + 3 * fmin(fmax((survey->evenness - 0.67) / 0.08, 0), 1);
-    bool all_alike = survey->evenness > 0.99; /* no feature is then heavier than another */
+    double exact = exact_cost(self, survey);
     return !self->thrifty ||
-           (!survey->skewed && !all_alike && odds * setup < exact_cost(self, survey));
+           (odds * setup < exact && usual_cost(self, next) < WORTHWHILE_SHARE * exact);
 }
 
 /* At a recall of 0.95, level 7 has been the best or next to it on spectra and on text. Halving the
@@ -48,13 +72,8 @@ static int likely_level(double recall) {
 
 /* The index goes two levels further in case they are needed, but less the dearer it is beside the
  * search. */
-static int spare_levels(const kj_context *context, const kj_approximation *self,
-                        const batch *next) {
-    const kj_batch_survey *survey = &next->survey;
-    double searching = (double)self->r.count *
-                       kj_usual_search_cost(context->k, survey->features / (double)next->s.count,
-                                            survey->exact_query);
-    double spare = 0.5 - 1.5 * log2(kj_index_cost(survey->features) / searching);
+static int spare_levels(const kj_approximation *self, const batch *next) {
+    double spare = 0.5 - 1.5 * log2(kj_index_cost(next->survey.features) / usual_cost(self, next));
     return (int)lround(fmin(fmax(spare, -1), 2));
 }
 
@@ -90,7 +109,7 @@ static bool attempt(kj_context *context, kj_approximation *self, const batch *ne
 static bool search(kj_context *context, kj_approximation *self, const batch *next, bool *done) {
     enum { MOST_INDEXES = 3 };
     int level = self->effort.patience > 0 ? self->effort.level : likely_level(self->promise.recall);
-    int deepest = level + spare_levels(context, self, next);
+    int deepest = level + spare_levels(self, next);
     level = self->effort.patience > 0 ? level : KJ_MIN(level, deepest);
     kj_calibrated result = {.exhausted = true};
     for (int i = 0; i < MOST_INDEXES && result.exhausted; i++) {
@@ -104,30 +123,25 @@ static bool search(kj_context *context, kj_approximation *self, const batch *nex
     return true;
 }
 
-/* `tuned` skips the copies of a row, and only its run shows how many there are. */
-static bool extend_truths(kj_context *context, kj_approximation *self, batch *next, bool carried) {
-    uint64_t copies = 0;
-    if (!kj_join_exactly(context, kj_sampled_rows(&self->sample), self->sample.truths.items,
-                         next->s, carried ? 3 * (size_t)SLICE_BYTES : SIZE_MAX, &copies))
-        return false;
-    next->survey.exact_query *= 1 - (double)copies / (double)(next->s.count + 1);
-    return true;
+static bool extend_truths(kj_context *context, kj_approximation *self, kj_block s, bool carried) {
+    return kj_join_exactly(context, kj_sampled_rows(&self->sample), self->sample.truths.items, s,
+                           carried ? 3 * (size_t)SLICE_BYTES : SIZE_MAX);
 }
 
 /* The truths are needed only if this batch or an earlier one is searched approximately. */
 bool kj_approximate_batch(kj_context *context, kj_approximation *self, kj_block s, bool carried) {
     batch next = {
         .s = s, .r_bytes = kj_block_bytes(self->r), .s_bytes = carried ? 0 : kj_block_bytes(s)};
-    kj_block sample = kj_sampled_rows(&self->sample);
     bool done = false;
-    bool ok = kj_survey_batch(context, self->r, sample, s, &next.dictionary, &next.survey);
+    bool ok = kj_survey_batch(context, self->r, s, &next.dictionary, &next.survey) &&
+              forecast_tuned(context, self, &next);
     bool wanted = ok && worth_calibrating(self, &next);
     if (wanted || (ok && self->effort.patience > 0))
-        ok = extend_truths(context, self, &next, carried);
-    ok = ok && (!wanted || !worth_calibrating(self, &next) || search(context, self, &next, &done));
+        ok = extend_truths(context, self, s, carried);
+    ok = ok && (!wanted || search(context, self, &next, &done));
     kj_unfit(context, next.dictionary.table);
     context->work.counters[done ? KJ_APPROX_PAIRS_APPROXIMATE : KJ_APPROX_PAIRS_EXACT] +=
         self->r.count * s.count;
     return ok && (done || kj_join_exactly(context, self->r, self->sets, s,
-                                          carried ? SLICE_BYTES : SIZE_MAX, &(uint64_t){0}));
+                                          carried ? SLICE_BYTES : SIZE_MAX));
 }

@@ -2,12 +2,6 @@
  * every instruction set. */
 #include "kernels/approx/costs.h"
 
-#include <math.h>
-
-#include "base/memory.h"
-
-enum { EXACT_TILE = 8192 };
-
 void kj_add_search_work(kj_search_work *sum, const kj_search_work *more) {
     sum->queries += more->queries;
     sum->terms += more->terms;
@@ -45,14 +39,4 @@ double kj_usual_search_cost(double k, double features_each, double exact_query) 
 
 double kj_exact_index_cost(double features) {
     return 25 * features;
-}
-
-/* It takes the term's lists, or a byte for every document. */
-double kj_exact_term_cost(double postings, double documents) {
-    double lists = 2 * postings + 16 * (documents / EXACT_TILE + 1);
-    return KJ_MIN(lists, 0.05 * documents);
-}
-
-double kj_exact_visits_cost(double documents) {
-    return 0.06 * documents + 400 * ceil(documents / EXACT_TILE);
 }

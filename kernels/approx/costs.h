@@ -30,9 +30,7 @@ double kj_index_cost(double features);
 /* What a query has tended to cost at a recall of 0.95. */
 double kj_usual_search_cost(double k, double features_each, double exact_query);
 
-/* Those of `tuned`: its index; one term of a query; and the rest of a query, less rescoring. */
+/* The index of `tuned`. Its own plan forecasts the rest. */
 double kj_exact_index_cost(double features);
-double kj_exact_term_cost(double postings, double documents);
-double kj_exact_visits_cost(double documents);
 
 #endif

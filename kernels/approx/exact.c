@@ -4,6 +4,7 @@
 
 #include "kernels/host/host.h"
 #include "kernels/tuned/carry.h"
+#include "kernels/tuned/engine.h"
 
 extern const kj_kernel kj_builtin_tuned;
 
@@ -57,6 +58,28 @@ static void close_accounts(kj_exact_join *join) {
     join->outer = NULL;
 }
 
+static kj_context borrowing_context(const kj_context *outer, uint64_t s_rows) {
+    return (kj_context){.k = outer->k,
+                        .s_rows = s_rows,
+                        .threads = outer->threads,
+                        .isa = outer->isa,
+                        .allocate = lend,
+                        .release = take_back};
+}
+
+bool kj_forecast_exact(kj_context *outer, kj_block r, kj_block s, double *nanoseconds) {
+    kj_exact_join join = {.context = borrowing_context(outer, s.count), .outer = outer};
+    join.context.threads = 1;
+    kj_engine *engine = lend(&join.context, 1, sizeof *engine);
+    if (engine)
+        kj_engine_start(
+            engine, &join.context,
+            (kj_tuned_settings){.cache_bytes = 1 << 20, .costs = kj_costs_for(KJ_ISA_AVX512)});
+    bool ok = engine && kj_engine_forecast(engine, r, s, nanoseconds);
+    close_accounts(&join);
+    return ok;
+}
+
 bool kj_exact_start(kj_exact_join *join, kj_context *outer, uint64_t s_rows, kj_block r,
                     kj_topk *sets) {
     const kj_kernel *tuned = &kj_builtin_tuned;
@@ -66,15 +89,8 @@ bool kj_exact_start(kj_exact_join *join, kj_context *outer, uint64_t s_rows, kj_
         outer->failure = "the defaults of tuned could not be read";
         return false;
     }
-    *join = (kj_exact_join){.context = {.k = outer->k,
-                                        .s_rows = s_rows,
-                                        .threads = outer->threads,
-                                        .isa = outer->isa,
-                                        .allocate = lend,
-                                        .release = take_back},
-                            .outer = outer,
-                            .r = r,
-                            .sets = sets};
+    *join = (kj_exact_join){
+        .context = borrowing_context(outer, s_rows), .outer = outer, .r = r, .sets = sets};
     memcpy(join->context.parameters, defaults.parameters, sizeof defaults.parameters);
     if (tuned->create && !tuned->create(&join->context)) {
         close_accounts(join);
@@ -102,16 +118,8 @@ void kj_exact_stop(kj_exact_join *join) {
     close_accounts(join);
 }
 
-static uint64_t copies_dropped(const kj_exact_join *join) {
-    for (size_t i = 0; i < kj_kernel_counter_count(&kj_builtin_tuned); i++)
-        if (strcmp(kj_builtin_tuned.counters[i].name, "copies_dropped") == 0)
-            return join->context.work.counters[i];
-    return 0;
-}
-
 /* Each slice is declared to be all of S, so that `tuned` makes no copy of it. */
-bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes,
-                     uint64_t *copies) {
+bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes) {
     for (size_t first = 0; first < s.count;) {
         kj_block slice = {s.rows + first, 0};
         for (size_t bytes = 0; first < s.count && bytes < slice_bytes; first++, slice.count++)
@@ -122,7 +130,6 @@ bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, s
         kj_exact_stop(&join);
         if (!ok)
             return false;
-        *copies += copies_dropped(&join);
     }
     return true;
 }

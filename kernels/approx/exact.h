@@ -1,4 +1,4 @@
-/* Runs `tuned` inside another kernel, through the kernel interface alone. */
+/* Runs `tuned` inside another kernel. */
 #ifndef KJ_APPROX_EXACT_H
 #define KJ_APPROX_EXACT_H
 
@@ -26,8 +26,11 @@ bool kj_exact_finish(kj_exact_join *join);
 void kj_exact_stop(kj_exact_join *join);
 
 /* All of the above for one block of S. `tuned` takes memory by the size of a block, so it is shown
- * about `slice_bytes` at a time. Adds the rows that it left out as copies to *copies. */
-bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes,
-                     uint64_t *copies);
+ * about `slice_bytes` at a time. */
+bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes);
+
+/* What the plan of `tuned` expects a pair to take. It is that for one thread with AVX-512 on any
+ * machine, so that no choice depends on either. */
+bool kj_forecast_exact(kj_context *outer, kj_block r, kj_block s, double *nanoseconds);
 
 #endif

@@ -2,11 +2,10 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "kernels/approx/costs.h"
 #include "kernels/approx/scorer.h"
 #include "kernels/tuned/summary.h"
 
-enum { LOOKED_AT = 512, PART = 256 };
+enum { LOOKED_AT = 512 };
 
 /* One row from each of `count` equal stretches. */
 static void pick_rows(kj_block s, kj_row *rows, size_t count) {
@@ -51,39 +50,6 @@ static void study_weights(const kj_simd *simd, kj_block picked, kj_batch_survey 
     survey->banding.high_share = count > 0 ? shares / rows : 1;
 }
 
-static void count_terms(const kj_dictionary *dictionary, kj_block rows, uint32_t *counts) {
-    for (const kj_row *row = rows.rows; row < rows.rows + rows.count; row++) {
-        for (size_t first = 0; first < row->nnz; first += PART) {
-            uint32_t terms[PART];
-            size_t count = KJ_MIN(row->nnz - first, PART);
-            kj_look_up_row(dictionary, row, first, count, terms);
-            for (size_t i = 0; i < count; i++)
-                counts[terms[i]]++;
-        }
-    }
-}
-
-static bool price_tuned(kj_context *context, const kj_dictionary *dictionary, kj_block sample,
-                        kj_block picked, double documents, kj_batch_survey *survey) {
-    size_t terms = (size_t)dictionary->count + 1;
-    uint32_t *in_r = context->allocate(context, 2 * terms, sizeof *in_r);
-    if (!in_r)
-        return false;
-    uint32_t *in_s = in_r + terms;
-    count_terms(dictionary, sample, in_r);
-    count_terms(dictionary, picked, in_s);
-    double adding = 0;
-    for (size_t term = 1; term < terms; term++)
-        if (in_r[term] > 0)
-            adding += in_r[term] *
-                      kj_exact_term_cost(in_s[term] * documents / (double)picked.count, documents);
-    context->release(context, in_r);
-    survey->exact_query =
-        adding / (double)sample.count + kj_exact_visits_cost(documents) +
-        kj_rescoring_cost(fmin(2.0 * context->k, documents), survey->features / documents);
-    return true;
-}
-
 /* A few rows at a time, so that their norms need no memory. */
 static kj_block_summary summarise(const kj_context *context, kj_block rows, double *largest_norm) {
     enum { AT_ONCE = 2048 };
@@ -100,8 +66,7 @@ static kj_block_summary summarise(const kj_context *context, kj_block rows, doub
     return all;
 }
 
-static bool study_some(kj_context *context, const kj_dictionary *dictionary, kj_block sample,
-                       kj_block s, kj_batch_survey *survey) {
+static bool study_some(kj_context *context, kj_block s, kj_batch_survey *survey) {
     kj_block picked = {NULL, KJ_MIN(s.count, LOOKED_AT)};
     kj_row *rows = context->allocate(context, picked.count, sizeof *rows);
     if (!rows)
@@ -109,13 +74,12 @@ static bool study_some(kj_context *context, const kj_dictionary *dictionary, kj_
     pick_rows(s, rows, picked.count);
     picked.rows = rows;
     study_weights(kj_simd_for(context->isa), picked, survey);
-    bool ok = price_tuned(context, dictionary, sample, picked, (double)s.count, survey);
     context->release(context, rows);
-    return ok;
+    return true;
 }
 
-bool kj_survey_batch(kj_context *context, kj_block r, kj_block sample, kj_block s,
-                     kj_dictionary *dictionary, kj_batch_survey *survey) {
+bool kj_survey_batch(kj_context *context, kj_block r, kj_block s, kj_dictionary *dictionary,
+                     kj_batch_survey *survey) {
     *survey = (kj_batch_survey){0};
     kj_block_summary of_r = summarise(context, r, &(double){0});
     kj_block_summary of_s = summarise(context, s, &survey->banding.largest_norm);
@@ -128,5 +92,5 @@ bool kj_survey_batch(kj_context *context, kj_block r, kj_block sample, kj_block 
     survey->features = (double)features;
     survey->suitable = covered.count == r.count && of_r.longest <= KJ_LONGEST_SCORED &&
                        features > 0 && features < INT32_MAX;
-    return !survey->suitable || study_some(context, dictionary, sample, s, survey);
+    return !survey->suitable || study_some(context, s, survey);
 }

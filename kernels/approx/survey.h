@@ -1,5 +1,4 @@
-/* A look at a batch of S before any work on it: whether it can be searched, and what `tuned` would
- * take instead. */
+/* A look at a batch of S before any work on it: whether it can be searched, and how well. */
 #ifndef KJ_APPROX_SURVEY_H
 #define KJ_APPROX_SURVEY_H
 
@@ -14,8 +13,8 @@ typedef struct {
     double exact_query; /* the cost of one query in `tuned`, apart from its index */
 } kj_batch_survey;
 
-/* Also makes the dictionary of `r`, of which `sample` holds some rows. */
-bool kj_survey_batch(kj_context *context, kj_block r, kj_block sample, kj_block s,
-                     kj_dictionary *dictionary, kj_batch_survey *survey);
+/* Also makes the dictionary of `r`. Leaves exact_query to the caller. */
+bool kj_survey_batch(kj_context *context, kj_block r, kj_block s, kj_dictionary *dictionary,
+                     kj_batch_survey *survey);
 
 #endif

@@ -69,6 +69,19 @@ bool kj_engine_plan(kj_engine *engine, kj_block rows) {
     return kj_plan_make(job->context, request, &job->plan);
 }
 
+bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanoseconds) {
+    kj_job *job = &engine->job;
+    kj_engine_take_r(engine, r);
+    kj_engine_allow(engine, kj_block_bytes(s));
+    r.count = KJ_MIN(r.count, MOST_SLICE_ROWS);
+    s.count = KJ_MIN(s.count, KJ_MOST_BATCH_ROWS);
+    if (!kj_batch_sort(job->context, s, job->settings.copies, &engine->batch) ||
+        (engine->batch.count > 0 && !kj_engine_plan(engine, r)))
+        return false;
+    *nanoseconds = job->plan.cost * (double)engine->batch.count / (double)s.count;
+    return true;
+}
+
 static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
     kj_job *job = &engine->job;
     job->sets = sets;

@@ -28,6 +28,9 @@ void kj_engine_allow(kj_engine *engine, size_t s_bytes);
 /* Makes job.plan for the leading `rows` and the batch at hand. kj_engine_join does that itself. */
 bool kj_engine_plan(kj_engine *engine, kj_block rows);
 
+/* Plans the first batch and slice of a join, and gives the nanoseconds that a pair should take. */
+bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanoseconds);
+
 bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s);
 
 #endif
