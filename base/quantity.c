@@ -2,9 +2,12 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+
+#include "base/number.h"
 
 #include "base/memory.h"
 
@@ -93,4 +96,33 @@ bool kj_parse_switch(const char *text, bool *on) {
             return true;
         }
     return false;
+}
+
+bool kj_parse_tolerance(const char *text, kj_tolerance *tolerance, kj_error *error) {
+    if (strcasecmp(text, "none") == 0) {
+        *tolerance = (kj_tolerance){0};
+        return true;
+    }
+    double amount = 0;
+    const char *unit = kj_number_scan(text + strspn(text, " "), '.', &amount);
+    unit = unit ? unit + strspn(unit, " ") : "";
+    bool ppm = strcasecmp(unit, "ppm") == 0;
+    if ((!ppm && strcasecmp(unit, "Da") != 0) || !isfinite(amount) || signbit(amount))
+        return kj_fail_usage(error, "'%s' is not a width with its unit, such as 0.5Da or 20ppm",
+                             text);
+    if (ppm && amount >= 1e6)
+        return kj_fail_usage(error, "'%s' is the whole mass or more; give it in Da", text);
+    *tolerance = (kj_tolerance){amount, ppm ? KJ_PPM : KJ_DALTONS};
+    return true;
+}
+
+const char *kj_tolerance_text(kj_tolerance tolerance, char text[KJ_TOLERANCE_TEXT_SIZE]) {
+    char amount[KJ_NUMBER_SIZE];
+    kj_number_write(tolerance.amount, amount);
+    if (tolerance.unit == KJ_NO_TOLERANCE)
+        snprintf(text, KJ_TOLERANCE_TEXT_SIZE, "none");
+    else
+        snprintf(text, KJ_TOLERANCE_TEXT_SIZE, "%s%s", amount,
+                 tolerance.unit == KJ_PPM ? "ppm" : "Da");
+    return text;
 }

@@ -15,11 +15,16 @@ enum {
     KJ_MOST_PARAMETER_GROUPS = 10000,
     KJ_MOST_WRAPPINGS = 4, /* gzip and tar inside one another */
     KJ_MOST_FOLDER_DEPTH = 16,
-    KJ_MOST_EXPANSION = 500,    /* decompressed over compressed size ... */
-    KJ_FREE_EXPANSION_MIB = 32, /* ... of anything larger than this */
-    KJ_FREE_STARTS_MIB = 256,   /* the indptr of a matrix with few entries is nearly all repeats */
-    KJ_FREE_ROWS = 20000000,    /* a header may claim this many rows ... */
-    KJ_MOST_ROWS_AN_ENTRY = 100 /* ... and this many more for each entry in the file */
+    KJ_MOST_RESIDUES = 10000000,   /* of one protein */
+    KJ_MOST_ACCESSION_BYTES = 200, /* a longer one is cut, not refused */
+    KJ_MOST_PEPTIDE_RESIDUES = 200,
+    KJ_HEAVIEST_PEPTIDE = 10000, /* in daltons */
+    KJ_MOST_SHIFT = 2000,        /* of one residue's modifications, likewise */
+    KJ_MOST_EXPANSION = 500,     /* decompressed over compressed size ... */
+    KJ_FREE_EXPANSION_MIB = 32,  /* ... of anything larger than this */
+    KJ_FREE_STARTS_MIB = 256,    /* the indptr of a matrix with few entries is nearly all repeats */
+    KJ_FREE_ROWS = 20000000,     /* a header may claim this many rows ... */
+    KJ_MOST_ROWS_AN_ENTRY = 100  /* ... and this many more for each entry in the file */
 };
 
 #define KJ_MIB(count) ((uint64_t)(count) << 20)

@@ -43,6 +43,8 @@ static bool is_mostly_data(const char *text) {
 }
 
 static bool is_confirmed(const kj_file_format *format, const kj_input *head) {
+    if (format->proteins)
+        return false;
     if (format->confirms)
         return format->confirms(head->next, kj_input_available(head));
     return format->xml_roots[0] || is_mostly_data(head->next);
@@ -84,8 +86,13 @@ static bool holds_format(kj_input head, const char *name, int wrappings, bool *d
     return ok;
 }
 
+static bool is_named_as_data(const char *name) {
+    const kj_file_format *format = kj_format_by_extension(name);
+    return format && !format->proteins;
+}
+
 bool kj_member_is_data(const char *name, kj_input *input, bool *data, kj_error *error) {
-    *data = kj_format_by_extension(name) != NULL;
+    *data = is_named_as_data(name);
     if (*data || is_document(name))
         return true;
     if (!kj_input_want(input, KJ_TELLING_TEXT, error))
@@ -97,7 +104,7 @@ bool kj_member_is_data(const char *name, kj_input *input, bool *data, kj_error *
 
 bool kj_path_is_data(const char *path, bool *data, kj_error *error) {
     struct stat status;
-    *data = kj_format_by_extension(path) != NULL;
+    *data = is_named_as_data(path);
     if (*data || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return true;
     kj_file_stream file = {path, open(path, O_RDONLY | O_CLOEXEC), -1};

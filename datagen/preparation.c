@@ -6,7 +6,8 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "base/quantity.h"
+#include "datagen/peptides/xcorr.h"
+#include "datagen/tolerance.h"
 
 static bool set_bin_width(kj_preparation *preparation, const char *value) {
     return kj_number_read(value, &preparation->bin_width) && preparation->bin_width >= 1e-9 &&
@@ -31,11 +32,15 @@ static bool set_ms_level(kj_preparation *preparation, const char *value) {
     return valid;
 }
 
-static bool set_top_peaks(kj_preparation *preparation, const char *value) {
-    uint64_t count = 0;
-    bool valid = kj_whole_read(value, &count) && count <= UINT32_MAX;
-    preparation->top_peaks = (uint32_t)count;
+static bool read_count(const char *value, uint32_t most, uint32_t *count) {
+    uint64_t number = 0;
+    bool valid = kj_whole_read(value, &number) && number <= most;
+    *count = (uint32_t)number;
     return valid;
+}
+
+static bool set_top_peaks(kj_preparation *preparation, const char *value) {
+    return read_count(value, UINT32_MAX, &preparation->top_peaks);
 }
 
 static bool set_sqrt(kj_preparation *preparation, const char *value) {
@@ -45,6 +50,53 @@ static bool set_sqrt(kj_preparation *preparation, const char *value) {
 static bool set_metric(kj_preparation *preparation, const char *value) {
     preparation->cosine = strcasecmp(value, "cosine") == 0;
     return preparation->cosine || strcasecmp(value, "dot") == 0;
+}
+
+static bool set_tolerance(kj_preparation *preparation, const char *value) {
+    return kj_parse_tolerance(value, &preparation->tolerance, &(kj_error){0}) &&
+           kj_is_peak_tolerance(preparation->tolerance);
+}
+
+static bool set_drop_precursor(kj_preparation *preparation, const char *value) {
+    return kj_parse_tolerance(value, &preparation->drop_precursor, &(kj_error){0});
+}
+
+static bool set_min_intensity(kj_preparation *preparation, const char *value) {
+    return kj_parse_share(value, &preparation->min_intensity, &(kj_error){0}) &&
+           preparation->min_intensity < 1;
+}
+
+static bool set_xcorr(kj_preparation *preparation, const char *value) {
+    return kj_parse_switch(value, &preparation->xcorr);
+}
+
+static bool set_enzyme(kj_preparation *preparation, const char *value) {
+    return kj_set_enzyme(&preparation->digestion, value);
+}
+
+static bool set_missed_cleavages(kj_preparation *preparation, const char *value) {
+    return read_count(value, 20, &preparation->digestion.missed_cleavages);
+}
+
+static bool set_peptide_mass(kj_preparation *preparation, const char *value) {
+    return kj_set_peptide_mass(&preparation->digestion, value);
+}
+
+static bool set_fixed_mods(kj_preparation *preparation, const char *value) {
+    return kj_set_fixed_modifications(&preparation->digestion, value);
+}
+
+static bool set_variable_mods(kj_preparation *preparation, const char *value) {
+    return kj_set_variable_modifications(&preparation->digestion, value);
+}
+
+static bool set_max_mods(kj_preparation *preparation, const char *value) {
+    return read_count(value, KJ_MOST_MODIFIED, &preparation->digestion.most_modified);
+}
+
+static bool set_decoys(kj_preparation *preparation, const char *value) {
+    preparation->digestion.decoys = strcasecmp(value, "reversed") == 0;
+    return preparation->digestion.decoys || strcasecmp(value, "none") == 0;
 }
 
 typedef struct {
@@ -61,6 +113,21 @@ static const setting settings[] = {
     {"top_peaks", "a whole number (0 keeps all)", set_top_peaks},
     {"sqrt", "true or false", set_sqrt},
     {"metric", "dot or cosine", set_metric},
+    {"tolerance", "a width from " KJ_TOLERANCE_RANGES, set_tolerance},
+    {"drop_precursor", "a width such as 1.5Da or 20ppm", set_drop_precursor},
+    {"min_intensity", "a share under 100%, such as 1%", set_min_intensity},
+    {"xcorr", "true or false", set_xcorr},
+    {"enzyme", KJ_ENZYME_NAMES, set_enzyme},
+    {"missed_cleavages", "a whole number up to 20", set_missed_cleavages},
+    {"peptide_mass", "a range such as 600-5000, up to 10000", set_peptide_mass},
+    {"fixed_mods",
+     "none, or up to 8 such as C+57.021464,Nterm+229.162932 that leave each residue a mass",
+     set_fixed_mods},
+    {"variable_mods",
+     "none, or up to 4 on residues, such as M+15.994915,STY+79.966331, that leave each a mass",
+     set_variable_mods},
+    {"max_mods", "a whole number up to 5", set_max_mods},
+    {"decoys", "reversed or none", set_decoys},
 };
 
 static const setting *find_setting(const char *key) {
@@ -85,6 +152,23 @@ bool kj_preparation_set(kj_preparation *preparation, const char *key, const char
         return kj_fail_usage(error, "%s must be %s, not '%s'", key, found->expected, value);
     *preparation = changed;
     return true;
+}
+
+bool kj_preparation_check(const kj_preparation *preparation, kj_error *error) {
+    kj_preparation usual = KJ_PREPARATION_DEFAULT;
+    if (preparation->tolerance.unit &&
+        (preparation->xcorr || preparation->bin_width != usual.bin_width ||
+         preparation->bin_offset != usual.bin_offset))
+        return kj_fail_usage(error, "a tolerance has bins of its own, so it cannot go with "
+                                    "bin-width, bin-offset or xcorr");
+    if (preparation->xcorr && preparation->bin_width < KJ_NARROWEST_XCORR_BIN)
+        return kj_fail_usage(error, "XCorr needs a bin-width of at least 0.005");
+    return true;
+}
+
+bool kj_preparation_needs_peaks(const kj_preparation *preparation) {
+    return preparation->tolerance.unit || preparation->drop_precursor.unit ||
+           preparation->min_intensity > 0 || preparation->xcorr;
 }
 
 bool kj_preparation_changes_rows(const kj_preparation *preparation) {
@@ -153,11 +237,11 @@ static void normalise(kj_row_filter *filter, kj_row *row) {
         drop_zeros(filter, row);
 }
 
-static bool put_prepared(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_prepared(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     kj_row_filter *filter = self;
     const kj_preparation *wanted = &filter->preparation;
     if (row->nnz == 0)
-        return filter->next.put(filter->next.self, row, name, error);
+        return filter->next.put(filter->next.self, row, tag, error);
     if (!kj_reserve(&filter->dims, &filter->dims_capacity, row->nnz, sizeof(uint32_t), error) ||
         !kj_reserve(&filter->weights, &filter->weights_capacity, row->nnz, sizeof(float), error))
         return false;
@@ -170,7 +254,7 @@ static bool put_prepared(void *self, const kj_row *row, const char *name, kj_err
         take_roots(filter, &made);
     if (wanted->cosine)
         normalise(filter, &made);
-    return filter->next.put(filter->next.self, &made, name, error);
+    return filter->next.put(filter->next.self, &made, tag, error);
 }
 
 kj_sink kj_row_filter_sink(kj_row_filter *filter) {

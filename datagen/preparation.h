@@ -2,6 +2,8 @@
 #ifndef KJ_DATAGEN_PREPARATION_H
 #define KJ_DATAGEN_PREPARATION_H
 
+#include "base/quantity.h"
+#include "datagen/peptides/digestion.h"
 #include "datagen/sink.h"
 
 /* The default is level 2 and above. A spectrum that states no level is read under every choice. */
@@ -13,8 +15,13 @@ typedef struct {
     /* Applied while a file is read. A peak goes to floor(m/z / bin_width + 1 - bin_offset). */
     double bin_width;
     double bin_offset;
-    uint32_t index_base; /* 0 or 1, subtracted from svmlight indices */
-    uint32_t ms_level;   /* the one level to read, KJ_DEFAULT_LEVELS or KJ_ALL_LEVELS */
+    uint32_t index_base;         /* 0 or 1, subtracted from svmlight indices */
+    uint32_t ms_level;           /* the one level to read, KJ_DEFAULT_LEVELS or KJ_ALL_LEVELS */
+    kj_tolerance drop_precursor; /* peaks this near to the precursor are dropped ... */
+    double min_intensity;        /* ... and then those under this share of the highest */
+    kj_tolerance tolerance;      /* in place of the bins above; see tolerance.h */
+    bool xcorr;                  /* see peptides/xcorr.h */
+    kj_digestion digestion;
 
     /* Applied to canonical rows, in this order. */
     uint32_t top_peaks; /* keep this many weights of the largest magnitude; 0 keeps all */
@@ -23,14 +30,20 @@ typedef struct {
 } kj_preparation;
 
 /* The paper's: dimension round(m/z x 10), and weights as they are. */
-#define KJ_PREPARATION_DEFAULT ((kj_preparation){.bin_width = 0.1, .bin_offset = 0.5})
+#define KJ_PREPARATION_DEFAULT                                                                     \
+    ((kj_preparation){.bin_width = 0.1, .bin_offset = 0.5, .digestion = KJ_DIGESTION_DEFAULTS})
 
-/* The keys are bin_width, bin_offset, index_base, ms_level (N|all), top_peaks, sqrt (true|false,
- * yes|no, on|off, 1|0) and metric (dot|cosine), with '-' or '_' alike. A wrong key or value is a
- * usage error. */
+/* The keys are the options of `convert`, with '-' or '_' alike. A wrong key or value is a usage
+ * error. */
 bool kj_preparation_has_key(const char *key);
 bool kj_preparation_set(kj_preparation *preparation, const char *key, const char *value,
                         kj_error *error);
+
+/* Refuses settings that do not go together. */
+bool kj_preparation_check(const kj_preparation *preparation, kj_error *error);
+
+/* Whether peaks need more than to be put in bins as they come. */
+bool kj_preparation_needs_peaks(const kj_preparation *preparation);
 
 /* Whether any of top_peaks, sqrt and cosine is set. */
 bool kj_preparation_changes_rows(const kj_preparation *preparation);

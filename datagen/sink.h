@@ -5,10 +5,24 @@
 #include "base/error.h"
 #include "kernels/kernel.h"
 
+enum { KJ_MOST_CHARGE = 30 };
+
+/* What a window compares. */
+typedef struct {
+    double key;       /* an m/z, or a neutral mass where the data set says so; 0 for none */
+    uint32_t charges; /* bit z is set for each charge z that is stated, of either sign */
+} kj_precursor;
+
+/* What a row has beside its features. Zeros state nothing. */
+typedef struct {
+    const char *name; /* its title or scan number, in UTF-8 */
+    kj_precursor precursor;
+} kj_row_tag;
+
 typedef struct {
     /* Takes the next row, which is canonical as kj_row describes and has ids 0, 1, 2 and so on.
-     * `name` is its title or scan number in UTF-8, or NULL. Neither outlives the call. */
-    bool (*put)(void *self, const kj_row *row, const char *name, kj_error *error);
+     * Neither it nor its tag outlives the call. */
+    bool (*put)(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error);
     void *self;
 } kj_sink;
 

@@ -10,7 +10,10 @@
 #include "datagen/file_list.h"
 #include "datagen/formats/format.h"
 #include "datagen/members.h"
+#include "datagen/peptides/digest.h"
+#include "datagen/peptides/xcorr.h"
 #include "datagen/reading/levels.h"
+#include "datagen/reading/peptide_rows.h"
 
 static bool read_input(kj_reader *reader, kj_input *input, int wrappings);
 static bool read_stream(kj_reader *reader, kj_stream stream, int wrappings);
@@ -134,9 +137,13 @@ bool kj_source_read(const kj_source *source, kj_sink sink, kj_source_summary *su
     kj_reader reader;
     kj_reader_start(&reader, source, kj_row_filter_sink(&filter), error);
     bool ok = (source->path_count > 0 || kj_fail_usage(error, "no file to read")) &&
-              read_paths(&reader) && (reader.summary.rows > 0 || fail_no_rows(&reader));
+              kj_preparation_check(&source->preparation, error) && read_paths(&reader) &&
+              (reader.digest ? kj_reader_end_proteins(&reader)
+                             : reader.summary.rows > 0 || fail_no_rows(&reader));
     if (summary)
         *summary = reader.summary;
+    kj_digest_close(reader.digest);
+    kj_xcorr_close(reader.xcorr);
     kj_reader_release(&reader);
     kj_row_filter_release(&filter);
     return ok;

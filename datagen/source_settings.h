@@ -2,7 +2,9 @@
 #ifndef KJ_DATAGEN_SOURCE_SETTINGS_H
 #define KJ_DATAGEN_SOURCE_SETTINGS_H
 
+#include "datagen/peptides/peptidoform.h"
 #include "datagen/preparation.h"
+#include "datagen/spectrum.h"
 
 /* Is told of each file before its rows. An archive's member is named ARCHIVE/MEMBER. */
 typedef struct {
@@ -18,19 +20,26 @@ typedef struct {
     const char *temporary_folder; /* for entries that must be sorted; NULL for the system's */
     kj_file_observer observer;
     bool listed; /* the paths came from kj_file_list, so each is treated as a folder's member */
+    size_t sorting_bytes; /* for peptides; 0 suits the machine */
+    /* With the `put` of one of these, it gets what is read, and no rows are made. Files of another
+     * kind are then refused. */
+    kj_spectrum_sink spectra;
+    kj_peptidoform_sink peptides;
 } kj_source;
 
 typedef struct {
     const char *format; /* static text, such as "MGF"; "mixed" for several */
     bool binned;        /* whether any rows are spectra, so that bin width and offset applied */
+    bool peptides;      /* whether they are those of digested proteins */
     uint64_t files;
     uint64_t rows;
-    uint64_t columns;         /* the most that a matrix's header declared, or 0 */
-    uint64_t skipped_scans;   /* spectra of a level that is not wanted, or not of mass at all */
-    uint64_t skipped_peaks;   /* peaks with no positive intensity, and entries that are zero */
-    uint64_t skipped_files;   /* files in a folder or archive that are not data */
-    uint64_t cut_spectra;     /* kept, though their MSP file ends before their last peak */
-    uint64_t profile_spectra; /* kept, though their file says that they are no peak lists */
+    uint64_t columns;          /* the most that a matrix's header declared, or 0 */
+    uint64_t skipped_scans;    /* spectra of a level that is not wanted, or not of mass at all */
+    uint64_t skipped_peaks;    /* peaks with no positive intensity, and entries that are zero */
+    uint64_t skipped_files;    /* files in a folder or archive that are not data */
+    uint64_t cut_spectra;      /* kept, though their MSP file ends before their last peak */
+    uint64_t profile_spectra;  /* kept, though their file says that they are no peak lists */
+    uint64_t skipped_proteins; /* that their file marks as decoys */
 } kj_source_summary;
 
 #endif

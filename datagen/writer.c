@@ -163,8 +163,8 @@ kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_fol
     return writer;
 }
 
-static bool put_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool put_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag;
     kj_writer *writer = self;
     writer->rows++;
     writer->entries += row->nnz;

@@ -120,6 +120,14 @@ static bool finish(kj_context *context, kj_block r, kj_topk *sets) {
     return true;
 }
 
+/* A window leaves too few pairs to repay a calibration. */
+static bool join_spans(kj_context *context, kj_block r, kj_block s, const kj_span *spans,
+                       kj_topk *sets) {
+    for (size_t i = 0; i < r.count; i++)
+        context->work.counters[KJ_APPROX_PAIRS_EXACT] += spans[i].end - spans[i].first;
+    return kj_join_spans_exactly(context, r, s, spans, sets);
+}
+
 const kj_kernel KJ_KERNEL = {
     .interface_version = KJ_KERNEL_INTERFACE,
     .name = "approx",
@@ -160,4 +168,5 @@ const kj_kernel KJ_KERNEL = {
     .join = join,
     .finish = finish,
     .destroy = destroy,
+    .join_spans = join_spans,
 };

@@ -14,7 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define KJ_KERNEL_INTERFACE 2 /* a harness also loads kernels of earlier versions */
+#define KJ_KERNEL_INTERFACE 3 /* a harness also loads kernels of earlier versions */
 
 #define KJ_MAX_DIMENSION 0x7FFFFFFEu
 #define KJ_NO_ROW UINT32_MAX
@@ -34,6 +34,11 @@ typedef struct {
     const kj_row *rows;
     size_t count;
 } kj_block;
+
+/* Positions `first` to `end` - 1 in a block. */
+typedef struct {
+    uint32_t first, end;
+} kj_span;
 
 /* The definition of a score: the sum of the products, in double and in ascending dimension. */
 static inline double kj_dot(const kj_row *r, const kj_row *s) {
@@ -170,6 +175,14 @@ typedef struct {
     /* Since version 2. An approximate kernel may miss neighbours, and is judged by its recall. What
      * it does offer must still have the defined score. */
     bool approximate;
+
+    /* Since version 3, for a join with a window. Without it, the harness cuts the eligible pairs
+     * into rectangles, and runs begin, join and finish on each. With it, only this is called.
+     * It offers r.rows[i] the rows of `s` in spans[i]. Neither end of a span falls from one row to
+     * the next. Both blocks are in the order of their precursors, not of their ids, and are valid
+     * only during the call. The sets may have members from earlier calls. */
+    bool (*join_spans)(kj_context *context, kj_block r, kj_block s, const kj_span *spans,
+                       kj_topk *sets);
 } kj_kernel;
 
 /* A plug-in exports this symbol. For a file in kernels/, the Makefile supplies a unique one. */

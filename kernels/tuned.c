@@ -1,6 +1,6 @@
 /* `tuned`, our own exact kernel. docs/tuned.md explains it; its parts are in kernels/tuned/. */
 #include "kernels/tuned/carry.h"
-#include "kernels/tuned/engine.h"
+#include "kernels/tuned/window.h"
 
 enum {
     FILTER,
@@ -15,12 +15,14 @@ enum {
     DENSE_TERMS,
     STREAM,
     MUTUAL,
-    DIRECT
+    DIRECT,
+    PANELS
 };
 
 typedef struct {
     kj_engine engine;
     kj_carry carry;
+    kj_window_scratch window;
 } tuned;
 
 static bool create(kj_context *context) {
@@ -39,6 +41,7 @@ static bool create(kj_context *context) {
         .stream = (kj_switch)parameters[STREAM],
         .mutual = (kj_switch)parameters[MUTUAL],
         .direct = (kj_switch)parameters[DIRECT],
+        .panels = (kj_switch)parameters[PANELS],
         .dense_terms = (size_t)parameters[DENSE_TERMS],
         .tile_rows = (size_t)parameters[TILE],
         .cache_bytes = (size_t)parameters[CACHE_KB] * 1024,
@@ -78,6 +81,12 @@ static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
     return kj_carry_add(context, &self->carry, s, s_bytes);
 }
 
+static bool join_spans(kj_context *context, kj_block r, kj_block s, const kj_span *spans,
+                       kj_topk *sets) {
+    tuned *self = context->state;
+    return kj_join_window(&self->engine, &self->window, r, s, spans, sets);
+}
+
 #define STRATEGY(key, text)                                                                        \
     { .name = (key), .help = (text), .initial = "auto", .choices = "auto|on|off" }
 
@@ -103,6 +112,7 @@ const kj_kernel KJ_KERNEL = {
             [STREAM] = STRATEGY("stream", "for few rows of R, index those and pass S by them"),
             [MUTUAL] = STRATEGY("mutual", "in a self-join, bound each pair once for both rows"),
             [DIRECT] = STRATEGY("direct", "index a side of few rows, and add up in double at once"),
+            [PANELS] = STRATEGY("panels", "with a window, score 16 rows of R at once, unindexed"),
             [DENSE_TERMS] = {"dense_terms", "dimensions to store densely; 0 chooses from the data",
                              "0", NULL, 0, 65536, true},
         },
@@ -114,9 +124,8 @@ const kj_kernel KJ_KERNEL = {
             [KJ_TUNED_VISITS_PRUNED] = {"visits_pruned", "those that left terms out"},
             [KJ_TUNED_VISITS_REDONE] = {"visits_redone",
                                         "those repeated because too much got through"},
-            [KJ_TUNED_DENSE_LANES] =
-                {"dense_lanes",
-                 "8-bit products on dense dimensions, zeros included; not in multiply_adds"},
+            [KJ_TUNED_DENSE_LANES] = {"dense_lanes", "products on dense dimensions and in panels, "
+                                                     "zeros included; not in multiply_adds"},
             [KJ_TUNED_RESCORED] = {"rescored", "candidates that were scored from their two rows"},
             [KJ_TUNED_ROWS_CARRIED] = {"rows_carried", "rows of S copied out of small blocks"},
             [KJ_TUNED_CANDIDATES] = {"candidates", "pairs whose bound reached the threshold"},
@@ -130,4 +139,5 @@ const kj_kernel KJ_KERNEL = {
     .begin = begin,
     .join = join,
     .finish = join_carried,
+    .join_spans = join_spans,
 };

@@ -8,8 +8,9 @@ enum { LONGEST_TELLING_LINE = 4096 };
 
 /* svmlight is last, since the peaks and annotations of other formats can pass for it. */
 static const kj_file_format *const formats[] = {
-    &kj_format_npz, &kj_format_csr, &kj_format_mzml,     &kj_format_mzxml, &kj_format_mgf,
-    &kj_format_ms2, &kj_format_msp, &kj_format_massbank, &kj_format_mtx,   &kj_format_svmlight,
+    &kj_format_npz, &kj_format_csr,   &kj_format_mzml,     &kj_format_mzxml,
+    &kj_format_mgf, &kj_format_ms2,   &kj_format_msp,      &kj_format_massbank,
+    &kj_format_mtx, &kj_format_fasta, &kj_format_svmlight,
 };
 
 bool kj_has_extension(const char *path, const char *extension) {

@@ -3,10 +3,22 @@
 #include "datagen/bytes/decode.h"
 #include "datagen/reading/levels.h"
 
+static bool check_kind(kj_reader *reader, const kj_file_format *format) {
+    const kj_source *source = reader->source;
+    if (source->spectra.put && !format->spectra)
+        return kj_reader_fail(reader, "expected spectra, found %s", format->name);
+    if (source->peptides.put && !format->proteins)
+        return kj_reader_fail(reader, "expected proteins in FASTA, found %s", format->name);
+    return reader->summary.files == 0 || reader->summary.peptides == format->proteins ||
+           kj_reader_fail(reader, "proteins and other inputs cannot make one data set");
+}
+
 static bool run_reader(kj_reader *reader, const kj_file_format *format, kj_input *input) {
     kj_source_summary *summary = &reader->summary;
     uint64_t skipped_before = summary->skipped_scans;
     const kj_file_observer *observer = &reader->source->observer;
+    if (!check_kind(reader, format))
+        return false;
     if (observer->entering && !observer->entering(observer->self, reader->name, reader->error))
         return false;
     reader->input = input;
@@ -18,9 +30,10 @@ static bool run_reader(kj_reader *reader, const kj_file_format *format, kj_input
     if (!ok)
         return false;
     summary->format = !summary->format || summary->format == format->name ? format->name : "mixed";
-    summary->binned |= format->spectra;
+    summary->binned |= format->spectra || format->proteins;
+    summary->peptides = format->proteins;
     summary->files++;
-    if (summary->rows > reader->first_row)
+    if (summary->rows > reader->first_row || format->proteins)
         return true;
     if (summary->skipped_scans > skipped_before)
         return reader->member ||
@@ -36,7 +49,7 @@ static bool fail_unknown(kj_reader *reader, const kj_input *text) {
     if (kj_input_available(text) == 0)
         return kj_reader_fail(reader, "no usable rows: the file is empty");
     return kj_reader_fail(reader, "unknown format; expected MS2, MGF, MSP, MassBank, mzML, mzXML, "
-                                  "Matrix Market, svmlight, SciPy .npz or big-ann .csr");
+                                  "FASTA, Matrix Market, svmlight, SciPy .npz or big-ann .csr");
 }
 
 static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input *text) {

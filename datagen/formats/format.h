@@ -11,6 +11,8 @@ typedef struct {
     const char *name;
     const char *extensions[4]; /* in lower case, up to the first NULL */
     bool spectra;
+    bool
+        proteins; /* such a file is read only by its own path, since it often lies beside spectra */
 
     /* A format is known by its content in one of these three ways. */
     bool (*claims_bytes)(const char *start, size_t size); /* binary: the first bytes */
@@ -28,8 +30,8 @@ typedef struct {
     bool (*read)(kj_reader *reader);
 } kj_file_format;
 
-extern const kj_file_format kj_format_csr, kj_format_massbank, kj_format_mgf, kj_format_ms2,
-    kj_format_msp, kj_format_mtx, kj_format_mzml, kj_format_mzxml, kj_format_npz,
+extern const kj_file_format kj_format_csr, kj_format_fasta, kj_format_massbank, kj_format_mgf,
+    kj_format_ms2, kj_format_msp, kj_format_mtx, kj_format_mzml, kj_format_mzxml, kj_format_npz,
     kj_format_svmlight;
 
 /* Whether `path` ends in `extension` or that and ".gz", in any case. */

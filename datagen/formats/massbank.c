@@ -4,6 +4,7 @@
 #include "datagen/formats/format.h"
 #include "datagen/reading/levels.h"
 #include "datagen/reading/peaks.h"
+#include "datagen/reading/precursors.h"
 
 typedef struct {
     uint64_t begin_line; /* of the open record, or 0 outside one */
@@ -76,6 +77,16 @@ static bool begin_peaks(kj_reader *reader, record *open, const char *columns) {
     return true;
 }
 
+/* The type is such as [M+H]+ or [M-2H]2-. */
+static void note_focused_ion(kj_precursor *precursor, const char *text) {
+    const char *mz = kj_text_after(text, "precursor m/z");
+    const char *type = kj_text_after(text, "precursor type") ? strrchr(text, ']') : NULL;
+    if (mz)
+        precursor->key = kj_mass_in(mz);
+    if (type && type[1])
+        precursor->charges = kj_charges_in(type[1] == '+' || type[1] == '-' ? "1" : type + 1);
+}
+
 static bool read_tag(kj_reader *reader, record *open, const char *line) {
     static const char *const names[] = {"accession", "record title", "ch$name", NULL};
     const char *count = value_of(line, "pk$num peak");
@@ -93,6 +104,9 @@ static bool read_tag(kj_reader *reader, record *open, const char *line) {
     open->in_peak_list = false;
     if (level)
         open->kind.level = kj_level_of(level);
+    const char *ion = value_of(line, "ms$focused ion");
+    if (ion)
+        note_focused_ion(&open->kind.origin.precursor, ion);
     kj_text_offer_title(reader, line, names, ':', &open->name_rank);
     if (count)
         return read_count(reader, open, count);

@@ -5,6 +5,7 @@
 #include "datagen/formats/format.h"
 #include "datagen/reading/levels.h"
 #include "datagen/reading/peaks.h"
+#include "datagen/reading/precursors.h"
 
 typedef struct {
     bool in_scan;
@@ -31,6 +32,24 @@ static bool end_scan(kj_reader *reader, const ms2_state *state) {
     return !state->in_scan || kj_end_spectrum(reader, state->kind);
 }
 
+static const char *next_word(const char *text) {
+    return kj_skip_blanks(text + strcspn(text, " \t"));
+}
+
+/* Z, a charge, and the mass of the singly protonated ion. */
+static void note_charge(kj_spectrum_origin *origin, const char *line) {
+    uint64_t charge;
+    if (!kj_whole_scan(next_word(line), &charge) || charge < 1 || charge > KJ_MOST_CHARGE)
+        return;
+    origin->precursor.charges |= 1U << charge;
+    kj_ion ion = {(unsigned)charge, kj_neutral_mass(kj_mass_in(next_word(next_word(line))), 1)};
+    if (ion.mass <= 0)
+        ion.mass = kj_neutral_mass(origin->precursor.key, ion.charge);
+    if (ion.mass > 0 && origin->ion_count < KJ_MOST_STATED_IONS)
+        origin->ions[origin->ion_count++] = ion;
+}
+
+/* S, the first scan, the last one, and the precursor's m/z. */
 static bool begin_scan(kj_reader *reader, ms2_state *state, const char *line) {
     uint64_t number;
     const char *end = kj_whole_scan(kj_skip_blanks(line + 1), &number);
@@ -39,6 +58,8 @@ static bool begin_scan(kj_reader *reader, ms2_state *state, const char *line) {
     if (!end_scan(reader, state))
         return false;
     kj_reader_set_scan_number(reader, number);
+    state->kind.origin = (kj_spectrum_origin){
+        .precursor.key = kj_mass_in(next_word(kj_skip_blanks(end))), .scan = number};
     state->in_scan = true;
     state->remark_line = 0;
     return true;
@@ -54,10 +75,12 @@ static bool read_line(kj_reader *reader, ms2_state *state, const char *line) {
     char type = line_type(line);
     if (type == 's')
         return begin_scan(reader, state, line);
+    if (type == 'z')
+        note_charge(&state->kind.origin, line);
     if (type == 'h' || type == 'i' || type == 'z' || type == 'd' || *line == '#')
         return true;
     if (!state->in_scan) {
-        const char *second = kj_skip_blanks(line + strcspn(line, " \t"));
+        const char *second = next_word(line);
         return !kj_text_starts_number(line) || !kj_text_starts_number(second) ||
                kj_reader_fail(reader, "a peak comes before the first S line");
     }

@@ -8,6 +8,7 @@
 #include "datagen/formats/format.h"
 #include "datagen/formats/msp_peaks.h"
 #include "datagen/reading/levels.h"
+#include "datagen/reading/precursors.h"
 #include "datagen/reading/text.h"
 
 enum { LONGEST_WRAPPED_TEXT = KJ_CHUNK / 2 };
@@ -77,6 +78,7 @@ static void take_later_fields(msp_state *state) {
     own->keys |= later->keys;
     own->kind.level = own->kind.level ? own->kind.level : later->kind.level;
     own->kind.profile |= later->kind.profile;
+    kj_origin_complete(&own->kind.origin, &later->kind.origin);
     clear_fields(&state->later);
 }
 
@@ -99,9 +101,12 @@ static bool end_list(kj_reader *reader, msp_state *state, bool last) {
         return false;
     state->lists++;
     state->parted = false;
-    /* A further list of a .mat record keeps the record's name. */
-    if (!(own->keys & state->later.keys & MSTYPE))
+    /* A further list of a .mat record keeps the record's name and precursor. */
+    if (!(own->keys & state->later.keys & MSTYPE)) {
         own->title[0] = '\0';
+        own->kind.origin = (kj_spectrum_origin){0};
+    }
+    kj_origin_complete(&state->later.kind.origin, &own->kind.origin);
     own->keys = 0;
     own->kind = (kj_spectrum_kind){0};
     take_later_fields(state);

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "datagen/formats/format.h"
 #include "datagen/formats/mzml_terms.h"
+#include "datagen/reading/precursors.h"
 #include "datagen/reading/xml.h"
 
 #define SPECTRUM_TITLE "MS:1000796"
@@ -27,6 +28,10 @@ typedef struct {
     size_t group_count, group_capacity;
     bool in_group; /* the last one */
     described spectrum, array;
+    kj_spectrum_origin origin;
+    unsigned precursors, selected_ions; /* that have begun; only the first of each counts */
+    bool in_precursor;
+    double isolation_target;
     bool collecting; /* inside the <binary> of an array that is needed */
     bool decoded;    /* whether the spectrum had such an array */
     kj_encoded encoded;
@@ -82,7 +87,11 @@ static bool begin_spectrum(mzml_state *state, const char **attributes, unsigned 
     if (state->spectrum.depth)
         return kj_reader_fail(state->reader, "a spectrum begins inside another");
     state->spectrum = (described){.depth = depth, .length = KJ_XML_ABSENT};
-    state->decoded = false;
+    state->decoded = state->in_precursor = false;
+    state->precursors = state->selected_ions = 0;
+    state->isolation_target = 0;
+    state->origin =
+        (kj_spectrum_origin){.scan = kj_scan_number_in(kj_xml_attribute(attributes, "id"))};
     name_by_id(state->reader, kj_xml_attribute(attributes, "id"));
     return kj_xml_whole(state->reader, attributes, "defaultArrayLength", &state->spectrum.length);
 }
@@ -104,8 +113,30 @@ static bool add_term(mzml_state *state, kj_mzml_terms *terms, const char **attri
     return kj_mzml_terms_add(state->reader, terms, attributes);
 }
 
+static void note_precursor_term(mzml_state *state, const char **attributes) {
+    const char *accession = kj_xml_attribute(attributes, "accession");
+    const char *value = kj_xml_attribute(attributes, "value");
+    bool selected = state->selected_ions == 1;
+    if (selected && (kj_xml_is(accession, "MS:1000744") || kj_xml_is(accession, "MS:1000040")))
+        state->origin.precursor.key = kj_mass_in(value);
+    else if (selected && (kj_xml_is(accession, "MS:1000041") || kj_xml_is(accession, "MS:1000633")))
+        state->origin.precursor.charges |= kj_charges_in(value);
+    else if (kj_xml_is(accession, "MS:1000827"))
+        state->isolation_target = kj_mass_in(value);
+}
+
+static void follow_precursor(mzml_state *state, const char *name, const char **attributes) {
+    if (kj_xml_is(name, "precursor"))
+        state->in_precursor = state->precursors++ == 0;
+    else if (state->in_precursor && kj_xml_is(name, "cvParam"))
+        note_precursor_term(state, attributes);
+    else if (state->in_precursor)
+        state->selected_ions += kj_xml_is(name, "selectedIon") || kj_xml_is(name, "ionSelection");
+}
+
 static bool on_start(void *self, const char *name, const char **attributes, unsigned depth) {
     mzml_state *state = self;
+    follow_precursor(state, name, attributes);
     kj_mzml_terms *terms = terms_at(state, depth);
     if (kj_xml_is(name, "cvParam"))
         return !terms || add_term(state, terms, attributes);
@@ -146,7 +177,9 @@ static bool end_spectrum(mzml_state *state) {
     kj_reader *reader = state->reader;
     const described *spectrum = &state->spectrum;
     state->spectrum.depth = 0;
-    kj_spectrum_kind kind = {level_of(&spectrum->terms), spectrum->terms.profile};
+    kj_spectrum_kind kind = {level_of(&spectrum->terms), spectrum->terms.profile, state->origin};
+    if (kind.origin.precursor.key == 0)
+        kind.origin.precursor.key = state->isolation_target;
     /* Without a level or an m/z, it comes from some other detector. */
     if (spectrum->terms.level == 0 && state->mz.count == 0 && state->intensities.count > 0)
         kind.level = KJ_LEVEL_NOT_MASS;
@@ -166,6 +199,7 @@ static bool end_spectrum(mzml_state *state) {
 static bool on_end(void *self, const char *name) {
     mzml_state *state = self;
     state->collecting = false;
+    state->in_precursor &= !kj_xml_is(name, "precursor");
     if (kj_xml_is(name, "referenceableParamGroup"))
         state->in_group = false;
     if (kj_xml_is(name, "binaryDataArray")) {

@@ -1,8 +1,11 @@
 /* mzXML 2 and 3. A scan's peaks come before the scans nested in it, so its row ends at its first
  * child or at its own end. */
+#include <string.h>
+
 #include "datagen/formats/format.h"
 #include "datagen/reading/encoded.h"
 #include "datagen/reading/levels.h"
+#include "datagen/reading/precursors.h"
 #include "datagen/reading/xml.h"
 
 typedef enum { IGNORED, PAIRS, RULER, MZ_ONLY, INTENSITY_ONLY } content;
@@ -12,9 +15,11 @@ typedef struct {
     bool profile_run; /* what dataProcessing says of scans that do not say it themselves */
     bool in_scan;     /* one whose row has not ended */
     kj_spectrum_kind kind;
-    uint64_t declared; /* peaksCount, or KJ_XML_ABSENT */
-    char unread[48];   /* a content type of the scan that was ignored, or empty */
-    content content;   /* of the open <peaks> */
+    uint64_t declared;  /* peaksCount, or KJ_XML_ABSENT */
+    char unread[48];    /* a content type of the scan that was ignored, or empty */
+    content content;    /* of the open <peaks> */
+    bool in_precursor;  /* the scan's first <precursorMz> */
+    char precursor[64]; /* the start of its text, without blanks */
     kj_encoding encoding;
     kj_encoded encoded;
     kj_values mz, intensities;
@@ -25,6 +30,7 @@ static bool end_scan(mzxml_state *state) {
     if (!state->in_scan)
         return true;
     state->in_scan = false;
+    state->kind.origin.precursor.key = kj_mass_in(state->precursor);
     if (!kj_level_is_wanted(reader, state->kind.level))
         return kj_end_spectrum(reader, state->kind);
     if (*state->unread && state->mz.count == 0 && state->declared != 0)
@@ -51,14 +57,15 @@ static bool begin_scan(mzxml_state *state, const char **attributes) {
         return false;
     state->in_scan = true;
     state->declared = KJ_XML_ABSENT;
-    state->unread[0] = '\0';
+    state->unread[0] = state->precursor[0] = '\0';
     kj_reader_set_title(reader, kj_xml_attribute(attributes, "num"));
     uint64_t level = KJ_XML_ABSENT;
     if (!kj_xml_whole(reader, attributes, "msLevel", &level) ||
         !kj_xml_whole(reader, attributes, "peaksCount", &state->declared))
         return false;
     level = level == KJ_XML_ABSENT ? KJ_LEVEL_UNSTATED : level == 0 ? KJ_LEVEL_NOT_MASS : level;
-    state->kind = (kj_spectrum_kind){level, is_profile(attributes, state->profile_run)};
+    state->kind =
+        (kj_spectrum_kind){.level = level, .profile = is_profile(attributes, state->profile_run)};
     return !kj_level_is_wanted(reader, level) || kj_check_peak_count(reader, state->declared);
 }
 
@@ -149,6 +156,21 @@ static bool end_peaks(mzxml_state *state) {
            (kind != PAIRS || split_pairs(state)) && (kind != RULER || unroll_ruler(state));
 }
 
+static void begin_precursor(mzxml_state *state, const char **attributes) {
+    uint32_t charges = kj_charges_in(kj_xml_attribute(attributes, "precursorCharge"));
+    state->kind.origin.precursor.charges =
+        charges ? charges : kj_charges_in(kj_xml_attribute(attributes, "possibleCharges"));
+    state->in_precursor = true;
+}
+
+static void add_to_precursor(mzxml_state *state, const char *text, size_t length) {
+    size_t used = strlen(state->precursor);
+    for (size_t i = 0; i < length && used + 1 < sizeof state->precursor; i++)
+        if (text[i] > ' ')
+            state->precursor[used++] = text[i];
+    state->precursor[used] = '\0';
+}
+
 static bool on_start(void *self, const char *name, const char **attributes, unsigned depth) {
     (void)depth;
     mzxml_state *state = self;
@@ -156,6 +178,8 @@ static bool on_start(void *self, const char *name, const char **attributes, unsi
         return kj_reader_fail(state->reader, "<%.40s> stands inside <peaks>", name);
     if (kj_xml_is(name, "scan"))
         return begin_scan(state, attributes);
+    if (kj_xml_is(name, "precursorMz") && !*state->precursor)
+        begin_precursor(state, attributes);
     if (kj_xml_is(name, "dataProcessing"))
         state->profile_run = is_profile(attributes, state->profile_run);
     return !kj_xml_is(name, "peaks") || !state->in_scan ||
@@ -164,6 +188,7 @@ static bool on_start(void *self, const char *name, const char **attributes, unsi
 
 static bool on_end(void *self, const char *name) {
     mzxml_state *state = self;
+    state->in_precursor = false;
     if (state->content != IGNORED)
         return end_peaks(state);
     return !kj_xml_is(name, "scan") || end_scan(state);
@@ -171,6 +196,8 @@ static bool on_end(void *self, const char *name) {
 
 static bool on_text(void *self, const char *text, size_t length) {
     mzxml_state *state = self;
+    if (state->in_precursor)
+        add_to_precursor(state, text, length);
     return state->content == IGNORED ||
            kj_encoded_add_text(state->reader, &state->encoded, text, length);
 }

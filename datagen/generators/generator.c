@@ -129,7 +129,8 @@ bool kj_generate(const kj_generator *generator, kj_sink sink, kj_error *error) {
         model->draw(generator, &draft);
         kj_weights_apply(generator->weights, &draft);
         kj_row row = kj_tally_finish(&draft.tally, id);
-        ok = sink.put(sink.self, &row, draft.name[0] ? draft.name : NULL, error);
+        kj_row_tag tag = {draft.name[0] ? draft.name : NULL, draft.precursor};
+        ok = sink.put(sink.self, &row, &tag, error);
     }
     kj_tally_release(&draft.tally);
     return ok;

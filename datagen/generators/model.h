@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "datagen/generators/settings.h"
 #include "datagen/generators/tally.h"
+#include "datagen/sink.h"
 
 enum { KJ_ROW_NAME_SIZE = 64 };
 
@@ -14,6 +15,7 @@ typedef struct {
     kj_random random;
     kj_tally tally;              /* empty at first */
     char name[KJ_ROW_NAME_SIZE]; /* likewise */
+    kj_precursor precursor;
 } kj_draft;
 
 typedef struct {

@@ -2,8 +2,8 @@
 
 #include <stdbool.h>
 
+#include "base/portable_math.h"
 #include "base/random.h"
-#include "datagen/generators/portable_math.h"
 
 static const double PROTON = 1.007276, NEUTRON = 1.003355;
 static const double WATER = 18.010565, AMMONIA = 17.026549, CARBON_MONOXIDE = 27.994915;

@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "base/portable_math.h"
 #include "datagen/generators/model.h"
 #include "datagen/generators/peptide.h"
-#include "datagen/generators/portable_math.h"
 
 enum { BINS_A_DALTON = 10, HIGHEST_MZ = 2000, MOST_PEAKS = 600 };
 
@@ -88,6 +88,7 @@ static void draw(const kj_generator *generator, kj_draft *draft) {
     kj_peptide peptide;
     kj_peptide_make(draw_peptide_number(random), &peptide);
     snprintf(draft->name, sizeof draft->name, "stand-in %s/%d", peptide.sequence, peptide.charge);
+    draft->precursor = (kj_precursor){peptide.precursor_mz, 1U << peptide.charge};
 
     double strength = kj_random_unit(random);
     double richness = kj_random_unit(random) < RANKED_ALIKE ? strength : kj_random_unit(random);

@@ -1,8 +1,8 @@
 /* Rows like documents. Words are drawn by Zipf's law (the word of rank r with a chance near 1/r),
  * weighted (1 + ln tf) x idf, and each row is scaled to length 1. */
 #include "base/memory.h"
+#include "base/portable_math.h"
 #include "datagen/generators/model.h"
-#include "datagen/generators/portable_math.h"
 
 static const double LENGTH_SPREAD = 0.5; /* of the logarithm of a row's non-zeros */
 enum { LONGEST_OVER_MEAN = 5 };

@@ -32,6 +32,24 @@ bool kj_entries_sort(kj_entries *list, kj_error *error) {
     return true;
 }
 
+static void swap_halves(kj_entries *list) {
+    for (kj_entry *item = list->items; item < list->items + list->count; item++)
+        *item = (kj_entry){item->column, item->key, item->value};
+}
+
+bool kj_entries_sort_by_number(kj_entries *list, kj_error *error) {
+    size_t sorted = 1;
+    while (sorted < list->count &&
+           kj_number_of_entry(list->items[sorted - 1]) <= kj_number_of_entry(list->items[sorted]))
+        sorted++;
+    if (sorted >= list->count)
+        return true;
+    swap_halves(list);
+    bool ok = kj_entries_sort(list, error);
+    swap_halves(list);
+    return ok && kj_entries_sort(list, error);
+}
+
 void kj_entries_release(kj_entries *list) {
     free(list->items);
     free(list->spare);

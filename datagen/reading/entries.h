@@ -3,6 +3,8 @@
 #ifndef KJ_DATAGEN_READING_ENTRIES_H
 #define KJ_DATAGEN_READING_ENTRIES_H
 
+#include <string.h>
+
 #include "base/memory.h"
 
 typedef struct {
@@ -27,6 +29,23 @@ static inline bool kj_entries_add(kj_entries *list, kj_entry entry, kj_error *er
 }
 
 bool kj_entries_sort(kj_entries *list, kj_error *error);
+
+/* An entry that stands for item `place` of something, by a number that is 0 or more. */
+static inline kj_entry kj_entry_of_number(double number, size_t place) {
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    return (kj_entry){(uint32_t)(bits >> 32), (uint32_t)bits, (double)place};
+}
+
+static inline double kj_number_of_entry(kj_entry entry) {
+    uint64_t bits = (uint64_t)entry.key << 32 | entry.column;
+    double number;
+    memcpy(&number, &bits, sizeof number);
+    return number;
+}
+
+/* For a list of those. */
+bool kj_entries_sort_by_number(kj_entries *list, kj_error *error);
 
 /* Leaves an empty list. */
 void kj_entries_release(kj_entries *list);

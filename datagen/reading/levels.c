@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "datagen/reading/precursors.h"
+#include "datagen/reading/spectrum_rows.h"
 #include "datagen/reading/text.h"
 
 bool kj_level_is_wanted(const kj_reader *reader, uint64_t level) {
@@ -52,6 +54,7 @@ void kj_spectrum_kind_note(kj_spectrum_kind *kind, const char *line, char separa
         kind->level = level == KJ_LEVEL_UNSTATED ? kind->level : level;
         kind->profile |= strcasecmp(value, "profile") == 0;
     }
+    kj_origin_note(&kind->origin, line, separator);
 }
 
 bool kj_end_spectrum(kj_reader *reader, kj_spectrum_kind kind) {
@@ -60,7 +63,7 @@ bool kj_end_spectrum(kj_reader *reader, kj_spectrum_kind kind) {
         return true;
     }
     reader->summary.profile_spectra += kind.profile;
-    return kj_reader_end_row(reader);
+    return kj_end_peaks(reader, &kind.origin);
 }
 
 bool kj_fail_other_levels(kj_reader *reader, uint64_t skipped) {

@@ -13,6 +13,7 @@
 typedef struct {
     uint64_t level;
     bool profile; /* a sampled signal, not a list of peaks */
+    kj_spectrum_origin origin;
 } kj_spectrum_kind;
 
 bool kj_level_is_wanted(const kj_reader *reader, uint64_t level);
@@ -20,7 +21,8 @@ bool kj_level_is_wanted(const kj_reader *reader, uint64_t level);
 /* Reads 2, 2.0, MS2, MS (level 1), MS/MS or MSn. Any other text states no level. */
 uint64_t kj_level_of(const char *text);
 
-/* Takes note of a line `key separator value` if its key is one that writers use for the level. */
+/* Takes note of a line `key separator value` if its key is one that writers use for the level or
+ * the precursor. */
 void kj_spectrum_kind_note(kj_spectrum_kind *kind, const char *line, char separator);
 
 /* Ends the current row, or drops and counts it if its level is not wanted. */

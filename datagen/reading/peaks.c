@@ -71,6 +71,8 @@ static size_t parse_batch(kj_input *input, double peaks[BATCH][2]) {
 
 /* Adds peaks, one a line, until one needs the checks or the room of kj_reader_add_peak. */
 static size_t add_ordinary(kj_reader *reader, double (*peaks)[2], size_t count) {
+    if (reader->keeps_peaks)
+        return 0;
     const kj_binning binning = reader->binning;
     kj_entries *list = &reader->entries;
     kj_entry *items = list->items;

@@ -5,17 +5,21 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "datagen/tolerance.h"
 
 void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, kj_error *error) {
     *reader = (kj_reader){.source = source, .sink = sink, .error = error, .descriptor = -1};
     reader->binning =
         kj_binning_make(source->preparation.bin_width, source->preparation.bin_offset);
+    reader->keeps_peaks = source->spectra.put || kj_preparation_needs_peaks(&source->preparation);
 }
 
 void kj_reader_release(kj_reader *reader) {
     kj_entries_release(&reader->entries);
     free(reader->dims);
     free(reader->weights);
+    free(reader->peaks);
+    free(reader->peptide_name);
 }
 
 static bool check_weight(kj_reader *reader, const char *what, double weight) {
@@ -34,10 +38,15 @@ bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight)
     return check_weight(reader, "weight", weight);
 }
 
+static bool check_room(kj_reader *reader) {
+    return reader->entries.count + reader->peak_count < KJ_MOST_ROW_ENTRIES ||
+           kj_reader_fail(reader, "a row is over the limit of %d peaks or entries",
+                          KJ_MOST_ROW_ENTRIES);
+}
+
 static bool append(kj_reader *reader, uint32_t dimension, double weight) {
-    if (reader->entries.count >= KJ_MOST_ROW_ENTRIES)
-        return kj_reader_fail(reader, "a row is over the limit of %d peaks or entries",
-                              KJ_MOST_ROW_ENTRIES);
+    if (!check_room(reader))
+        return false;
     return kj_entries_add(&reader->entries, (kj_entry){.key = dimension, .value = weight},
                           reader->error);
 }
@@ -48,6 +57,26 @@ bool kj_reader_add_entry(kj_reader *reader, uint64_t dimension, double weight) {
            (weight == 0 || append(reader, (uint32_t)dimension, weight));
 }
 
+bool kj_reader_bin_of(kj_reader *reader, double mz, uint32_t *bin) {
+    kj_tolerance tolerance = reader->source->preparation.tolerance;
+    if (tolerance.unit ? kj_fine_bin_of(tolerance, mz, bin) : mz < reader->binning.limit) {
+        *bin = tolerance.unit ? *bin : kj_bin_of(&reader->binning, mz);
+        return true;
+    }
+    char text[KJ_NUMBER_SIZE];
+    kj_number_write(mz, text);
+    return kj_reader_fail(reader, "m/z %s falls past the last dimension, %u, at this %s", text,
+                          KJ_MAX_DIMENSION, tolerance.unit ? "tolerance" : "bin width");
+}
+
+static bool keep_peak(kj_reader *reader, kj_peak peak) {
+    if (!check_room(reader) || !kj_reserve(&reader->peaks, &reader->peak_capacity,
+                                           reader->peak_count + 1, sizeof peak, reader->error))
+        return false;
+    reader->peaks[reader->peak_count++] = peak;
+    return true;
+}
+
 bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity) {
     if (!check_weight(reader, "intensity", intensity) || !check_weight(reader, "m/z", mz))
         return false;
@@ -55,14 +84,15 @@ bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity) {
         reader->summary.skipped_peaks++;
         return true;
     }
-    if (mz >= 0 && mz < reader->binning.limit)
-        return append(reader, kj_bin_of(&reader->binning, mz), intensity);
-    char text[KJ_NUMBER_SIZE];
-    kj_number_write(mz, text);
-    if (mz < 0)
+    if (mz < 0) {
+        char text[KJ_NUMBER_SIZE];
+        kj_number_write(mz, text);
         return kj_reader_fail(reader, "the m/z is negative (%s)", text);
-    return kj_reader_fail(reader, "m/z %s falls past the last dimension, %u, at this bin width",
-                          text, KJ_MAX_DIMENSION);
+    }
+    uint32_t bin;
+    return reader->keeps_peaks
+               ? keep_peak(reader, (kj_peak){mz, intensity})
+               : kj_reader_bin_of(reader, mz, &bin) && append(reader, bin, intensity);
 }
 
 void kj_copy_title(char into[KJ_MOST_NAME_BYTES + 1], const char *title) {
@@ -119,21 +149,27 @@ static bool make_canonical(kj_reader *reader, uint32_t *nnz) {
                            reader->summary.rows - reader->first_row));
 }
 
-static void clear_row(kj_reader *reader) {
-    reader->entries.count = 0;
+void kj_reader_clear_row(kj_reader *reader) {
+    reader->entries.count = reader->peak_count = 0;
+    reader->precursor = (kj_precursor){0};
     reader->title[0] = '\0';
 }
 
-bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
+bool kj_reader_put_tagged(kj_reader *reader, kj_row *row, const kj_row_tag *tag) {
     if (reader->summary.rows >= KJ_NO_ROW)
         return kj_reader_fail(reader, "the data set is over the limit of %u rows", KJ_NO_ROW);
     row->id = (uint32_t)reader->summary.rows;
-    const char *name = *reader->title ? reader->title : NULL;
-    if (!reader->sink.put(reader->sink.self, row, name, reader->error))
+    if (!reader->sink.put(reader->sink.self, row, tag, reader->error))
         return false;
     reader->summary.rows++;
-    clear_row(reader);
     return true;
+}
+
+bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
+    kj_row_tag tag = {*reader->title ? reader->title : NULL, reader->precursor};
+    bool ok = kj_reader_put_tagged(reader, row, &tag);
+    kj_reader_clear_row(reader);
+    return ok;
 }
 
 bool kj_reader_end_row(kj_reader *reader) {
@@ -152,7 +188,7 @@ bool kj_reader_end_row(kj_reader *reader) {
 
 void kj_reader_skip_scan(kj_reader *reader) {
     reader->summary.skipped_scans++;
-    clear_row(reader);
+    kj_reader_clear_row(reader);
 }
 
 bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries) {

@@ -34,6 +34,18 @@ typedef struct {
     uint32_t *dims;
     float *weights;
     size_t dims_capacity, weights_capacity;
+    kj_precursor precursor;
+
+    /* Where peaks need more than a bin each, they wait for the end of their spectrum. */
+    bool keeps_peaks;
+    kj_peak *peaks;
+    size_t peak_count, peak_capacity;
+
+    /* Made when first needed, and released by kj_source_read. */
+    struct kj_xcorr *xcorr;
+    struct kj_digest *digest;
+    char *peptide_name;
+    size_t peptide_name_capacity;
 } kj_reader;
 
 /* False, with an error at the current file and line. */
@@ -50,9 +62,12 @@ bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight)
 bool kj_reader_add_entry(kj_reader *reader, uint64_t dimension, double weight);
 bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity);
 
+/* The dimension of an m/z that is not negative, by the bins or the tolerance. */
+bool kj_reader_bin_of(kj_reader *reader, double mz, uint32_t *bin);
+
 /* Rises by one with each peak that is added to a row, kept or not. Compare it within a row. */
 static inline uint64_t kj_reader_peaks_seen(const kj_reader *reader) {
-    return reader->entries.count + reader->summary.skipped_peaks;
+    return reader->entries.count + reader->peak_count + reader->summary.skipped_peaks;
 }
 
 /* Cuts a title that is too long. */
@@ -61,12 +76,16 @@ void kj_copy_title(char into[KJ_MOST_NAME_BYTES + 1], const char *title);
 void kj_reader_set_title(kj_reader *reader, const char *title);
 void kj_reader_set_scan_number(kj_reader *reader, uint64_t number);
 
-/* Each leaves an empty row without a title. */
+/* Each leaves an empty row without a title or a precursor. */
+void kj_reader_clear_row(kj_reader *reader);
 bool kj_reader_end_row(kj_reader *reader);
 void kj_reader_skip_scan(kj_reader *reader);
 
 /* In place of collecting a row: passes on one that is canonical already, and gives it its id. */
 bool kj_reader_put_row(kj_reader *reader, kj_row *row);
+
+/* The same with a tag of its own. What has been collected stays. */
+bool kj_reader_put_tagged(kj_reader *reader, kj_row *row, const kj_row_tag *tag);
 
 /* Takes note of a matrix's declared shape, and refuses one out of proportion to its entries. */
 bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries);

@@ -3,14 +3,14 @@
 #ifndef KJ_DATAGEN_READING_SORTER_H
 #define KJ_DATAGEN_READING_SORTER_H
 
-#include "datagen/bytes/scratch.h"
 #include "datagen/reading/reader.h"
+#include "datagen/sorting/runs.h"
 
 typedef struct {
     kj_reader *reader;
     size_t run_length;  /* entries sorted in memory at a time */
     kj_entries pending; /* not yet in a run */
-    kj_scratch runs;    /* back to back; only the last may be short */
+    kj_runs runs;
 } kj_sorter;
 
 kj_sorter kj_sorter_make(kj_reader *reader);

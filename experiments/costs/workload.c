@@ -34,8 +34,8 @@ const kj_workload kj_workloads[] = {
 };
 const size_t kj_workload_count = KJ_COUNT_OF(kj_workloads);
 
-static bool put(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool put(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag;
     kj_side *side = self;
     size_t used = side->word_count;
     side->word_count += 2 * (size_t)row->nnz;

@@ -4,8 +4,8 @@
 
 #include "datagen/source.h"
 
-static bool add_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name, (void)error;
+static bool add_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag, (void)error;
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (uint32_t i = 0; i < row->nnz; i++)

@@ -133,3 +133,12 @@ bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, s
     }
     return true;
 }
+
+bool kj_join_spans_exactly(kj_context *outer, kj_block r, kj_block s, const kj_span *spans,
+                           kj_topk *sets) {
+    kj_exact_join join = {0};
+    bool ok = kj_exact_start(&join, outer, s.count, r, sets) &&
+              kj_builtin_tuned.join_spans(&join.context, r, s, spans, sets);
+    kj_exact_stop(&join);
+    return ok;
+}

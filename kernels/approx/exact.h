@@ -29,6 +29,9 @@ void kj_exact_stop(kj_exact_join *join);
  * about `slice_bytes` at a time. */
 bool kj_join_exactly(kj_context *outer, kj_block r, kj_topk *sets, kj_block s, size_t slice_bytes);
 
+bool kj_join_spans_exactly(kj_context *outer, kj_block r, kj_block s, const kj_span *spans,
+                           kj_topk *sets);
+
 /* What the plan of `tuned` expects a pair to take. It is that for one thread with AVX-512 on any
  * machine, so that no choice depends on either. */
 bool kj_forecast_exact(kj_context *outer, kj_block r, kj_block s, double *nanoseconds);

@@ -58,6 +58,10 @@ bool kj_instance_begin(kj_instance *instance, kj_block r, kj_topk *sets, kj_erro
 bool kj_instance_join(kj_instance *instance, kj_block s, kj_error *error);
 bool kj_instance_finish(kj_instance *instance, kj_error *error);
 
+/* In place of those three, for any kernel: does what kj_kernel.join_spans describes. */
+bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
+                            kj_topk *sets, kj_error *error);
+
 /* The threads and instruction set in use, and the work so far. */
 const kj_context *kj_instance_context(const kj_instance *instance);
 size_t kj_instance_peak_bytes(const kj_instance *instance);

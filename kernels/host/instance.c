@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "kernels/host/host.h"
+#include "kernels/host/rectangles.h"
 
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, LEAST_ON_HUGE_PAGES = 256 << 10 };
 
@@ -138,6 +139,15 @@ bool kj_instance_join(kj_instance *instance, kj_block s, kj_error *error) {
 bool kj_instance_finish(kj_instance *instance, kj_error *error) {
     const kj_kernel *kernel = instance->kernel;
     return !kernel->finish || kernel->finish(&instance->context, instance->r, instance->sets) ||
+           report_failure(instance, error);
+}
+
+bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
+                            kj_topk *sets, kj_error *error) {
+    const kj_kernel *kernel = instance->kernel;
+    if (kernel->interface_version < 3 || !kernel->join_spans)
+        return kj_join_by_rectangles(instance, kernel->name, r, s, spans, sets, error);
+    return kernel->join_spans(&instance->context, r, s, spans, sets) ||
            report_failure(instance, error);
 }
 

@@ -59,6 +59,14 @@ static bool with_table(kj_context *context, size_t rows, row_class **classes, si
     return *classes != NULL;
 }
 
+/* They do not under a window, and the first copies are then not those that win ties. */
+static bool ids_ascend(kj_block s) {
+    for (size_t at = 1; at < s.count; at++)
+        if (s.rows[at - 1].id > s.rows[at].id)
+            return false;
+    return true;
+}
+
 bool kj_drop_copies(kj_context *context, kj_switch setting, kj_block s, double *norms) {
     size_t step = s.count > 1024 ? 13 : 1;
     row_class *classes;
@@ -70,7 +78,7 @@ bool kj_drop_copies(kj_context *context, kj_switch setting, kj_block s, double *
         worthwhile = sample_has_copies(classes, slots, s, norms, step);
         context->release(context, classes);
     }
-    if (!worthwhile)
+    if (!worthwhile || !ids_ascend(s))
         return true;
     if (!with_table(context, s.count, &classes, &slots))
         return false;

@@ -7,7 +7,7 @@
 typedef enum { KJ_AUTO, KJ_ON, KJ_OFF } kj_switch;
 
 typedef struct {
-    kj_switch filter, prune, dense, seed, carry, defer, copies, stream, mutual, direct;
+    kj_switch filter, prune, dense, seed, carry, defer, copies, stream, mutual, direct, panels;
     size_t tile_rows;   /* 0 lets the plan choose */
     size_t dense_terms; /* likewise */
     size_t cache_bytes;

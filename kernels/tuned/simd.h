@@ -128,6 +128,15 @@ typedef struct {
     uint16_t factor, rest;
 } kj_goals;
 
+enum { KJ_PANEL_LANES = 16 };
+
+/* The weights of a few queries side by side: a line of KJ_PANEL_LANES for each of their terms. */
+typedef struct {
+    const float *lines;    /* line 0 holds zeros */
+    const uint32_t *terms; /* by slot */
+    uint32_t last_slot;    /* which serves all later ones too */
+} kj_panel_view;
+
 typedef struct {
     kj_weight_summary (*summarise)(const float *weights, size_t count);
 
@@ -185,6 +194,11 @@ typedef struct {
 
     /* Writes the documents whose sums reach `cut`, which is above 0, and clears all other sums. */
     size_t (*collect_exact)(double *sums, size_t documents, double cut, uint32_t *found);
+
+    /* sums[lane] = starts[lane] + weights[i] * that lane's weight in slots[i], for each i in turn.
+     * Returns a bit for each lane whose sum reaches its cut. `sums` may be `starts`. */
+    uint32_t (*add_panel)(const kj_panel_view *panel, const uint32_t *slots, const float *weights,
+                          size_t count, const double *starts, const double *cuts, double *sums);
 } kj_simd;
 
 extern const kj_simd kj_simd_plain;

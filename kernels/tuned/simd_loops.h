@@ -13,7 +13,7 @@
 
 #define LOOPS                                                                                      \
     summarise, quantise, add_postings, sum_impacts, add_single_impacts, add_sums, collect,         \
-        find_reaching, cut_for_best, add_exact, cut_for_best_exact, collect_exact
+        find_reaching, cut_for_best, add_exact, cut_for_best_exact, collect_exact, add_panel
 #define UNROLLED _Pragma("GCC unroll 16")
 
 enum {
@@ -500,4 +500,29 @@ TARGET static size_t collect_exact(double *sums, size_t documents, double cut, u
             found[count++] = (uint32_t)first + (uint32_t)__builtin_ctzll(reached);
     }
     return count;
+}
+
+TARGET static uint32_t add_panel(const kj_panel_view *panel, const uint32_t *slots,
+                                 const float *weights, size_t count, const double *starts,
+                                 const double *cuts, double *sums) {
+    enum { VECTORS = KJ_PANEL_LANES / DOUBLES };
+    kj_panel_view view = *panel;
+    doubles totals[VECTORS];
+    UNROLLED for (size_t v = 0; v < VECTORS; v++)
+        memcpy(&totals[v], starts + v * DOUBLES, sizeof(doubles));
+    for (size_t i = 0; i < count; i++) {
+        const float *line =
+            view.lines + (size_t)view.terms[KJ_MIN(slots[i], view.last_slot)] * KJ_PANEL_LANES;
+        double weight = weights[i];
+        UNROLLED for (size_t v = 0; v < VECTORS; v++) totals[v] +=
+            widen_floats((floats)bits_at(line + v * DOUBLES)) * weight;
+    }
+    uint32_t reached = 0;
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+        doubles some;
+        memcpy(&some, cuts + v * DOUBLES, sizeof some);
+        memcpy(sums + v * DOUBLES, &totals[v], sizeof(doubles));
+        reached |= reaching_double(totals[v] - some, 0) << v * DOUBLES;
+    }
+    return reached;
 }

@@ -268,9 +268,25 @@ static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t
     return count;
 }
 
+static uint32_t add_panel(const kj_panel_view *panel, const uint32_t *slots, const float *weights,
+                          size_t count, const double *starts, const double *cuts, double *sums) {
+    double totals[KJ_PANEL_LANES];
+    memcpy(totals, starts, sizeof totals);
+    for (size_t i = 0; i < count; i++) {
+        size_t term = panel->terms[KJ_MIN(slots[i], panel->last_slot)];
+        for (size_t lane = 0; term > 0 && lane < KJ_PANEL_LANES; lane++)
+            totals[lane] += (double)panel->lines[term * KJ_PANEL_LANES + lane] * weights[i];
+    }
+    uint32_t reached = 0;
+    for (size_t lane = 0; lane < KJ_PANEL_LANES; lane++)
+        reached |= (uint32_t)((sums[lane] = totals[lane]) >= cuts[lane]) << lane;
+    return reached;
+}
+
 const kj_simd kj_simd_plain = {
-    summarise, quantise,      add_postings, sum_impacts, add_single_impacts, add_sums,
-    collect,   find_reaching, cut_for_best, add_exact,   cut_for_best_exact, collect_exact};
+    summarise,          quantise,      add_postings,  sum_impacts,  add_single_impacts,
+    add_sums,           collect,       find_reaching, cut_for_best, add_exact,
+    cut_for_best_exact, collect_exact, add_panel};
 
 const kj_simd *kj_simd_for(kj_isa isa) {
 #if defined(__x86_64__)

@@ -5,7 +5,7 @@
 
 #include "base/number.h"
 
-static bool print_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool print_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     (void)error;
     if (name)
         fprintf(self, "[%s]", name);

@@ -61,8 +61,8 @@ static bool add_random_entries(kj_sorter *sorter, double sums[ROWS][COLUMNS]) {
     return true;
 }
 
-static bool compare_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name, (void)error;
+static bool compare_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag, (void)error;
     const double *sums = (const double *)self + row->id * COLUMNS;
     float found[COLUMNS] = {0};
     for (uint32_t i = 0; i < row->nnz; i++)
@@ -85,7 +85,7 @@ static void spilled_entries_sum_in_the_order_of_the_file(void **state) {
         sorter.run_length = run_lengths[i];
         assert_ok(add_random_entries(&sorter, sums) && kj_sorter_finish(&sorter, ROWS), &error);
         assert_int_equal(reader.summary.rows, ROWS);
-        assert_int_equal(sorter.runs.size > 0, run_lengths[i] < ENTRIES);
+        assert_int_equal(sorter.runs.count > 0, run_lengths[i] < ENTRIES);
         assert_int_equal(count_entries("."), 0);
         kj_sorter_release(&sorter);
         kj_reader_release(&reader);

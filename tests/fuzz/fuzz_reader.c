@@ -15,7 +15,7 @@
 
 enum { ENOUGH_ROWS = 2000 }; /* a few bytes of header can ask for millions of empty ones */
 
-static bool check_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool check_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     uint32_t *rows = self;
     require(row->id == (*rows)++);
     require(!name || (*name && strlen(name) <= KJ_MOST_NAME_BYTES));

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-static bool keep_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     collected *set = self;
     assert_int_equal(row->id, set->count);
     for (uint32_t i = 0; i < row->nnz; i++)

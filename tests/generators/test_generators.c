@@ -2,8 +2,8 @@
 #include <string.h>
 #include <xxhash.h>
 
+#include "base/portable_math.h"
 #include "base/random.h"
-#include "datagen/generators/portable_math.h"
 #include "tests/generators/collected.h"
 
 static uint64_t hash_of_first(const collected *set, size_t rows) {
@@ -118,8 +118,9 @@ static void extreme_shapes_give_canonical_rows(void **state) {
     }
 }
 
-static bool refuse_third_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool refuse_third_row(void *self, const kj_row *row, const kj_row_tag *tag,
+                             kj_error *error) {
+    (void)tag;
     ++*(int *)self;
     return row->id < 2 || kj_fail(error, "full");
 }

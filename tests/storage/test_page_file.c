@@ -14,8 +14,8 @@
 
 enum { FIXTURE_PAGE = 64 };
 
-static bool discard(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)self, (void)row, (void)name, (void)error;
+static bool discard(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)self, (void)row, (void)tag, (void)error;
     return true;
 }
 
@@ -148,7 +148,9 @@ static void many_names_are_found_in_any_order(void **state) {
     char name[32];
     for (uint32_t id = 0; id < ROWS; id++) {
         snprintf(name, sizeof name, "spectrum %u", id);
-        assert_ok(sink.put(sink.self, &(kj_row){.id = id}, id % 7 ? name : NULL, &error), &error);
+        assert_ok(sink.put(sink.self, &(kj_row){.id = id},
+                           &(kj_row_tag){.name = id % 7 ? name : NULL}, &error),
+                  &error);
     }
     assert_ok(kj_page_writer_finish(writer, &(kj_dataset_history){0}, NULL, &error), &error);
     kj_page_writer_close(writer);

@@ -18,8 +18,8 @@ void add_row(row_set *set, const uint32_t *dims, const float *weights, size_t nn
     set->features += nnz;
 }
 
-static bool put(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool put(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag;
     (void)error;
     add_row(self, row->dims, row->weights, row->nnz);
     return true;

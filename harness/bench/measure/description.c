@@ -15,8 +15,7 @@ typedef struct {
     kj_sink pages;
 } survey;
 
-static bool add_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool add_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     survey *so_far = self;
     kj_description *description = so_far->description;
     double sum = 0;
@@ -34,7 +33,8 @@ static bool add_row(void *self, const kj_row *row, const char *name, kj_error *e
     return kj_stream_values_add(&so_far->nonzeros, row->nnz, error) &&
            kj_stream_values_add(&so_far->norms, sqrt(squares), error) &&
            kj_dimension_counts_add(&so_far->counts, row, error) &&
-           so_far->pages.put(so_far->pages.self, row, NULL, error);
+           so_far->pages.put(so_far->pages.self, row, &(kj_row_tag){.precursor = tag->precursor},
+                             error);
 }
 
 static void conclude(survey *whole) {

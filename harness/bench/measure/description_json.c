@@ -43,6 +43,7 @@ static json_t *add_contents(json_t *object, const kj_description *found) {
     char hash[KJ_HASH_TEXT_SIZE];
     member members[] = {
         {"rows", whole(facts->rows)},
+        {"precursors", whole(facts->precursors)},
         {"empty_rows", whole(found->empty_rows)},
         {"dimensions", whole(found->dimensions)},
         {"dimensions_in_use", whole(found->skew.in_use)},

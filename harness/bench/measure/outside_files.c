@@ -18,9 +18,9 @@ static bool is_wanted(const kj_sample *sample, uint32_t id) {
     return sample->size == 0 || kj_sample_has(sample, id);
 }
 
-static bool put_if_wanted(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_if_wanted(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     const sampled_rows *rows = self;
-    return !is_wanted(rows->sample, row->id) || rows->next.put(rows->next.self, row, name, error);
+    return !is_wanted(rows->sample, row->id) || rows->next.put(rows->next.self, row, tag, error);
 }
 
 bool kj_export_matrix(const kj_dataset *dataset, const kj_sample *sample, uint64_t columns,

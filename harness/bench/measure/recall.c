@@ -60,6 +60,8 @@ kj_truth *kj_truth_find(const kj_dataset *r, const kj_dataset *s, const kj_join_
     job.settings.k = settings->k;
     job.settings.min_score = settings->min_score;
     job.settings.exclude_self = settings->exclude_self;
+    job.settings.window = settings->window;
+    job.settings.temporary_folder = settings->temporary_folder;
     kj_child_result child;
     if (!kj_run_function(join_and_reply, &job, NULL, &child, error))
         return NULL;

@@ -168,6 +168,8 @@ size_t kj_record_fields(const kj_record *record, kj_field fields[KJ_MAX_FIELDS])
     add_costs(&list, record);
     add_result(&list, record);
     add_kind_of_kernel(&list, record);
+    if (record->windowed)
+        add_count(&list, "eligible_pairs", record->eligible_pairs);
     double estimate;
     if (kj_record_estimated_recall(record, &estimate))
         add_real(&list, "estimated_recall", round(estimate * 1e6) / 1e6);

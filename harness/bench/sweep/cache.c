@@ -57,11 +57,11 @@ typedef struct {
     uint64_t seen;
 } first_rows;
 
-static bool put_first_rows(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_first_rows(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     first_rows *rows = self;
     rows->seen++;
     return (rows->wanted && rows->seen > rows->wanted) ||
-           rows->next.put(rows->next.self, row, name, error);
+           rows->next.put(rows->next.self, row, tag, error);
 }
 
 static bool read_files(const kj_cache_request *request, kj_sink sink, kj_dataset_history *history,
@@ -122,8 +122,8 @@ static void remove_other_builds(const char *folder, const char *name) {
     closedir(listing);
 }
 
-static bool discard_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)self, (void)row, (void)name, (void)error;
+static bool discard_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)self, (void)row, (void)tag, (void)error;
     return true;
 }
 
@@ -186,8 +186,16 @@ static kj_truth *read_truth(const char *path, uint64_t rows) {
 kj_truth *kj_cache_truth(const kj_cache *cache, const kj_dataset *r, const kj_dataset *s,
                          const kj_join_settings *settings, kj_error *error) {
     const kj_dataset_facts *facts = kj_dataset_facts_of(r);
-    uint64_t key[] = {facts->content_hash, kj_dataset_facts_of(s)->content_hash, settings->k,
-                      settings->exclude_self, 0};
+    uint64_t key[] = {facts->content_hash,
+                      kj_dataset_facts_of(s)->content_hash,
+                      settings->k,
+                      settings->exclude_self,
+                      facts->precursor_hash,
+                      kj_dataset_facts_of(s)->precursor_hash,
+                      settings->window.unit,
+                      0,
+                      0};
+    memcpy(&key[KJ_COUNT_OF(key) - 2], &settings->window.amount, sizeof *key);
     memcpy(&key[KJ_COUNT_OF(key) - 1], &settings->min_score, sizeof *key);
     char name[NAME_SIZE];
     snprintf(name, sizeof name, NAME_FORMAT, XXH3_64bits(key, sizeof key), cache->program_hash,

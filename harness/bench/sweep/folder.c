@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/files.h"
 #include "base/io.h"
@@ -240,7 +241,8 @@ double kj_axis_number(const char *value) {
     const char *rest = kj_number_scan(value, '.', &number);
     if (!rest || !isfinite(number))
         return NAN;
-    if (*rest == '\0' || strcmp(rest, "%") == 0)
+    if (*rest == '\0' || strcmp(rest, "%") == 0 || strcasecmp(rest, "Da") == 0 ||
+        strcasecmp(rest, "ppm") == 0)
         return number;
     if (*rest == ':')
         return kj_number_read(rest + 1, &divisor) && divisor > 0 ? number / divisor : NAN;

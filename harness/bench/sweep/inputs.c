@@ -71,7 +71,11 @@ static uint64_t hash_settings(const kj_recipe *recipe) {
     snprintf(text, sizeof text, "%" PRIu64 " %d %u %a %a %u %u %d %d", recipe->rows,
              recipe->needs_all_rows, recipe->page_size, steps->bin_width, steps->bin_offset,
              steps->index_base, steps->top_peaks, steps->sqrt, steps->cosine);
-    return hash_text(text, steps->ms_level);
+    char more[KJ_DIGESTION_TEXT_SIZE];
+    uint64_t hash = hash_text(text, 2 * (uint64_t)steps->ms_level + steps->xcorr);
+    hash = hash_text(kj_tolerance_text(steps->tolerance, more), hash);
+    hash = hash_text(kj_cleaning_text(steps, more), hash);
+    return hash_text(kj_digestion_text(&steps->digestion, more), hash);
 }
 
 static const kj_opened_set *find_set(const kj_inputs *inputs, uint64_t key) {

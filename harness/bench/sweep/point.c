@@ -182,6 +182,9 @@ static bool finish_generator(kj_recipe *recipe, double scale, kj_error *error) {
     if (recipe->preparation.bin_width != usual.bin_width ||
         recipe->preparation.bin_offset != usual.bin_offset)
         return kj_fail_usage(error, "generated data cannot take another bin_width or bin_offset");
+    if (kj_preparation_needs_peaks(&recipe->preparation))
+        return kj_fail_usage(error, "generated data is in bins already, too late for tolerance, "
+                                    "drop_precursor, min_intensity or xcorr");
     double rows = fmax(round((double)recipe->rows * scale), 1);
     if (rows > UINT32_MAX)
         return kj_fail_usage(error, "at this scale there would be %.0f rows", rows);

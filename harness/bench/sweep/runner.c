@@ -177,7 +177,9 @@ static bool run_point(sweep_runner *runner, size_t index, kj_error *error) {
     if (!kj_point_at(plan, index, &point, error))
         return false;
     kj_dataset *r = kj_inputs_open(runner->inputs, &point.sides[KJ_SIDE_R], error);
-    kj_dataset *s = r ? kj_inputs_open(runner->inputs, &point.sides[KJ_SIDE_S], error) : NULL;
+    kj_dataset *s = r && kj_dataset_spread(&r, NULL, 0, error)
+                        ? kj_inputs_open(runner->inputs, &point.sides[KJ_SIDE_S], error)
+                        : NULL;
     bool needs_truth = has_approximate_kernel(&runner->folder);
     kj_truth *truth =
         s && needs_truth ? kj_cache_truth(&runner->inputs->cache, r, s, &point.join, error) : NULL;

@@ -50,6 +50,7 @@ struct kj_family {
     kj_dimension_law dimensions;
     int norm_spread;        /* rows are scaled by up to this power of two, either way */
     unsigned empty_percent; /* of rows */
+    uint32_t precursors;    /* how many distinct ones there are; 0 for no window */
     bool unit_length;
     bool self_join;
     bool whole_s;    /* keep S in one block in the last round, so that it fills several tiles */

@@ -14,7 +14,8 @@ typedef struct {
     size_t first; /* its first feature's position in the side */
     uint32_t nnz;
     uint32_t id;
-    uint32_t block; /* adjacent rows with the same number form a block */
+    uint32_t block;     /* adjacent rows with the same number form a block */
+    uint32_t precursor; /* whole, so that the oracle rounds nothing; 0 for none */
 } kj_case_row;
 
 /* R or S. Start from a zeroed one. */
@@ -33,6 +34,8 @@ typedef struct {
     int threads;
     double min_score;
     bool exclude_self;
+    bool windowed;
+    uint32_t window; /* the most by which two precursors may differ */
 } kj_case;
 
 static inline kj_feature *kj_case_features(const kj_case_side *side, size_t row) {

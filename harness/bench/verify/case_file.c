@@ -12,7 +12,8 @@
 
 enum { LARGEST_FILE = 256 << 20, LARGEST_K = 1 << 20 };
 
-static const char first_line[] = "knnjoin-case 1";
+/* Version 2 has windows. A case without one is written as version 1. */
+static const char *const first_lines[] = {"knnjoin-case 1", "knnjoin-case 2"};
 static const char blanks[] = " \t\r";
 
 static void print_side(FILE *stream, const kj_case_side *side, char letter, const char *indent) {
@@ -20,6 +21,8 @@ static void print_side(FILE *stream, const kj_case_side *side, char letter, cons
         if (row > 0 && side->rows[row].block != side->rows[row - 1].block)
             fprintf(stream, "%sblock\n", indent);
         fprintf(stream, "%s%c %u", indent, letter, side->rows[row].id);
+        if (side->rows[row].precursor > 0)
+            fprintf(stream, " @%u", side->rows[row].precursor);
         const kj_feature *features = kj_case_features(side, row);
         for (uint32_t i = 0; i < side->rows[row].nnz; i++) {
             /* As a double, so that reading it back rounds nothing. */
@@ -42,6 +45,8 @@ void kj_case_print(FILE *stream, const kj_case *input, const char *indent) {
     }
     if (input->exclude_self)
         fprintf(stream, "%sexclude-self\n", indent);
+    if (input->windowed)
+        fprintf(stream, "%swindow %u\n", indent, input->window);
     print_side(stream, &input->r, 'r', indent);
     print_side(stream, &input->s, 's', indent);
 }
@@ -50,7 +55,7 @@ bool kj_case_save(const kj_case *input, const char *path, kj_error *error) {
     kj_output *output = kj_output_open(path, error);
     if (!output)
         return false;
-    fprintf(kj_output_stream(output), "%s\n", first_line);
+    fprintf(kj_output_stream(output), "%s\n", first_lines[input->windowed]);
     kj_case_print(kj_output_stream(output), input, "");
     return kj_output_commit(output, error);
 }
@@ -101,12 +106,18 @@ static bool read_features(reader *from, kj_case_side *side) {
     }
 }
 
+static bool read_precursor(reader *from, kj_case_row *row) {
+    return from->rest[strspn(from->rest, blanks)] != '@' ||
+           read_whole(from, next_word(from) + 1, 1, INT32_MAX, &row->precursor);
+}
+
 static bool read_row(reader *from, kj_case_side *side) {
     uint64_t least = side->count ? (uint64_t)side->rows[side->count - 1].id + 1 : 0;
     uint64_t most = side == &from->input->s ? least : KJ_NO_ROW - 1;
     uint32_t id;
     return read_whole(from, next_word(from), least, most, &id) &&
-           kj_case_add_row(side, id, from->block, from->error) && read_features(from, side);
+           kj_case_add_row(side, id, from->block, from->error) &&
+           read_precursor(from, &side->rows[side->count - 1]) && read_features(from, side);
 }
 
 static bool read_setting(reader *from, const char *key) {
@@ -122,6 +133,8 @@ static bool read_setting(reader *from, const char *key) {
              kj_fail(from->error, "min-score needs a number");
     else if (strcmp(key, "exclude-self") == 0)
         input->exclude_self = true;
+    else if (strcmp(key, "window") == 0)
+        ok = input->windowed = read_whole(from, next_word(from), 0, INT32_MAX, &input->window);
     else if (strcmp(key, "block") == 0)
         from->block++;
     else
@@ -142,9 +155,10 @@ static bool read_line(reader *from) {
 static bool read_lines(char *text, const char *path, kj_case *input, kj_error *error) {
     char *first = strsep(&text, "\n");
     first[strcspn(first, "\r")] = '\0';
-    if (strcmp(first, first_line) != 0)
-        return kj_fail_at(error, path, 1, "not a case that this version reads: expected '%s'",
-                          first_line);
+    if (strcmp(first, first_lines[0]) != 0 && strcmp(first, first_lines[1]) != 0)
+        return kj_fail_at(error, path, 1,
+                          "not a case that this version reads: expected '%s' or '%s'",
+                          first_lines[0], first_lines[1]);
     reader from = {.input = input, .error = error};
     for (uint64_t line = 2; (from.rest = strsep(&text, "\n")); line++) {
         if (!read_line(&from)) {

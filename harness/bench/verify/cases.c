@@ -47,6 +47,10 @@ static const kj_family families[] = {
     {FAMILY("tiles-of-ties", random,     1,   5, 11000,     3,     30), .weights = KJ_WEIGHTS_SMALL_WHOLE, .norm_spread = 1, .whole_s = true},
     {FAMILY("tiles",         random,     1,   9, 18000,     4,    200), .dimensions = KJ_DIMS_FREQUENT, .norm_spread = 8, .whole_s = true},
     {FAMILY("sparse-tiles",  random,     1,   4, 67000,     2,   3000), .empty_percent = 10, .whole_s = true},
+    {FAMILY("window",        random,     6,  40,   120,     8,     24), .precursors = 40},
+    {FAMILY("window-ties",   random,     4,  36,    90,     3,      4), .weights = KJ_WEIGHTS_ONE, .precursors = 12},
+    {FAMILY("window-signed", random,     3,  20,    60,    12,     40), .weights = KJ_WEIGHTS_ABSORBING, .dimensions = KJ_DIMS_SCATTERED, .precursors = 20},
+    {FAMILY("window-k",      random,     1,  18,   400,     4,      8), .weights = KJ_WEIGHTS_SMALL_WHOLE, .k = 20, .precursors = 6, .whole_s = true},
 };
 // clang-format on
 
@@ -90,6 +94,19 @@ static double draw_min_score(kj_builder *builder) {
     }
 }
 
+/* One row in 16 has no precursor. The windows run from none of the others to a third of them. */
+static void draw_precursors(kj_builder *builder, const kj_family *family, unsigned round) {
+    kj_case *made = builder->made;
+    made->windowed = true;
+    made->window = family->precursors * (family->rounds - 1 - round) / family->rounds / 6 +
+                   (family->rounds == 1);
+    kj_case_side *sides[] = {&made->r, &made->s};
+    for (size_t side = 0; side < KJ_COUNT_OF(sides); side++)
+        for (size_t row = 0; row < sides[side]->count; row++)
+            if (kj_draw(builder, 16) > 0)
+                sides[side]->rows[row].precursor = 1 + kj_draw(builder, family->precursors);
+}
+
 static void draw_settings(kj_builder *builder, const kj_family *family, unsigned round) {
     static const uint32_t ks[] = {1, 1, 2, 3, 5, 8};
     static const int threads[] = {1, 2, 1, 1, 3, 1, 1, 7};
@@ -101,6 +118,8 @@ static void draw_settings(kj_builder *builder, const kj_family *family, unsigned
     if (family->own_layout)
         return;
     made->exclude_self = family->self_join ? round % 2 : kj_draw(builder, 5) == 0;
+    if (family->precursors > 0)
+        draw_precursors(builder, family, round);
     if (round % 3 == 2)
         made->min_score = draw_min_score(builder);
     if (round % 4 == 3)

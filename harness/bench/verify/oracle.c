@@ -49,9 +49,17 @@ static int best_first(const void *left, const void *right) {
     return (a->id > b->id) - (a->id < b->id);
 }
 
+static bool is_within_window(const kj_case *input, size_t r, size_t s) {
+    int64_t of_r = input->r.rows[r].precursor;
+    int64_t of_s = input->s.rows[s].precursor;
+    return !input->windowed || (of_r > 0 && of_s > 0 && llabs(of_r - of_s) <= input->window);
+}
+
 /* Appends row s to the `count` rows of `ranked` if it may be a neighbour. Returns the new count. */
 static size_t add_if_eligible(const kj_case *input, size_t r, size_t s, kj_neighbour *ranked,
                               size_t count) {
+    if (!is_within_window(input, r, s))
+        return count;
     uint32_t id = input->s.rows[s].id;
     double score = kj_oracle_score(input, r, s);
     bool is_self = input->exclude_self && id == input->r.rows[r].id;

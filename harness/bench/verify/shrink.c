@@ -46,6 +46,7 @@ static bool copy_side(const kj_case_side *side, cut dropped, part rows, part fea
             continue;
         if (!kj_case_add_row(copy, moved_id(row->id, dropped, copy), row->block, error))
             return false;
+        copy->rows[copy->count - 1].precursor = row->precursor;
         for (size_t j = row->first; j < row->first + row->nnz; j++)
             if (!cuts(dropped, features, j) && !kj_case_add_feature(copy, side->features[j], error))
                 return false;

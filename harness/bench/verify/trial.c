@@ -1,28 +1,79 @@
 #include "harness/bench/verify/trial.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "harness/engine/storage/keyed_rows.h"
 
 typedef struct {
     const kj_case *input;
     kj_instance *instance;
-    kj_window r, s;
+    kj_guarded_side r, s;
     kj_topk *sets; /* one for each row of R, over its places in the answer */
+    /* With a window: the blocks at hand by precursor, and the sets and spans in that order. */
+    kj_keyed_rows keyed_r, keyed_s;
+    kj_topk *keyed_sets;
+    kj_span *spans;
 } trial;
+
+static bool order_block(const kj_case_row *described, kj_block block, kj_keyed_rows *keyed,
+                        kj_error *error) {
+    if (!kj_keyed_rows_resize(keyed, block.count, error))
+        return false;
+    for (size_t i = 0; i < block.count; i++) {
+        keyed->rows[i] = block.rows[i];
+        keyed->keys[i] = described[i].precursor > 0 ? (double)described[i].precursor : INFINITY;
+    }
+    return kj_keyed_rows_sort(keyed, error);
+}
+
+static bool join_in_window(trial *run, size_t first, kj_block block, kj_error *error) {
+    if (!order_block(run->input->s.rows + first, block, &run->keyed_s, error))
+        return false;
+    kj_tolerance window = {run->input->window, KJ_DALTONS};
+    kj_keyed_block r = kj_keyed_rows_view(&run->keyed_r);
+    r.count = kj_rows_reaching(window, r.keys, r.count, 0, INFINITY).end;
+    return kj_find_spans(window, r, kj_keyed_rows_view(&run->keyed_s), run->spans) == 0 ||
+           kj_instance_join_spans(run->instance, (kj_block){r.rows, r.count},
+                                  (kj_block){run->keyed_s.rows, block.count}, run->spans,
+                                  run->keyed_sets, error);
+}
 
 static bool scan_s(trial *run, kj_error *error) {
     const kj_case_side *s = &run->input->s;
     if (!(run->s.guards & KJ_GUARD_RETIRE))
-        kj_window_rewind(&run->s);
+        kj_guarded_rewind(&run->s);
     for (size_t first = 0, end; first < s->count; first = end) {
         end = kj_case_block_end(s, first);
         kj_block block;
-        if (!kj_window_show(&run->s, first, end, &block, error) ||
-            !kj_instance_join(run->instance, block, error))
+        if (!kj_guarded_show(&run->s, first, end, &block, error) ||
+            !(run->input->windowed ? join_in_window(run, first, block, error)
+                                   : kj_instance_join(run->instance, block, error)))
             return false;
     }
-    return kj_window_hide(&run->s, error);
+    return kj_guarded_hide(&run->s, error);
+}
+
+static kj_topk *set_of(const trial *run, uint32_t id) {
+    size_t row = 0;
+    while (run->input->r.rows[row].id != id)
+        row++;
+    return &run->sets[row];
+}
+
+static bool join_r_block(trial *run, size_t first, kj_block block, kj_error *error) {
+    if (!run->input->windowed)
+        return kj_instance_begin(run->instance, block, run->sets + first, error) &&
+               scan_s(run, error) && kj_instance_finish(run->instance, error);
+    if (!order_block(run->input->r.rows + first, block, &run->keyed_r, error))
+        return false;
+    for (size_t i = 0; i < block.count; i++)
+        run->keyed_sets[i] = *set_of(run, run->keyed_r.rows[i].id);
+    bool ok = scan_s(run, error);
+    for (size_t i = 0; i < block.count; i++)
+        *set_of(run, run->keyed_r.rows[i].id) = run->keyed_sets[i];
+    return ok;
 }
 
 static bool scan_r(trial *run, kj_error *error) {
@@ -30,12 +81,11 @@ static bool scan_r(trial *run, kj_error *error) {
     for (size_t first = 0, end; first < r->count; first = end) {
         end = kj_case_block_end(r, first);
         kj_block block;
-        if (!kj_window_show(&run->r, first, end, &block, error) ||
-            !kj_instance_begin(run->instance, block, run->sets + first, error) ||
-            !scan_s(run, error) || !kj_instance_finish(run->instance, error))
+        if (!kj_guarded_show(&run->r, first, end, &block, error) ||
+            !join_r_block(run, first, block, error))
             return false;
     }
-    return kj_window_hide(&run->r, error);
+    return kj_guarded_hide(&run->r, error);
 }
 
 static void empty_sets(trial *run, const kj_answer *answer) {
@@ -70,13 +120,21 @@ bool kj_trial_run(const kj_variant *variant, const kj_case *input, unsigned guar
                   kj_answer *answer, kj_error *error) {
     if (!kj_answer_create(input, answer, error))
         return false;
-    trial run = {.input = input, .sets = kj_allocate(input->r.count, sizeof(kj_topk), error)};
-    bool ok = run.sets && kj_window_open(&run.r, &input->r, guards, error) &&
-              kj_window_open(&run.s, &input->s, guards, error) &&
+    trial run = {.input = input,
+                 .sets = kj_allocate(input->r.count, sizeof(kj_topk), error),
+                 .keyed_sets = kj_allocate(input->r.count, sizeof(kj_topk), error),
+                 .spans = kj_allocate(input->r.count, sizeof(kj_span), error)};
+    bool ok = run.sets && run.keyed_sets && run.spans &&
+              kj_guarded_open(&run.r, &input->r, guards, error) &&
+              kj_guarded_open(&run.s, &input->s, guards, error) &&
               join_all(&run, variant, answer, error);
-    kj_window_close(&run.r);
-    kj_window_close(&run.s);
+    kj_guarded_close(&run.r);
+    kj_guarded_close(&run.s);
     free(run.sets);
+    free(run.keyed_sets);
+    free(run.spans);
+    kj_keyed_rows_release(&run.keyed_r);
+    kj_keyed_rows_release(&run.keyed_s);
     if (!ok)
         kj_answer_free(answer);
     return ok;

@@ -2,8 +2,8 @@
 #ifndef KJ_VERIFY_TRIAL_H
 #define KJ_VERIFY_TRIAL_H
 
+#include "harness/bench/verify/guarded_side.h"
 #include "harness/bench/verify/oracle.h"
-#include "harness/bench/verify/window.h"
 #include "kernels/host/host.h"
 
 /* One way to run a kernel. */

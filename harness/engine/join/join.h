@@ -34,9 +34,15 @@ bool kj_record_sides(const kj_dataset *r, const kj_dataset *s, const kj_join_set
 bool kj_join_rows(kj_block r, kj_block s, const kj_join_settings *settings,
                   const kj_result_sink *results, kj_record *record, kj_error *error);
 
+/* The same with a key for each row, which a window needs. One that is not above 0 is none. */
+bool kj_join_keyed_rows(kj_block r, const double *r_keys, kj_block s, const double *s_keys,
+                        const kj_join_settings *settings, const kj_result_sink *results,
+                        kj_record *record, kj_error *error);
+
 /* kj_join_datasets in steps, for running only some blocks of R, in any order. Processes agree on
  * the blocks if their settings agree, memory_bytes included when the buffer is automatic; see
- * also kj_buffer_request.least_r_blocks. The data sets must outlive the join. */
+ * also kj_buffer_request.least_r_blocks. The data sets must outlive the join. With a window, the
+ * rows come in the order of their precursors; see result_order.h. */
 typedef struct kj_join kj_join;
 
 kj_join *kj_join_open(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,

@@ -10,25 +10,43 @@ static bool read_block(const kj_join *join, const kj_join_side *side, uint64_t i
     return !join->storage || join->storage->pin(side->pool, index, block, error);
 }
 
+/* Without a window, it has no keys. */
+static bool read_r_block(const kj_join *join, uint64_t index, kj_keyed_block *block,
+                         kj_error *error) {
+    if (join->settings.window.unit) {
+        *block = kj_keyed_rows_view(&join->r.ordered);
+        return !join->storage || join->storage->pin_keyed(join->r.keyed, index, block, error);
+    }
+    kj_block rows;
+    bool ok = read_block(join, &join->r, index, &rows, error);
+    *block = (kj_keyed_block){rows.rows, NULL, rows.count};
+    return ok;
+}
+
 static bool make_room(kj_join *join, size_t rows, kj_error *error) {
     if (rows <= join->room)
         return true;
     free(join->sets);
     free(join->heaps);
     free(join->drawn);
+    free(join->drawn_keys);
     join->sets = kj_allocate(rows, sizeof *join->sets, error);
     join->heaps = kj_allocate(rows, join->capacity * sizeof *join->heaps, error);
     join->drawn = kj_allocate(join->sample_only ? rows : 0, sizeof *join->drawn, error);
-    join->room = join->sets && join->heaps && join->drawn ? rows : 0;
+    join->drawn_keys = kj_allocate(join->sample_only ? rows : 0, sizeof(double), error);
+    join->room = join->sets && join->heaps && join->drawn && join->drawn_keys ? rows : 0;
     return join->room > 0;
 }
 
-static kj_block draw_sample(kj_join *join, kj_block b_r) {
+static kj_keyed_block draw_sample(kj_join *join, kj_keyed_block b_r) {
     size_t count = 0;
-    for (size_t i = 0; i < b_r.count; i++)
-        if (join->storage->in_sample(&join->sample, b_r.rows[i].id))
+    for (size_t i = 0; i < b_r.count; i++) {
+        if (join->storage->in_sample(&join->sample, b_r.rows[i].id)) {
+            join->drawn_keys[count] = b_r.keys ? b_r.keys[i] : 0;
             join->drawn[count++] = b_r.rows[i];
-    return (kj_block){join->drawn, count};
+        }
+    }
+    return (kj_keyed_block){join->drawn, join->drawn_keys, count};
 }
 
 static void init_prune_scores(kj_join *join, kj_block b_r) {
@@ -107,17 +125,20 @@ static bool output_knn(kj_join *join, kj_block b_r, const kj_result_sink *result
     return true;
 }
 
-static bool join_with_s(kj_join *join, kj_block b_r, const kj_result_sink *results,
+static bool join_with_s(kj_join *join, kj_keyed_block all, const kj_result_sink *results,
                         kj_error *error) {
-    if (!make_room(join, b_r.count, error) || !prepare_unpruned(join, b_r, error))
+    if (!make_room(join, all.count, error))
         return false;
+    kj_keyed_block run = join->sample_only ? draw_sample(join, all) : all;
+    kj_block b_r = {run.rows, run.count};
     join->record.r.blocks++;
-    join->rows_seen += b_r.count;
-    if (join->sample_only)
-        b_r = draw_sample(join, b_r);
-    join->rows_run += b_r.count;
+    join->rows_seen += all.count;
+    join->rows_run += run.count;
     init_prune_scores(join, b_r);
-    return scan_s(join, b_r, error) && output_knn(join, b_r, results, error);
+    bool ok = all.keys ? kj_scan_windows(join, all, run, error)
+                       : prepare_unpruned(join, (kj_block){all.rows, all.count}, error) &&
+                             scan_s(join, b_r, error);
+    return ok && output_knn(join, b_r, results, error);
 }
 
 uint64_t kj_join_block_count(const kj_join *join) {
@@ -126,12 +147,13 @@ uint64_t kj_join_block_count(const kj_join *join) {
 
 /* With a huge k the sets outgrow the rows, and the block is joined in parts that fit in memory. */
 bool kj_join_block(kj_join *join, uint64_t block, const kj_result_sink *results, kj_error *error) {
-    kj_block b_r;
-    if (!read_block(join, &join->r, block, &b_r, error))
+    kj_keyed_block b_r;
+    if (!read_r_block(join, block, &b_r, error))
         return false;
     join->sets_overflow |= b_r.count > join->most_sets;
     for (size_t done = 0; done < b_r.count; done += join->most_sets) {
-        kj_block part = {b_r.rows + done, KJ_MIN(b_r.count - done, join->most_sets)};
+        kj_keyed_block part = {b_r.rows + done, b_r.keys ? b_r.keys + done : NULL,
+                               KJ_MIN(b_r.count - done, join->most_sets)};
         if (!join_with_s(join, part, results, error))
             return false;
     }

@@ -6,21 +6,28 @@
 #include "harness/engine/join/sample.h"
 #include "harness/engine/join/timed_kernel.h"
 #include "harness/engine/join/unpruned.h"
-#include "harness/engine/storage/buffer.h"
+#include "harness/engine/storage/keyed_pool.h"
+
+struct kj_join_side;
 
 /* What only a join of page files does. It is reached through this table, so that a join of rows in
  * memory links neither the storage nor its libraries. */
 typedef struct {
     bool (*pin)(kj_pool *pool, uint64_t block, kj_block *rows, kj_error *error);
-    void (*close)(kj_pool *pool);
+    bool (*pin_keyed)(kj_keyed_pool *keyed, uint64_t block, kj_keyed_block *rows, kj_error *error);
+    bool (*pin_next)(kj_keyed_pool *keyed, kj_tolerance window, kj_keyed_block r, size_t *cursor,
+                     kj_keyed_block *rows, kj_error *error);
+    void (*close)(struct kj_join_side *side);
     uint64_t (*hash_row)(uint32_t id, const kj_topk *set);
     bool (*in_sample)(const kj_sample *sample, uint32_t id);
 } kj_join_storage;
 
 /* Where one side's blocks come from. */
-typedef struct {
-    kj_pool *pool; /* or NULL, and then `rows` is the only block */
+typedef struct kj_join_side {
+    kj_pool *pool;        /* or NULL, and then `rows` is the only block */
+    kj_keyed_pool *keyed; /* with a window; it owns the pool */
     kj_block rows;
+    kj_keyed_rows ordered; /* the same by key, with a window */
     uint64_t block_count;
 } kj_join_side;
 
@@ -37,10 +44,13 @@ struct kj_join {
     uint32_t capacity;  /* of a top-k set: k, or the rows of S if they are fewer */
     size_t most_sets;   /* that memory allows at once */
     bool sets_overflow; /* whether a block of R had more rows than that */
-    size_t room;        /* the rows for which the three arrays below are allocated */
+    size_t room;        /* the rows for which the four arrays below are allocated */
     kj_topk *sets;
     kj_neighbour *heaps;
     kj_row *drawn; /* the block's rows that are in the sample, if only those are run */
+    double *drawn_keys;
+    kj_span *spans; /* with a window, for each row of R at hand */
+    size_t span_capacity;
 
     kj_sample sample;
     bool sample_only;
@@ -54,6 +64,10 @@ kj_join *kj_join_new(const kj_join_settings *settings, kj_error *error);
 
 /* Follows the description of both sides in the record. */
 bool kj_join_start_kernel(kj_join *join, kj_error *error);
+
+/* Reads all of S that lies within the windows of `all`, and joins it with the rows of `run`, which
+ * are those or a sample of them. Their sets are join->sets. */
+bool kj_scan_windows(kj_join *join, kj_keyed_block all, kj_keyed_block run, kj_error *error);
 
 bool kj_join_run_and_close(kj_join *join, const kj_result_sink *results, kj_record *record,
                            kj_error *error);

@@ -4,6 +4,7 @@
 
 #include "base/resources.h"
 #include "harness/engine/join/loop.h"
+#include "harness/engine/join/result_order.h"
 #include "harness/engine/storage/history.h"
 
 static uint64_t hash_row(uint32_t id, const kj_topk *set) {
@@ -18,7 +19,51 @@ static uint64_t hash_row(uint32_t id, const kj_topk *set) {
     return hash;
 }
 
-static const kj_join_storage page_files = {kj_pool_pin, kj_pool_close, hash_row, kj_sample_has};
+static void close_side(kj_join_side *side) {
+    if (side->keyed)
+        kj_keyed_pool_close(side->keyed);
+    else
+        kj_pool_close(side->pool);
+}
+
+static const kj_join_storage page_files = {kj_pool_pin, kj_keyed_pool_pin, kj_keyed_pool_pin_next,
+                                           close_side,  hash_row,          kj_sample_has};
+
+static bool check_precursors(const kj_dataset *dataset, const char *side, kj_record *record,
+                             kj_error *error) {
+    const kj_dataset_facts *facts = kj_dataset_facts_of(dataset);
+    if (!facts->history.binned)
+        return kj_fail_at(error, kj_dataset_label(dataset), 0,
+                          "a precursor window needs spectra or proteins, and this is a matrix");
+    if (facts->history.lacks_precursors)
+        return kj_fail_at(error, kj_dataset_label(dataset), 0,
+                          "a page file of format version 1 keeps no precursors; convert its source "
+                          "again to use a window");
+    if (facts->precursors < facts->rows)
+        kj_record_note(record,
+                       "%" PRIu64 " of the %" PRIu64 " rows of %s have no precursor, and so %s.",
+                       facts->rows - facts->precursors, facts->rows, side,
+                       *side == 'R' ? "no neighbours" : "are in no window");
+    return true;
+}
+
+/* Against neutral masses, an m/z must become one. */
+static bool needs_masses(const kj_dataset *dataset, const kj_dataset *other) {
+    return !kj_is_keyed_by_mass(&kj_dataset_facts_of(dataset)->history) &&
+           kj_is_keyed_by_mass(&kj_dataset_facts_of(other)->history);
+}
+
+static bool check_window(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
+                         kj_record *record, kj_error *error) {
+    if (!settings->window.unit)
+        return true;
+    if (settings->kernel.outside)
+        return kj_fail_usage(error, "an outside tool cannot be given a precursor window");
+    if (needs_masses(r, s) || needs_masses(s, r))
+        kj_record_note(record, "The window is of neutral masses. Each spectrum was taken at its "
+                               "lowest stated charge, or at 2 if it states none.");
+    return check_precursors(r, "R", record, error) && check_precursors(s, "S", record, error);
+}
 
 static bool check_alike(const kj_dataset *r, const kj_dataset *s, kj_record *record,
                         kj_error *error) {
@@ -32,6 +77,10 @@ static bool check_alike(const kj_dataset *r, const kj_dataset *s, kj_record *rec
         kj_record_note(record, "The sides were prepared differently: R has had %s, and S %s.",
                        kj_row_steps_text(&outer->history.preparation, texts[0]),
                        kj_row_steps_text(&inner->history.preparation, texts[1]));
+    if (outer->history.binned && inner->history.binned && !outer->history.peptides &&
+        !inner->history.peptides &&
+        !kj_same_cleaning(&outer->history.preparation, &inner->history.preparation))
+        kj_record_note(record, "The sides have had another --drop-precursor or --min-intensity.");
     return kj_history_check_bins(&outer->history, kj_dataset_label(r), &inner->history,
                                  kj_dataset_label(s), error);
 }
@@ -47,6 +96,9 @@ static void note_losses(const kj_dataset *dataset, const char *side, kj_record *
             "%s holds %" PRIu64
             " profile spectra, whose every point was taken as a peak; centroid them first.",
             side, history->profile_spectra);
+    if (history->skipped_proteins)
+        kj_record_note(record, "%s leaves out %" PRIu64 " protein(s) that are named as decoys.",
+                       side, history->skipped_proteins);
     if (history->cut_spectra)
         kj_record_note(record, "%" PRIu64 " file(s) of %s end before their last spectrum does.",
                        history->cut_spectra, side);
@@ -57,7 +109,8 @@ static void note_mismatches(const kj_join_settings *settings, const kj_dataset *
                             const kj_dataset *inner, kj_record *record) {
     const kj_dataset_facts *r = kj_dataset_facts_of(outer);
     const kj_dataset_facts *s = kj_dataset_facts_of(inner);
-    if (settings->exclude_self && !kj_same_rows(outer, inner))
+    if (settings->exclude_self &&
+        (r->history.spread ? r->rows != s->rows : !kj_same_rows(outer, inner)))
         kj_record_note(record, "R and S are different sets, yet exclude-self bars row i of S from "
                                "being a neighbour of row i of R.");
     if (r->history.binned != s->history.binned)
@@ -81,7 +134,7 @@ static void describe_side(const kj_dataset *dataset, kj_record_side *described, 
 
 bool kj_record_sides(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
                      kj_record *record, kj_error *error) {
-    if (!check_alike(r, s, record, error))
+    if (!check_alike(r, s, record, error) || !check_window(r, s, settings, record, error))
         return false;
     describe_side(r, &record->r, record);
     describe_side(s, &record->s, record);
@@ -91,10 +144,32 @@ bool kj_record_sides(const kj_dataset *r, const kj_dataset *s, const kj_join_set
     return true;
 }
 
-static bool open_side(kj_join *join, const kj_dataset *dataset, uint64_t frames, kj_join_side *side,
-                      kj_record_side *described, kj_error *error) {
-    described->frames = frames;
-    side->pool = kj_pool_open(dataset, frames, join->settings.direct, &join->io, error);
+static kj_pool *open_keyed(kj_join *join, const kj_dataset *dataset, bool as_mass, uint64_t frames,
+                           kj_join_side *side, kj_error *error) {
+    const kj_join_settings *settings = &join->settings;
+    kj_keyed_pool_request request = {frames,
+                                     settings->direct,
+                                     &join->io,
+                                     as_mass,
+                                     kj_join_sorting_bytes(settings),
+                                     settings->temporary_folder};
+    side->keyed = kj_keyed_pool_open(dataset, &request, error);
+    if (!side->keyed)
+        return NULL;
+    if (kj_keyed_pool_is_a_copy(side->keyed))
+        kj_record_note(&join->record,
+                       "%s was first copied in order of precursor, which pages_read leaves out; "
+                       "`convert --by-precursor` does that once.",
+                       side == &join->r ? "R" : "S");
+    return kj_keyed_pool_frames(side->keyed);
+}
+
+static bool open_side(kj_join *join, const kj_dataset *dataset, const kj_dataset *other,
+                      uint64_t frames, kj_join_side *side, kj_error *error) {
+    (side == &join->r ? &join->record.r : &join->record.s)->frames = frames;
+    side->pool = join->settings.window.unit
+                     ? open_keyed(join, dataset, needs_masses(dataset, other), frames, side, error)
+                     : kj_pool_open(dataset, frames, join->settings.direct, &join->io, error);
     if (side->pool)
         side->block_count = kj_pool_block_count(side->pool);
     return side->pool != NULL;
@@ -118,8 +193,8 @@ static bool open_buffer(kj_join *join, const kj_dataset *r, const kj_dataset *s,
                        "The buffer was raised to the minimum for the largest rows, %" PRIu64
                        " bytes (%" PRIu64 " pages).",
                        frames * record->page_size, frames);
-    return open_side(join, r, plan.r_frames, &join->r, &record->r, error) &&
-           open_side(join, s, plan.s_frames, &join->s, &record->s, error);
+    return open_side(join, r, s, plan.r_frames, &join->r, error) &&
+           open_side(join, s, r, plan.s_frames, &join->s, error);
 }
 
 void kj_join_hold_inputs(kj_join_settings *settings, kj_pair_request *inputs) {

@@ -37,6 +37,9 @@ typedef struct {
     bool has_unpruned;
     uint64_t unpruned_multiply_adds;
 
+    bool windowed;
+    uint64_t eligible_pairs; /* within the window */
+
     uint64_t neighbours;  /* in the result, or in the part of it that was run */
     double sampled;       /* 1, or the share of R that was run */
     uint64_t result_hash; /* meaningless if sampled < 1 */

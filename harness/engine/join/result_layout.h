@@ -18,6 +18,7 @@ typedef struct {
     uint32_t k;
     bool names;                   /* add each side's name; only for TSV and CSV */
     bool files;                   /* add the file that each side came from; likewise */
+    bool precursors;              /* add each side's precursor; likewise */
     bool omit_header;             /* for pieces of TSV or CSV that will be concatenated */
     const char *temporary_folder; /* may be NULL */
 } kj_result_layout;

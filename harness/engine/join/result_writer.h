@@ -7,6 +7,7 @@
 #include "datagen/bytes/scratch.h"
 #include "harness/engine/join/result_layout.h"
 #include "harness/engine/storage/names.h"
+#include "harness/engine/storage/precursors.h"
 
 typedef struct kj_result_writer kj_result_writer;
 
@@ -25,8 +26,9 @@ struct kj_result_writer {
     const kj_result_methods *methods;
     uint64_t r_rows, s_rows;
     uint64_t rows_written, neighbours_written;
-    kj_names *r_names, *s_names; /* with layout.names */
-    float *scores;               /* ground truth: those that wait to be written */
+    kj_names *r_names, *s_names;                /* with layout.names */
+    kj_precursors *r_precursors, *s_precursors; /* with layout.precursors */
+    float *scores;                              /* ground truth: those that wait to be written */
     size_t score_count;
     uint64_t scores_written;
     kj_scratch parts[3]; /* npz: its arrays, until their lengths are known */

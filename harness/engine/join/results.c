@@ -45,6 +45,10 @@ static bool start(kj_result_writer *writer, kj_error *error) {
         if (!writer->s_names)
             return false;
     }
+    if (writer->layout.precursors &&
+        (!(writer->r_precursors = kj_precursors_open(writer->layout.r, error)) ||
+         !(writer->s_precursors = kj_precursors_open(writer->layout.s, error))))
+        return false;
     return writer->methods->start(writer, error) && check_stream(writer, error);
 }
 
@@ -91,6 +95,8 @@ void kj_result_writer_close(kj_result_writer *writer) {
         return;
     kj_names_close(writer->r_names);
     kj_names_close(writer->s_names);
+    kj_precursors_close(writer->r_precursors);
+    kj_precursors_close(writer->s_precursors);
     for (size_t i = 0; i < KJ_COUNT_OF(writer->parts); i++)
         kj_scratch_close(&writer->parts[i]);
     free(writer->by_id);

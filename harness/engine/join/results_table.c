@@ -17,6 +17,8 @@ static bool write_header(kj_result_writer *writer, kj_error *error) {
         fprintf(writer->stream, "%cr_name%cs_name", separator, separator);
     if (writer->layout.files)
         fprintf(writer->stream, "%cr_file%cs_file", separator, separator);
+    if (writer->layout.precursors)
+        fprintf(writer->stream, "%cr_precursor%cs_precursor", separator, separator);
     putc_unlocked('\n', writer->stream);
     return true;
 }
@@ -51,6 +53,17 @@ static bool write_name(kj_result_writer *writer, kj_names *names, uint32_t id, k
     return true;
 }
 
+/* Empty for a row without one. */
+static bool write_precursor(kj_result_writer *writer, kj_precursors *table, uint32_t id,
+                            kj_error *error) {
+    const kj_stored_precursor *stored = kj_precursor_of(table, id, error);
+    char text[KJ_NUMBER_SIZE] = "";
+    if (stored && stored->key > 0)
+        kj_number_write(stored->key, text);
+    fprintf(writer->stream, "%c%s", separator_of(writer), text);
+    return stored != NULL;
+}
+
 static bool write_lines(kj_result_writer *writer, uint32_t r, const kj_neighbour *neighbours,
                         size_t count, kj_error *error) {
     char separator = separator_of(writer);
@@ -71,6 +84,10 @@ static bool write_lines(kj_result_writer *writer, uint32_t r, const kj_neighbour
             write_text(writer, kj_dataset_file_of(writer->layout.r, r));
             write_text(writer, kj_dataset_file_of(writer->layout.s, neighbours[i].id));
         }
+        if (writer->layout.precursors &&
+            !(write_precursor(writer, writer->r_precursors, r, error) &&
+              write_precursor(writer, writer->s_precursors, neighbours[i].id, error)))
+            return false;
         putc_unlocked('\n', writer->stream);
     }
     return true;

@@ -86,6 +86,10 @@ static bool set_exclude_self(kj_join_settings *settings, const char *value, kj_e
     return read_switch(value, &settings->exclude_self, error);
 }
 
+static bool set_window(kj_join_settings *settings, const char *value, kj_error *error) {
+    return kj_parse_tolerance(value, &settings->window, error);
+}
+
 static bool set_buffer(kj_join_settings *settings, const char *value, kj_error *error) {
     kj_buffer_request *buffer = &settings->buffer;
     buffer->share = 0;
@@ -137,19 +141,13 @@ static setter *find_setter(const char *key) {
         const char *key;
         setter *set;
     } setters[] = {
-        {"kernel", set_kernel},
-        {"k", set_k},
-        {"threads", set_threads},
-        {"isa", set_isa},
-        {"min_score", set_min_score},
-        {"exclude_self", set_exclude_self},
-        {"buffer", set_buffer},
-        {"r_share", set_r_share},
-        {"disk", set_disk},
-        {"direct", set_direct},
-        {"count_unpruned", set_count_unpruned},
-        {"sample", set_sample},
-        {"sample_seed", set_sample_seed},
+        {"kernel", set_kernel},           {"k", set_k},
+        {"threads", set_threads},         {"isa", set_isa},
+        {"min_score", set_min_score},     {"exclude_self", set_exclude_self},
+        {"precursor_window", set_window}, {"buffer", set_buffer},
+        {"r_share", set_r_share},         {"disk", set_disk},
+        {"direct", set_direct},           {"count_unpruned", set_count_unpruned},
+        {"sample", set_sample},           {"sample_seed", set_sample_seed},
     };
     for (size_t i = 0; i < KJ_COUNT_OF(setters); i++)
         for (size_t at = 0; (key[at] == '-' ? '_' : key[at]) == setters[i].key[at]; at++)

@@ -2,6 +2,7 @@
 #ifndef KJ_JOIN_SETTINGS_H
 #define KJ_JOIN_SETTINGS_H
 
+#include "base/quantity.h"
 #include "harness/engine/join/meter.h"
 #include "harness/engine/storage/buffer_plan.h"
 #include "harness/engine/storage/disk_model.h"
@@ -17,13 +18,15 @@ typedef struct {
     int threads;                           /* threads: 0 (`auto`) is every usable core */
     bool isa_forced;                       /* isa: otherwise kj_isa_choose decides */
     kj_isa isa;
-    double min_score;  /* min_score, less a margin for the rounding of weights */
-    bool exclude_self; /* exclude_self: row i of S is no neighbour of row i of R */
+    double min_score;    /* min_score, less a margin for the rounding of weights */
+    bool exclude_self;   /* exclude_self: row i of S is no neighbour of row i of R */
+    kj_tolerance window; /* precursor_window: around the key of a row of R */
 
     kj_buffer_request buffer; /* buffer (50%, 512M or auto) and r_share */
     kj_disk_model disk;       /* disk */
     bool direct;              /* direct: bypass the operating system's cache */
     uint64_t memory_bytes;    /* what `auto` and the top-k sets may plan with; 0 asks the system */
+    const char *temporary_folder; /* for sorting by precursor; NULL for the default */
 
     kj_event_list events; /* to count inside the kernel; the bench sets them */
     bool count_unpruned;  /* count_unpruned: record unpruned_multiply_adds, in an untimed pass */

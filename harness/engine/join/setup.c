@@ -1,8 +1,11 @@
 /* Sets a join up, and writes its record. */
+#include <math.h>
+
 #include "base/clocks.h"
 #include "base/memory.h"
 #include "base/resources.h"
 #include "harness/engine/join/loop.h"
+#include "harness/engine/join/result_order.h"
 
 enum { SETS_PART_OF_MEMORY = 8, SETS_ALLOWANCE = 1 << 30 };
 
@@ -26,12 +29,16 @@ void kj_join_close(kj_join *join) {
         return;
     kj_timed_kernel_close(&join->timed);
     if (join->storage) {
-        join->storage->close(join->r.pool);
-        join->storage->close(join->s.pool);
+        join->storage->close(&join->r);
+        join->storage->close(&join->s);
     }
     free(join->sets);
     free(join->heaps);
     free(join->drawn);
+    free(join->drawn_keys);
+    free(join->spans);
+    kj_keyed_rows_release(&join->r.ordered);
+    kj_keyed_rows_release(&join->s.ordered);
     free(join->frequencies.slots);
     free(join);
 }
@@ -90,6 +97,7 @@ void kj_join_record(const kj_join *join, kj_record *record) {
     record->sampled = join->rows_seen ? (double)join->rows_run / (double)join->rows_seen : 1;
     kj_timed_kernel_record(&join->timed, join->rows_run ? 1 / record->sampled : 1, record);
     record->wall_s = elapsed - join->timed.wall_s + record->kernel_wall_s;
+    record->windowed = join->settings.window.unit != KJ_NO_TOLERANCE;
     record->has_unpruned = join->settings.count_unpruned;
     record->peak_rss_bytes = kj_peak_rss_bytes();
     record_storage(join, record);
@@ -98,9 +106,12 @@ void kj_join_record(const kj_join *join, kj_record *record) {
 
 bool kj_join_run_and_close(kj_join *join, const kj_result_sink *results, kj_record *record,
                            kj_error *error) {
+    kj_result_order order;
+    results = kj_result_order_start(&order, &join->settings, results);
     bool ok = true;
     for (uint64_t block = 0; ok && block < kj_join_block_count(join); block++)
         ok = kj_join_block(join, block, results, error);
+    ok = kj_result_order_finish(&order, ok, error);
     if (ok && record)
         kj_join_record(join, record);
     kj_join_close(join);
@@ -114,15 +125,36 @@ static kj_join_side side_in_memory(kj_block rows, kj_record_side *described) {
     return (kj_join_side){.rows = rows, .block_count = rows.count > 0};
 }
 
-bool kj_join_rows(kj_block r, kj_block s, const kj_join_settings *settings,
-                  const kj_result_sink *results, kj_record *record, kj_error *error) {
+static bool order_side(kj_join_side *side, const double *keys, kj_error *error) {
+    kj_keyed_rows *ordered = &side->ordered;
+    if (!keys && side->rows.count > 0)
+        return kj_fail_usage(error, "a precursor window needs the precursors of R and of S");
+    if (!kj_keyed_rows_resize(ordered, side->rows.count, error))
+        return false;
+    for (size_t i = 0; i < side->rows.count; i++) {
+        ordered->rows[i] = side->rows.rows[i];
+        ordered->keys[i] = keys[i] > 0 ? keys[i] : INFINITY;
+    }
+    return kj_keyed_rows_sort(ordered, error);
+}
+
+bool kj_join_keyed_rows(kj_block r, const double *r_keys, kj_block s, const double *s_keys,
+                        const kj_join_settings *settings, const kj_result_sink *results,
+                        kj_record *record, kj_error *error) {
     kj_join *join = kj_join_new(settings, error);
     if (!join)
         return false;
     join->r = side_in_memory(r, &join->record.r);
     join->s = side_in_memory(s, &join->record.s);
-    if (kj_join_start_kernel(join, error))
+    if ((!settings->window.unit ||
+         (order_side(&join->r, r_keys, error) && order_side(&join->s, s_keys, error))) &&
+        kj_join_start_kernel(join, error))
         return kj_join_run_and_close(join, results, record, error);
     kj_join_close(join);
     return false;
+}
+
+bool kj_join_rows(kj_block r, kj_block s, const kj_join_settings *settings,
+                  const kj_result_sink *results, kj_record *record, kj_error *error) {
+    return kj_join_keyed_rows(r, NULL, s, NULL, settings, results, record, error);
 }

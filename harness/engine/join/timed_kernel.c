@@ -82,6 +82,12 @@ bool kj_timed_kernel_finish(kj_timed_kernel *timed, kj_error *error) {
     return leave(timed, entered, kj_instance_finish(timed->instance, error));
 }
 
+bool kj_timed_kernel_join_spans(kj_timed_kernel *timed, kj_block r, kj_block s,
+                                const kj_span *spans, kj_topk *sets, kj_error *error) {
+    moment entered = enter(timed);
+    return leave(timed, entered, kj_instance_join_spans(timed->instance, r, s, spans, sets, error));
+}
+
 static uint64_t scaled(uint64_t count, double scale) {
     return scale == 1 ? count : (uint64_t)fmin(round((double)count * scale), 0x1p63);
 }

@@ -6,8 +6,9 @@
 #include "kernels/kernel.h"
 
 typedef struct {
-    uint32_t dim;
-    uint32_t rows; /* that have it; 0 marks a free slot */
+    unsigned dim : 31;
+    unsigned taken : 1;
+    uint32_t rows; /* that have it */
 } kj_frequency;
 
 /* An open-addressed table of the dimensions in a block of R. Starts zeroed; free its slots. */
@@ -21,5 +22,9 @@ typedef struct {
 bool kj_frequencies_count(kj_frequencies *table, kj_block r, kj_error *error);
 
 uint64_t kj_shared_products(const kj_frequencies *table, kj_block s);
+
+/* Adds those of each row of `r` with its span of `s` to `*products`. Replaces the table too. */
+bool kj_count_products_in_spans(kj_frequencies *table, kj_block r, kj_block s, const kj_span *spans,
+                                uint64_t *products, kj_error *error);
 
 #endif

@@ -19,8 +19,8 @@ static bool check_shape(const knnjoin_csr *matrix, const char *name, kj_error *e
 }
 
 /* No step lengthens a row, so the room for the caller's entries is enough. */
-static bool keep_row(void *self, const kj_row *row, const char *name, kj_error *error) {
-    (void)name;
+static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag;
     (void)error;
     kj_csr_rows *rows = self;
     uint32_t *dims = rows->dims + rows->nonzeros;

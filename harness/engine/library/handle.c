@@ -61,7 +61,7 @@ void knnjoin_destroy(knnjoin *handle) {
 /* The join's other settings serve measurement, which the library does not offer. */
 static bool is_offered_setting(const char *key) {
     static const char *const keys[] = {"k",       "kernel", "min-score", "exclude-self",
-                                       "threads", "buffer", "r-share"};
+                                       "threads", "buffer", "r-share",   "precursor-window"};
     for (size_t i = 0; i < KJ_COUNT_OF(keys); i++)
         if (strcmp(key, keys[i]) == 0)
             return true;
@@ -81,7 +81,7 @@ static bool set(knnjoin *handle, const char *key, const char *value, kj_error *e
     if (!folder)
         return false;
     free(handle->temporary_folder);
-    handle->temporary_folder = folder;
+    handle->settings.temporary_folder = handle->temporary_folder = folder;
     return true;
 }
 

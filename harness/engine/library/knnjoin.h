@@ -58,6 +58,13 @@ knnjoin_status knnjoin_set(knnjoin *handle, const char *key, const char *value);
 knnjoin_status knnjoin_join_csr(knnjoin *handle, const knnjoin_csr *r, const knnjoin_csr *s,
                                 knnjoin_callback callback, void *user);
 
+/* The same with the precursor of each row, which "precursor-window" needs. A value that is not
+ * above 0, such as NaN, stands for none. */
+knnjoin_status knnjoin_join_csr_window(knnjoin *handle, const knnjoin_csr *r,
+                                       const double *r_precursors, const knnjoin_csr *s,
+                                       const double *s_precursors, knnjoin_callback callback,
+                                       void *user);
+
 /* Each path is a file or folder in any format that the program reads. Neither need fit in memory.
  */
 knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,

@@ -25,6 +25,7 @@ void kj_record_add_rank(kj_record *total, const kj_record *rank) {
     total->multiply_adds += rank->multiply_adds;
     total->unpruned_multiply_adds += rank->unpruned_multiply_adds;
     total->postings_indexed += rank->postings_indexed;
+    total->eligible_pairs += rank->eligible_pairs;
     total->neighbours += rank->neighbours;
     total->result_hash += rank->result_hash;
     add_events(total, rank);

@@ -12,8 +12,6 @@
 #include "base/memory.h"
 #include "harness/engine/storage/extent.h"
 
-#define NO_BLOCK UINT64_MAX
-
 enum {
     SECTOR = 512,
     /* A block is read and checked in pieces: on one thread, small enough to be checked while the
@@ -35,7 +33,7 @@ struct kj_pool {
 
     uint64_t *starts; /* the first page of each block, then the number of pages */
     uint64_t block_count;
-    uint64_t pinned; /* the block in the frames, or NO_BLOCK */
+    uint64_t first, end; /* the pages in the frames */
     kj_row_views views;
 };
 
@@ -96,11 +94,8 @@ kj_pool *kj_pool_open(const kj_dataset *dataset, uint64_t frames, bool direct,
     kj_pool *pool = kj_allocate(1, sizeof *pool, error);
     if (!pool)
         return NULL;
-    *pool = (kj_pool){.dataset = dataset,
-                      .account = account,
-                      .direct_descriptor = -1,
-                      .threads = 1,
-                      .pinned = NO_BLOCK};
+    *pool =
+        (kj_pool){.dataset = dataset, .account = account, .direct_descriptor = -1, .threads = 1};
     bool held = dataset->held.count > 0;
     if (cut_into_blocks(pool, held ? dataset->header.facts.pages : frames, error) &&
         (held || allocate_frames(pool, frames, error)) && allocate_views(pool, error) &&
@@ -183,22 +178,28 @@ static bool load(kj_pool *pool, uint64_t first, uint64_t end, kj_error *error) {
     return true;
 }
 
-bool kj_pool_pin(kj_pool *pool, uint64_t block, kj_block *rows, kj_error *error) {
-    if (block >= pool->block_count)
-        return kj_fail_at(error, pool->dataset->label, 0, "there is no block %" PRIu64, block);
+bool kj_pool_pin_pages(kj_pool *pool, uint64_t first, uint64_t end, kj_block *rows,
+                       kj_error *error) {
     kj_row_views *views = &pool->views;
-    if (pool->pinned != block) {
-        bool follows = block > 0 && pool->pinned == block - 1;
+    if (pool->first != first || pool->end != end) {
+        bool follows = first > 0 && pool->end == first;
         uint32_t next_id = follows ? views->rows[views->count - 1].id + 1 : 0;
-        pool->pinned = NO_BLOCK;
+        pool->first = pool->end = 0;
         views->count = 0;
-        if (!load(pool, pool->starts[block], pool->starts[block + 1], error))
+        if (!load(pool, first, end, error))
             return false;
         if (follows && views->rows[0].id != next_id)
             return kj_fail_damaged(error, pool->dataset->label, "page %" PRIu64 " skips rows",
-                                   pool->starts[block]);
-        pool->pinned = block;
+                                   first);
+        pool->first = first;
+        pool->end = end;
     }
     *rows = (kj_block){views->rows, views->count};
     return true;
+}
+
+bool kj_pool_pin(kj_pool *pool, uint64_t block, kj_block *rows, kj_error *error) {
+    if (block >= pool->block_count)
+        return kj_fail_at(error, pool->dataset->label, 0, "there is no block %" PRIu64, block);
+    return kj_pool_pin_pages(pool, pool->starts[block], pool->starts[block + 1], rows, error);
 }

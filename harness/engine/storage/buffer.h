@@ -38,4 +38,8 @@ void kj_pool_use_threads(kj_pool *pool, int threads);
 uint64_t kj_pool_block_count(const kj_pool *pool);
 bool kj_pool_pin(kj_pool *pool, uint64_t block, kj_block *rows, kj_error *error);
 
+/* Any other whole extents that the frames hold, unless the rows are held in memory. */
+bool kj_pool_pin_pages(kj_pool *pool, uint64_t first, uint64_t end, kj_block *rows,
+                       kj_error *error);
+
 #endif

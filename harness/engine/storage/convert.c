@@ -13,6 +13,7 @@
 
 typedef struct {
     kj_source source;
+    const kj_derivation *derived; /* if set, it gives the rows in place of the source's paths */
     uint32_t page_size;
     atomic_bool *abandoned; /* set when the result is no longer wanted; may be NULL */
     kj_sink pages;          /* the page writer, while converting */
@@ -28,12 +29,13 @@ static bool keep_file(void *self, const char *name, kj_error *error) {
     return kj_file_table_add(job->files, job->rows, name, error);
 }
 
-static bool put_unless_abandoned(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_unless_abandoned(void *self, const kj_row *row, const kj_row_tag *tag,
+                                 kj_error *error) {
     conversion *job = self;
     if (job->abandoned && atomic_load_explicit(job->abandoned, memory_order_relaxed))
         return kj_fail(error, "abandoned");
     job->rows++;
-    return job->pages.put(job->pages.self, row, name, error);
+    return job->pages.put(job->pages.self, row, tag, error);
 }
 
 static bool write_pages(conversion job, int descriptor, const char *label, kj_dataset_facts *facts,
@@ -48,9 +50,10 @@ static bool write_pages(conversion job, int descriptor, const char *label, kj_da
     if (job.keep_files)
         job.source.observer = (kj_file_observer){keep_file, &job};
     kj_dataset_history history;
-    bool ok =
-        kj_dataset_read(&job.source, (kj_sink){put_unless_abandoned, &job}, &history, error) &&
-        kj_page_writer_finish(writer, &history, facts, error);
+    kj_sink sink = {put_unless_abandoned, &job};
+    bool ok = (job.derived ? job.derived->produce(job.derived->self, sink, &history, error)
+                           : kj_dataset_read(&job.source, sink, &history, error)) &&
+              kj_page_writer_finish(writer, &history, facts, error);
     kj_page_writer_close(writer);
     return ok;
 }
@@ -94,6 +97,16 @@ static kj_dataset *convert_to_temporary(conversion job, kj_error *error) {
         kj_held_rows_release(&held);
     }
     return dataset;
+}
+
+kj_dataset *kj_dataset_derive(const kj_dataset *from, const kj_derivation *how, kj_error *error) {
+    const char *label = from->label;
+    return convert_to_temporary(
+        (conversion){.source = {.paths = &label, .temporary_folder = how->temporary_folder},
+                     .derived = how,
+                     .page_size = from->header.facts.page_size,
+                     .most_held_bytes = how->most_held_bytes},
+        error);
 }
 
 static kj_dataset *open_or_convert(conversion job, kj_error *error) {
@@ -211,7 +224,9 @@ bool kj_dataset_open_pair(const kj_pair_request *request, kj_dataset **r, kj_dat
     open_sides(request, &outer, &inner);
     if (!outer.dataset || !inner.dataset) {
         *error = outer.failed_first ? outer.error : inner.error;
-    } else if (limit_held_rows(request, outer.dataset, inner.dataset, error)) {
+    } else if (kj_dataset_spread(&outer.dataset, request->temporary_folder,
+                                 request->most_held_bytes, error) &&
+               limit_held_rows(request, outer.dataset, inner.dataset, error)) {
         *r = outer.dataset;
         *s = inner.dataset;
         return true;

@@ -36,7 +36,13 @@ typedef struct {
     uint64_t most_held_bytes;     /* converted rows stay in memory if both sides' pages fit this */
 } kj_pair_request;
 
-/* Opens both sides at one page size, and reads a path only once if it is both. Close both. */
+/* If the rows were binned for a tolerance, replaces the data set by one that is spread over it. R
+ * must be, before it is joined. After a failure it is as it was. */
+bool kj_dataset_spread(kj_dataset **r, const char *temporary_folder, uint64_t most_held_bytes,
+                       kj_error *error);
+
+/* Opens both sides at one page size, and spreads R. Reads a path only once if it is both. Close
+ * both. */
 bool kj_dataset_open_pair(const kj_pair_request *request, kj_dataset **r, kj_dataset **s,
                           kj_error *error);
 
@@ -52,7 +58,7 @@ const char *kj_dataset_label(const kj_dataset *dataset);
 /* The file that a row was read from, with keep_files; else, and for a page file, the label. */
 const char *kj_dataset_file_of(const kj_dataset *dataset, uint32_t id);
 
-/* Puts every row, with its name, into `sink`, checking every checksum on the way. */
+/* Puts every row, with its name and precursor, into `sink`, checking every checksum on the way. */
 bool kj_dataset_scan(const kj_dataset *dataset, kj_sink sink, kj_error *error);
 
 #endif

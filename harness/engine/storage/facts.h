@@ -11,11 +11,21 @@ typedef struct {
     char origin[64];            /* such as "MGF" or "gen uniform" */
     bool stand_in;              /* made up in place of real spectra; every record says so */
     bool binned;                /* spectra, so that the bins and the MS level apply */
-    kj_preparation preparation; /* all that was applied so far */
-    uint64_t columns;           /* as declared by a matrix or a generator, or 0 */
+    bool peptides;              /* theoretical ones, of digested proteins */
+    bool spread;                /* over their tolerance, as only R is */
+    bool lacks_precursors;      /* some rows have been through a page file of version 1 */
+    kj_preparation preparation; /* all that was applied so far, but for its digestion */
+    char digestion[KJ_DIGESTION_TEXT_SIZE]; /* of peptides, as kj_digestion_text gives it */
+    uint64_t columns;                       /* as declared by a matrix or a generator, or 0 */
     /* As in kj_source_summary. */
     uint64_t skipped_scans, skipped_peaks, skipped_files, cut_spectra, profile_spectra;
+    uint64_t skipped_proteins;
 } kj_dataset_history;
+
+/* Whether the keys of its precursors are neutral masses, and not m/z. */
+static inline bool kj_is_keyed_by_mass(const kj_dataset_history *history) {
+    return history->peptides || (history->binned && history->preparation.xcorr);
+}
 
 typedef struct {
     uint64_t rows, nonzeros;
@@ -24,6 +34,8 @@ typedef struct {
     uint64_t pages;
     uint64_t longest_row_pages; /* 1 unless a row is larger than a page */
     uint64_t content_hash;      /* of the rows alone: not of names, page size or history */
+    uint64_t precursors;        /* the rows that have one */
+    uint64_t precursor_hash;    /* of the table of those; 0 without any */
     kj_dataset_history history;
 } kj_dataset_facts;
 

@@ -6,10 +6,11 @@
 #include "base/memory.h"
 #include "base/number.h"
 
-enum { BINS_TEXT_SIZE = 2 * KJ_NUMBER_SIZE + 32 };
+enum { BINS_TEXT_SIZE = 2 * KJ_TOLERANCE_TEXT_SIZE + 48 };
 
 static bool same_bins(const kj_preparation *first, const kj_preparation *second) {
-    return first->bin_width == second->bin_width && first->bin_offset == second->bin_offset;
+    return first->bin_width == second->bin_width && first->bin_offset == second->bin_offset &&
+           kj_same_tolerance(first->tolerance, second->tolerance) && first->xcorr == second->xcorr;
 }
 
 static const char *bins_text(const kj_preparation *preparation, char text[BINS_TEXT_SIZE]) {
@@ -17,8 +18,60 @@ static const char *bins_text(const kj_preparation *preparation, char text[BINS_T
     char offset[KJ_NUMBER_SIZE];
     kj_number_write(preparation->bin_width, width);
     kj_number_write(preparation->bin_offset, offset);
-    snprintf(text, BINS_TEXT_SIZE, "--bin-width %s --bin-offset %s", width, offset);
+    char tolerance[KJ_TOLERANCE_TEXT_SIZE];
+    if (preparation->tolerance.unit)
+        snprintf(text, BINS_TEXT_SIZE, "--tolerance %s",
+                 kj_tolerance_text(preparation->tolerance, tolerance));
+    else
+        snprintf(text, BINS_TEXT_SIZE, "--bin-width %s --bin-offset %s%s", width, offset,
+                 preparation->xcorr ? " --xcorr" : "");
     return text;
+}
+
+bool kj_same_cleaning(const kj_preparation *first, const kj_preparation *second) {
+    return kj_same_tolerance(first->drop_precursor, second->drop_precursor) &&
+           first->min_intensity == second->min_intensity;
+}
+
+const char *kj_cleaning_text(const kj_preparation *preparation, char text[KJ_CLEANING_TEXT_SIZE]) {
+    char width[KJ_TOLERANCE_TEXT_SIZE];
+    char share[KJ_NUMBER_SIZE];
+    kj_number_write(preparation->min_intensity, share);
+    snprintf(text, KJ_CLEANING_TEXT_SIZE, "--drop-precursor %s --min-intensity %s",
+             kj_tolerance_text(preparation->drop_precursor, width), share);
+    return text;
+}
+
+static bool holds_measured_spectra(const kj_dataset_history *history) {
+    return history->binned && !history->peptides;
+}
+
+static bool require_cleaning(const kj_dataset_history *history, const kj_preparation *wanted,
+                             const char *label, kj_error *error) {
+    char texts[2][KJ_CLEANING_TEXT_SIZE];
+    return !holds_measured_spectra(history) || kj_same_cleaning(wanted, &KJ_PREPARATION_DEFAULT) ||
+           kj_same_cleaning(wanted, &history->preparation) ||
+           kj_fail_at(error, label, 0,
+                      "it was converted with %s, and its peaks are in bins, too late for %s; "
+                      "convert its source again",
+                      kj_cleaning_text(&history->preparation, texts[0]),
+                      kj_cleaning_text(wanted, texts[1]));
+}
+
+bool kj_history_require_digestion(const kj_dataset_history *history, const kj_digestion *wanted,
+                                  const char *label, kj_error *error) {
+    char text[KJ_DIGESTION_TEXT_SIZE];
+    return !history->peptides || strcmp(kj_digestion_text(wanted, text), history->digestion) == 0 ||
+           kj_fail_at(error, label, 0,
+                      "it was digested with other settings; leave them out, or convert its "
+                      "proteins again. It has had %s",
+                      history->digestion);
+}
+
+static bool is_default_digestion(const kj_digestion *digestion) {
+    char texts[2][KJ_DIGESTION_TEXT_SIZE];
+    return strcmp(kj_digestion_text(digestion, texts[0]),
+                  kj_digestion_text(&KJ_PREPARATION_DEFAULT.digestion, texts[1])) == 0;
 }
 
 static const char *levels_text(const kj_preparation *preparation, char text[KJ_STEPS_TEXT_SIZE]) {
@@ -74,8 +127,12 @@ bool kj_history_advance(kj_dataset_history *history, const kj_preparation *wante
     if (!same_bins(wanted, &KJ_PREPARATION_DEFAULT) &&
         !kj_history_require_bins(history, wanted, label, error))
         return false;
+    if (!require_cleaning(history, wanted, label, error) ||
+        (!is_default_digestion(&wanted->digestion) &&
+         !kj_history_require_digestion(history, &wanted->digestion, label, error)))
+        return false;
     char texts[2][KJ_STEPS_TEXT_SIZE];
-    if (history->binned && wanted->ms_level != KJ_DEFAULT_LEVELS &&
+    if (holds_measured_spectra(history) && wanted->ms_level != KJ_DEFAULT_LEVELS &&
         wanted->ms_level != done->ms_level)
         return kj_fail_at(error, label, 0,
                           "it was converted with %s, and cannot be read with %s; convert its "
@@ -113,6 +170,14 @@ bool kj_history_append(kj_dataset_history *whole, const kj_dataset_history *next
                        kj_error *error) {
     if (!kj_history_check_bins(next, label, whole, "the input before it", error))
         return false;
+    if (whole->peptides || next->peptides)
+        return kj_fail_at(error, label, 0,
+                          "digested proteins make a data set alone; give all the FASTA files to "
+                          "one call of convert");
+    if (whole->binned && next->binned && !kj_same_cleaning(&whole->preparation, &next->preparation))
+        return kj_fail_at(error, label, 0,
+                          "its --drop-precursor or --min-intensity is not that of the input "
+                          "before it");
     char texts[2][KJ_STEPS_TEXT_SIZE];
     if (!kj_same_row_steps(&whole->preparation, &next->preparation))
         return kj_fail_at(error, label, 0, "it has had %s, and the input before it %s",
@@ -127,6 +192,7 @@ bool kj_history_append(kj_dataset_history *whole, const kj_dataset_history *next
     if (next->binned)
         whole->preparation = next->preparation;
     whole->binned |= next->binned;
+    whole->lacks_precursors |= next->lacks_precursors;
     whole->stand_in |= next->stand_in;
     whole->columns = KJ_MAX(whole->columns, next->columns);
     whole->skipped_scans += next->skipped_scans;

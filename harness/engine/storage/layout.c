@@ -6,7 +6,16 @@
 
 #include "base/quantity.h"
 
-enum { STAND_IN = 1, BINNED = 2, SQRT = 4, COSINE = 8 };
+enum {
+    STAND_IN = 1,
+    BINNED = 2,
+    SQRT = 4,
+    COSINE = 8,
+    PEPTIDES = 16,
+    SPREAD = 32,
+    LACKS_PRECURSORS = 64,
+    XCORR = 128
+};
 enum { CHECKSUM_AT = KJ_HEADER_SIZE - sizeof(uint64_t) };
 
 /* The start of the header, field for field. Zeros follow, then the header's checksum. */
@@ -22,9 +31,13 @@ typedef struct {
     char origin[64];
     uint64_t cut_spectra, profile_spectra;
     uint32_t ms_level, unused;
+    uint64_t precursors, precursor_hash, skipped_proteins;
+    double tolerance, drop_precursor, min_intensity;
+    uint32_t tolerance_unit, drop_precursor_unit;
+    char digestion[KJ_DIGESTION_TEXT_SIZE];
 } stored_header;
 
-_Static_assert(sizeof(stored_header) == 240, "the stored header has no padding");
+_Static_assert(sizeof(stored_header) == 1064, "the stored header has no padding");
 _Static_assert(sizeof(kj_extent_header) == 16, "nor has an extent's");
 
 bool kj_page_size_check(uint64_t page_size, kj_error *error) {
@@ -74,8 +87,21 @@ void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADE
         .top_peaks = preparation->top_peaks,
         .index_base = preparation->index_base,
         .flags = (history->stand_in ? STAND_IN : 0U) | (history->binned ? BINNED : 0U) |
-                 (preparation->sqrt ? SQRT : 0U) | (preparation->cosine ? COSINE : 0U),
+                 (preparation->sqrt ? SQRT : 0U) | (preparation->cosine ? COSINE : 0U) |
+                 (history->peptides ? PEPTIDES : 0U) | (history->spread ? SPREAD : 0U) |
+                 (history->lacks_precursors ? LACKS_PRECURSORS : 0U) |
+                 (preparation->xcorr ? XCORR : 0U),
+        .precursors = facts->precursors,
+        .precursor_hash = facts->precursor_hash,
+        .skipped_proteins = history->skipped_proteins,
+        .tolerance = preparation->tolerance.amount,
+        .tolerance_unit = preparation->tolerance.unit,
+        .drop_precursor = preparation->drop_precursor.amount,
+        .drop_precursor_unit = preparation->drop_precursor.unit,
+        .min_intensity = preparation->min_intensity,
     };
+    memcpy(stored.digestion, history->digestion,
+           strnlen(history->digestion, sizeof stored.digestion - 1));
     memcpy(stored.magic, KJ_PAGE_MAGIC, sizeof stored.magic);
     memcpy(stored.origin, history->origin, strnlen(history->origin, sizeof stored.origin - 1));
     memset(bytes, 0, KJ_HEADER_SIZE);
@@ -88,10 +114,18 @@ static kj_dataset_history history_of(const stored_header *stored) {
     kj_dataset_history history = {
         .stand_in = stored->flags & STAND_IN,
         .binned = stored->flags & BINNED,
+        .peptides = stored->flags & PEPTIDES,
+        .spread = stored->flags & SPREAD,
+        .lacks_precursors = stored->version == 1 || stored->flags & LACKS_PRECURSORS,
         .preparation = {.bin_width = stored->bin_width,
                         .bin_offset = stored->bin_offset,
                         .index_base = stored->index_base,
                         .ms_level = stored->ms_level,
+                        .drop_precursor = {stored->drop_precursor, stored->drop_precursor_unit},
+                        .min_intensity = stored->min_intensity,
+                        .tolerance = {stored->tolerance, stored->tolerance_unit},
+                        .xcorr = stored->flags & XCORR,
+                        .digestion = KJ_DIGESTION_DEFAULTS,
                         .top_peaks = stored->top_peaks,
                         .sqrt = stored->flags & SQRT,
                         .cosine = stored->flags & COSINE},
@@ -101,7 +135,9 @@ static kj_dataset_history history_of(const stored_header *stored) {
         .skipped_files = stored->skipped_files,
         .cut_spectra = stored->cut_spectra,
         .profile_spectra = stored->profile_spectra,
+        .skipped_proteins = stored->skipped_proteins,
     };
+    memcpy(history.digestion, stored->digestion, sizeof history.digestion - 1);
     memcpy(history.origin, stored->origin, sizeof history.origin - 1);
     return history;
 }
@@ -114,6 +150,8 @@ static kj_page_header header_of(const stored_header *stored) {
                                       .pages = stored->pages,
                                       .longest_row_pages = stored->longest_row_pages,
                                       .content_hash = stored->content_hash,
+                                      .precursors = stored->precursors,
+                                      .precursor_hash = stored->precursor_hash,
                                       .history = history_of(stored)},
                             .names_bytes = stored->names_bytes,
                             .map_checksum = stored->map_checksum,
@@ -124,9 +162,11 @@ static kj_page_header header_of(const stored_header *stored) {
 static bool counts_agree(const stored_header *stored) {
     kj_error unused;
     if (!kj_page_size_check(stored->page_size, &unused) ||
-        stored->pages > INT64_MAX / 2 / stored->page_size || stored->names_bytes > INT64_MAX / 2)
+        stored->pages > INT64_MAX / 2 / stored->page_size || stored->names_bytes > INT64_MAX / 4)
         return false;
-    return stored->rows <= KJ_NO_ROW && (stored->rows == 0) == (stored->pages == 0) &&
+    return stored->precursors <= stored->rows && stored->tolerance_unit <= KJ_PPM &&
+           stored->drop_precursor_unit <= KJ_PPM && stored->rows <= KJ_NO_ROW &&
+           (stored->rows == 0) == (stored->pages == 0) &&
            stored->rows <= stored->pages * stored->page_size / kj_stored_row_size(0) &&
            stored->dimensions <= KJ_MAX_DIMENSION + 1ULL && stored->longest_row_pages >= 1 &&
            (stored->longest_row_pages <= stored->pages || stored->longest_row_pages == 1);
@@ -143,17 +183,17 @@ bool kj_header_decode(const unsigned char bytes[KJ_HEADER_SIZE], uint64_t file_s
     if (file_size < KJ_HEADER_SIZE)
         return kj_fail_damaged(error, label, "it ends early, after %" PRIu64 " bytes", file_size);
     bool intact = checksum == XXH3_64bits(bytes, CHECKSUM_AT);
-    if (stored.version != KJ_PAGE_FORMAT_VERSION)
+    if (stored.version < 1 || stored.version > KJ_PAGE_FORMAT_VERSION)
         return kj_fail_at(error, label, 0,
                           "the page file has format version %" PRIu32 ", and this knnjoin reads "
-                          "version %d; %s",
+                          "versions 1 to %d; %s",
                           stored.version, KJ_PAGE_FORMAT_VERSION,
                           intact ? "use a newer release" : "it is newer, or damaged");
     if (!intact || !counts_agree(&stored))
         return kj_fail_damaged(error, label, "its header %s",
                                intact ? "contradicts itself" : "fails its checksum");
     *header = header_of(&stored);
-    uint64_t expected = kj_names_offset(&header->facts) + header->names_bytes;
+    uint64_t expected = kj_precursors_offset(header) + kj_precursors_size(&header->facts);
     if (file_size != expected)
         return kj_fail_damaged(error, label, "it %s, with %" PRIu64 " bytes in place of %" PRIu64,
                                file_size < expected ? "ends early" : "is too long", file_size,

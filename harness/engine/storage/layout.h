@@ -1,6 +1,6 @@
-/* The bytes of a page file, version 1, as docs/storage.md describes them:
+/* The bytes of a page file, version 2, as docs/storage.md describes them:
  *
- *     header | pages | continuation map | names
+ *     header | pages | continuation map | names | precursors
  *
  * Pages come in extents. An extent is one page of whole rows, or the several pages of one row that
  * is larger than a page; so a row is always contiguous, in the file and in the frames. */
@@ -14,9 +14,9 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "rows are used in plac
 #define KJ_PAGE_MAGIC "\x89KJP\r\n\x1A\n"
 enum {
     KJ_PAGE_MAGIC_SIZE = 8,
-    KJ_PAGE_FORMAT_VERSION = 1,
-    KJ_HEADER_SIZE = 4096,  /* keeps the pages aligned for direct reads */
-    KJ_NAMES_CHUNK = 65536, /* names are hashed in pieces of this size, each seeding the next */
+    KJ_PAGE_FORMAT_VERSION = 2, /* version 1 has zeros where this has more */
+    KJ_HEADER_SIZE = 4096,      /* keeps the pages aligned for direct reads */
+    KJ_TABLE_CHUNK = 65536, /* tables are hashed in pieces of this size, each seeding the next */
 };
 
 typedef struct {
@@ -31,6 +31,15 @@ typedef struct {
     uint32_t first_id;
     uint32_t row_count;
 } kj_extent_header;
+
+/* One for each row, unless no row has a precursor. */
+typedef struct {
+    double key;
+    uint32_t charges; /* and KJ_STARTS_EXTENT */
+    uint32_t source;  /* its own id; in a temporary copy in another order, the one that it had */
+} kj_stored_precursor;
+
+#define KJ_STARTS_EXTENT 0x80000000U
 
 bool kj_page_size_check(uint64_t page_size, kj_error *error);
 
@@ -68,6 +77,14 @@ static inline size_t kj_map_size(uint64_t pages) {
 
 static inline uint64_t kj_names_offset(const kj_dataset_facts *facts) {
     return kj_page_offset(facts, facts->pages) + kj_map_size(facts->pages);
+}
+
+static inline uint64_t kj_precursors_offset(const kj_page_header *header) {
+    return kj_names_offset(&header->facts) + header->names_bytes;
+}
+
+static inline uint64_t kj_precursors_size(const kj_dataset_facts *facts) {
+    return facts->precursors > 0 ? facts->rows * sizeof(kj_stored_precursor) : 0;
 }
 
 #define kj_fail_damaged(error, label, format, ...)                                                 \

@@ -34,8 +34,8 @@ static bool index_names(kj_names *names, kj_error *error) {
         return false;
     uint64_t checksum = 0;
     uint64_t count = 0;
-    for (uint64_t done = 0; done < header->names_bytes; done += KJ_NAMES_CHUNK) {
-        size_t size = KJ_MIN(header->names_bytes - done, KJ_NAMES_CHUNK);
+    for (uint64_t done = 0; done < header->names_bytes; done += KJ_TABLE_CHUNK) {
+        size_t size = KJ_MIN(header->names_bytes - done, KJ_TABLE_CHUNK);
         if (!read_text(names, done, size, error))
             return false;
         checksum = XXH3_64bits_withSeed(names->text, size, checksum);

@@ -15,12 +15,23 @@ struct kj_dataset {
     kj_file_table files; /* empty unless they were asked for, and read just now */
     kj_held_rows held;   /* if there are any, the file lacks its pages */
     bool both_sides;     /* of a pair, and so closed twice */
+    bool reordered;      /* a temporary copy, whose precursors have the ids of the original */
 };
 
 kj_dataset *kj_page_file_open(const char *path, kj_error *error);
 
 /* Takes over `descriptor`, even on failure. */
 kj_dataset *kj_page_file_adopt(int descriptor, const char *label, kj_error *error);
+
+typedef struct {
+    bool (*produce)(const void *self, kj_sink sink, kj_dataset_history *history, kj_error *error);
+    const void *self;
+    const char *temporary_folder; /* may be NULL */
+    uint64_t most_held_bytes;
+} kj_derivation;
+
+/* A temporary page file of the rows that `how` produces, with the label and page size of `from`. */
+kj_dataset *kj_dataset_derive(const kj_dataset *from, const kj_derivation *how, kj_error *error);
 
 bool kj_continues_extent(const kj_dataset *dataset, uint64_t page);
 

@@ -1,23 +1,19 @@
 #include "harness/engine/storage/page_writer.h"
 
 #include <string.h>
-#include <unistd.h>
 #include <xxhash.h>
 
-#include "base/files.h"
 #include "base/io.h"
 #include "base/memory.h"
-#include "harness/engine/storage/layout.h"
+#include "harness/engine/storage/table_spool.h"
 
 /* A batch that is written and filled again stays in the processor's cache. One that is held is
  * fresh memory, which is cheaper in huge pages once there is enough data to fill some. */
 enum { SMALL_BATCH = 1 << 18, LARGE_BATCH = 8 * KJ_HUGE_PAGE };
 
-static const char spool_label[] = "temporary file of names";
-
 struct kj_page_writer {
     int descriptor;
-    const char *label, *temporary_folder;
+    const char *label;
     kj_page_header header;
 
     kj_row_batch batch;
@@ -29,10 +25,11 @@ struct kj_page_writer {
     unsigned char *map;
     size_t map_capacity;
 
-    bool any_name;
-    int spool;            /* holds the whole chunks of names; -1 until there is one */
-    uint64_t spool_bytes; /* names_bytes less what is in `chunk` */
-    char chunk[KJ_NAMES_CHUNK];
+    /* Each starts with the first row that has something for it, and covers the earlier ones then.
+     */
+    kj_table_spool names, precursors;
+    uint32_t *extent_starts; /* the ids that start an extent, until the second has begun */
+    size_t extent_count, extent_capacity;
 };
 
 kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t page_size,
@@ -45,18 +42,19 @@ kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t 
         return NULL;
     writer->descriptor = descriptor;
     writer->label = label;
-    writer->temporary_folder = temporary_folder;
     writer->header.facts.page_size = page_size;
     writer->header.facts.longest_row_pages = 1;
-    writer->spool = -1;
+    kj_table_spool_start(&writer->names, temporary_folder);
+    kj_table_spool_start(&writer->precursors, temporary_folder);
     return writer;
 }
 
 void kj_page_writer_close(kj_page_writer *writer) {
     if (!writer)
         return;
-    if (writer->spool >= 0)
-        close(writer->spool);
+    kj_table_spool_close(&writer->names);
+    kj_table_spool_close(&writer->precursors);
+    free(writer->extent_starts);
     free(writer->batch.bytes);
     free(writer->map);
     free(writer);
@@ -128,38 +126,46 @@ static bool start_extent(kj_page_writer *writer, size_t row_size, kj_error *erro
     return true;
 }
 
-static bool spool_chunk(kj_page_writer *writer, kj_error *error) {
-    if (writer->spool < 0)
-        writer->spool = kj_temporary_file(writer->temporary_folder, error);
-    if (writer->spool < 0 || !kj_write_at(writer->spool, writer->chunk, KJ_NAMES_CHUNK,
-                                          writer->spool_bytes, spool_label, error))
+static bool put_name(kj_table_spool *names, uint32_t id, const char *name, kj_error *error) {
+    if (names->size == 0 && !*name)
+        return true;
+    for (uint32_t missing = names->size == 0 ? id : 0; missing > 0; missing--)
+        if (!kj_table_spool_add(names, "", 1, error))
+            return false;
+    return kj_table_spool_add(names, name, strlen(name) + 1, error);
+}
+
+static bool note_extent(kj_page_writer *writer, uint32_t id, kj_error *error) {
+    if (!kj_reserve(&writer->extent_starts, &writer->extent_capacity, writer->extent_count + 1,
+                    sizeof id, error))
         return false;
-    writer->spool_bytes += KJ_NAMES_CHUNK;
+    writer->extent_starts[writer->extent_count++] = id;
     return true;
 }
 
-static bool put_name(kj_page_writer *writer, const char *name, kj_error *error) {
-    writer->any_name |= *name != '\0';
-    for (size_t left = strlen(name) + 1; left > 0;) {
-        size_t used = writer->header.names_bytes - writer->spool_bytes;
-        size_t piece = KJ_MIN(left, KJ_NAMES_CHUNK - used);
-        memcpy(writer->chunk + used, name, piece);
-        writer->header.names_bytes += piece;
-        name += piece;
-        left -= piece;
-        if (used + piece == KJ_NAMES_CHUNK && !spool_chunk(writer, error))
+static bool cover_earlier_rows(kj_page_writer *writer, uint32_t rows, kj_error *error) {
+    for (uint32_t id = 0, extent = 0; id < rows; id++) {
+        bool starts = extent < writer->extent_count && writer->extent_starts[extent] == id;
+        extent += starts;
+        kj_stored_precursor none = {.charges = starts ? KJ_STARTS_EXTENT : 0, .source = id};
+        if (!kj_table_spool_add(&writer->precursors, &none, sizeof none, error))
             return false;
     }
     return true;
 }
 
-static bool put_no_name(kj_page_writer *writer, kj_error *error) {
-    size_t used = writer->header.names_bytes++ - writer->spool_bytes;
-    writer->chunk[used] = '\0';
-    return used + 1 < KJ_NAMES_CHUNK || spool_chunk(writer, error);
+static bool put_precursor(kj_page_writer *writer, uint32_t id, kj_stored_precursor stored,
+                          kj_error *error) {
+    kj_dataset_facts *facts = &writer->header.facts;
+    if (facts->precursors == 0 && stored.key == 0)
+        return !(stored.charges & KJ_STARTS_EXTENT) || note_extent(writer, id, error);
+    if (facts->precursors == 0 && !cover_earlier_rows(writer, id, error))
+        return false;
+    facts->precursors += stored.key > 0;
+    return kj_table_spool_add(&writer->precursors, &stored, sizeof stored, error);
 }
 
-static bool put_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     kj_page_writer *writer = self;
     kj_dataset_facts *facts = &writer->header.facts;
     if (facts->rows == KJ_NO_ROW)
@@ -179,32 +185,26 @@ static bool put_row(void *self, const kj_row *row, const char *name, kj_error *e
     }
     writer->batch.size += size;
     writer->extent_fill += size;
-    facts->rows++;
+    uint32_t id = (uint32_t)facts->rows++;
     facts->nonzeros += row->nnz;
-    return name ? put_name(writer, name, error) : put_no_name(writer, error);
+    uint32_t charges = tag->precursor.charges | (fits ? 0 : KJ_STARTS_EXTENT);
+    return put_name(&writer->names, id, tag->name ? tag->name : "", error) &&
+           put_precursor(writer, id, (kj_stored_precursor){tag->precursor.key, charges, row->id},
+                         error);
 }
 
 kj_sink kj_page_writer_sink(kj_page_writer *writer) {
     return (kj_sink){put_row, writer};
 }
 
-static bool write_names(kj_page_writer *writer, kj_error *error) {
+static bool write_tables(kj_page_writer *writer, kj_error *error) {
     kj_page_header *header = &writer->header;
-    if (!writer->any_name)
-        header->names_bytes = 0;
-    bool spooled = writer->any_name && writer->spool >= 0;
-    if (spooled && !spool_chunk(writer, error))
-        return false;
-    for (uint64_t done = 0; done < header->names_bytes; done += KJ_NAMES_CHUNK) {
-        size_t size = KJ_MIN(header->names_bytes - done, KJ_NAMES_CHUNK);
-        if (spooled && !kj_read_at(writer->spool, writer->chunk, size, done, spool_label, error))
-            return false;
-        header->names_checksum = XXH3_64bits_withSeed(writer->chunk, size, header->names_checksum);
-        if (!kj_write_at(writer->descriptor, writer->chunk, size,
-                         kj_names_offset(&header->facts) + done, writer->label, error))
-            return false;
-    }
-    return true;
+    kj_page_target file = {writer->descriptor, writer->label, &header->facts};
+    header->names_bytes = writer->names.size;
+    return kj_table_spool_write(&writer->names, file, kj_names_offset(&header->facts),
+                                &header->names_checksum, error) &&
+           kj_table_spool_write(&writer->precursors, file, kj_precursors_offset(header),
+                                &header->facts.precursor_hash, error);
 }
 
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,
@@ -216,7 +216,7 @@ bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *his
     if (!pass_batch_on(writer, error) ||
         !kj_write_at(writer->descriptor, writer->map, map_size,
                      kj_page_offset(&header->facts, header->facts.pages), writer->label, error) ||
-        !write_names(writer, error))
+        !write_tables(writer, error))
         return false;
     if (facts)
         *facts = header->facts;

@@ -7,10 +7,12 @@
 typedef struct kj_page_writer kj_page_writer;
 
 /* `descriptor` is an empty file that can seek, and stays the caller's. `label` names it in errors.
- * Names wait in `temporary_folder` (NULL for the default). Both texts must outlive the writer.
+ * Tables wait in `temporary_folder` (NULL for the default). Both texts must outlive the writer.
  * A page size of 0 is the default. */
 kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t page_size,
                                     const char *temporary_folder, kj_error *error);
+
+/* Rows are numbered as they come. The id that each brings is kept as its precursor's `source`. */
 kj_sink kj_page_writer_sink(kj_page_writer *writer);
 
 /* Call it before the first row. If all the pages would take at most `most_bytes`, the rows end up

@@ -10,12 +10,12 @@ typedef struct {
     uint64_t rows;
 } numbering;
 
-static bool put_numbered(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool put_numbered(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     numbering *ids = self;
     if (ids->rows == KJ_NO_ROW)
         return kj_fail(error, "a data set holds at most %u rows", KJ_NO_ROW);
     kj_row numbered = {row->dims, row->weights, row->nnz, (uint32_t)ids->rows++};
-    return ids->next.put(ids->next.self, &numbered, name, error);
+    return ids->next.put(ids->next.self, &numbered, tag, error);
 }
 
 static bool read_page_file(const kj_source *source, kj_sink sink, kj_dataset_history *history,
@@ -39,13 +39,17 @@ static bool read_other_files(const kj_source *source, kj_sink sink, kj_dataset_h
     if (!kj_source_read(source, sink, &summary, error))
         return false;
     *history = (kj_dataset_history){.binned = summary.binned,
+                                    .peptides = summary.peptides,
                                     .preparation = source->preparation,
                                     .columns = summary.columns,
                                     .skipped_scans = summary.skipped_scans,
                                     .skipped_peaks = summary.skipped_peaks,
                                     .skipped_files = summary.skipped_files,
                                     .cut_spectra = summary.cut_spectra,
-                                    .profile_spectra = summary.profile_spectra};
+                                    .profile_spectra = summary.profile_spectra,
+                                    .skipped_proteins = summary.skipped_proteins};
+    if (summary.peptides)
+        kj_digestion_text(&source->preparation.digestion, history->digestion);
     snprintf(history->origin, sizeof history->origin, "%s", summary.format);
     return true;
 }

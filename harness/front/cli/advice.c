@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "datagen/formats/format.h"
+#include "harness/front/cli/shared_options.h"
 
 void kj_advise_on_output(const char *path) {
     static const char *const unwritten[] = {
@@ -31,10 +32,15 @@ static bool may_hold_svmlight(const kj_dataset_history *history) {
            strcmp(history->origin, "mixed") == 0;
 }
 
-static void advise_on_reading(const kj_arguments *arguments, bool spectra, bool svmlight) {
-    static const char *const for_spectra[] = {"bin-width", "bin-offset", "ms-level"};
+static void advise_on_reading(const kj_arguments *arguments, bool spectra, bool svmlight,
+                              bool proteins) {
+    static const char *const for_spectra[] = {"bin-width", "bin-offset",     "ms-level",
+                                              "tolerance", "drop-precursor", "min-intensity",
+                                              "xcorr"};
     for (size_t i = 0; i < KJ_COUNT_OF(for_spectra); i++)
         note_idle(arguments, for_spectra[i], !spectra, "no input holds spectra");
+    for (const kj_option *option = kj_digestion_options.options; option->name; option++)
+        note_idle(arguments, option->name, !proteins, "no input holds proteins");
     note_idle(arguments, "index-base", !svmlight, "no input is an svmlight file");
 }
 
@@ -42,19 +48,22 @@ void kj_advise_on_source(const kj_arguments *arguments, const kj_dataset_history
     bool parsed = false;
     for (size_t i = 0; i < arguments->operand_count; i++)
         parsed |= !kj_is_page_file(arguments->operands[i]);
-    advise_on_reading(arguments, history->binned, parsed && may_hold_svmlight(history));
+    advise_on_reading(arguments, history->binned, parsed && may_hold_svmlight(history),
+                      history->peptides);
 }
 
 void kj_advise_on_pair(const kj_arguments *arguments, const kj_dataset *r, const kj_dataset *s) {
     const kj_dataset *sides[] = {r, s};
     bool spectra = false;
     bool svmlight = false;
+    bool proteins = false;
     for (size_t i = 0; i < KJ_COUNT_OF(sides); i++) {
         const kj_dataset_history *history = &kj_dataset_facts_of(sides[i])->history;
+        proteins |= history->peptides;
         spectra |= history->binned;
         svmlight |= may_hold_svmlight(history) && !kj_is_page_file(kj_dataset_label(sides[i]));
     }
-    advise_on_reading(arguments, spectra, svmlight);
+    advise_on_reading(arguments, spectra, svmlight, proteins);
 }
 
 static void advise_on_recall(const kj_record *record) {

@@ -10,7 +10,7 @@
 
 #include "base/error.h"
 
-enum { KJ_MAX_OPTION_GROUPS = 5 };
+enum { KJ_MAX_OPTION_GROUPS = 6 };
 #define KJ_ANY_NUMBER SIZE_MAX
 
 /* Tables of options end with an entry that has no name. */

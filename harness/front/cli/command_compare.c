@@ -134,6 +134,6 @@ const kj_command kj_command_compare = {
     .most_operands = 4,
     .options = options,
     .groups = {&kj_result_options, &kj_execution_options, &kj_preparation_options,
-               &kj_page_options},
+               &kj_digestion_options, &kj_page_options},
     .run = run,
 };

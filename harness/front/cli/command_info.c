@@ -22,9 +22,17 @@ static void print_history(const kj_dataset_history *history) {
     const kj_preparation *preparation = &history->preparation;
     printf(LABEL "%s%s\n", "source", history->origin,
            history->stand_in ? " (a stand-in, not real spectra)" : "");
-    if (history->binned)
-        printf(LABEL "width %.10g, offset %.10g\n", "bins", preparation->bin_width,
-               preparation->bin_offset);
+    char text[KJ_CLEANING_TEXT_SIZE];
+    if (history->binned && preparation->tolerance.unit)
+        printf(LABEL "for a tolerance of %s\n", "bins",
+               kj_tolerance_text(preparation->tolerance, text));
+    else if (history->binned)
+        printf(LABEL "width %.10g, offset %.10g%s\n", "bins", preparation->bin_width,
+               preparation->bin_offset, preparation->xcorr ? ", for XCorr" : "");
+    if (history->peptides)
+        printf(LABEL "%s\n", "digested with", history->digestion);
+    else if (history->binned && !kj_same_cleaning(preparation, &KJ_PREPARATION_DEFAULT))
+        printf(LABEL "%s\n", "cleaned with", kj_cleaning_text(preparation, text));
     bool chosen_levels = history->binned && preparation->ms_level != KJ_DEFAULT_LEVELS;
     if (chosen_levels && preparation->ms_level == KJ_ALL_LEVELS)
         printf(LABEL "all\n", "MS level");
@@ -60,6 +68,9 @@ static void print_text(const kj_description *found) {
     const kj_dataset_facts *facts = &found->facts;
     print_history(&facts->history);
     printf(LABEL "%" PRIu64 " (%" PRIu64 " empty)\n", "rows", facts->rows, found->empty_rows);
+    if (facts->history.binned)
+        printf(LABEL "%" PRIu64 " rows have one%s\n", "precursors", facts->precursors,
+               facts->history.lacks_precursors ? " (page format 1 keeps none)" : "");
     printf(LABEL "%" PRIu64 " (%" PRIu64 " in use)\n", "dimensions", found->dimensions,
            found->skew.in_use);
     printf(LABEL "%" PRIu64 "\n", "non-zeros", facts->nonzeros);
@@ -118,6 +129,6 @@ const kj_command kj_command_info = {
     .least_operands = 1,
     .most_operands = KJ_ANY_NUMBER,
     .options = options,
-    .groups = {&kj_preparation_options, &kj_page_options},
+    .groups = {&kj_preparation_options, &kj_digestion_options, &kj_page_options},
     .run = run,
 };

@@ -46,7 +46,7 @@ const kj_command kj_command_join = {
     .least_operands = 2,
     .most_operands = 2,
     .options = kj_join_call_options,
-    .groups = {&kj_result_options, &kj_preparation_options, &kj_execution_options,
-               &kj_page_options},
+    .groups = {&kj_result_options, &kj_preparation_options, &kj_digestion_options,
+               &kj_execution_options, &kj_page_options},
     .run = run,
 };

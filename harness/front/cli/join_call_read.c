@@ -19,7 +19,9 @@ const kj_option kj_join_call_options[] = {
      .value = "FILE",
      .help = "by extension: .csv, .mtx, .npz, big-ann ground truth (.gt, .bin, .ibin), or else "
              "TSV; a further .gz compresses it"},
-    {.name = "names", .help = "add the title or scan number of each side"},
+    {.name = "names",
+     .help = "add the title or scan number of each side; with a window or a tolerance, its "
+             "precursor too"},
     {.name = "files", .help = "add the file that each side came from, in a folder or archive"},
     {.name = "stats", .value = "FILE", .help = "write the record of the run, as JSON"},
     {.name = "count-unpruned",

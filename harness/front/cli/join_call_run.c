@@ -31,6 +31,11 @@ static bool put_showing_progress(void *self, uint32_t r, const kj_neighbour *nei
     return run->writer.put(run->writer.self, r, neighbours, count, error);
 }
 
+/* Other joins keep the columns that programs have been written against. */
+static bool is_search(const join_run *run) {
+    return run->call->settings.window.unit || kj_dataset_facts_of(run->r)->history.spread;
+}
+
 static bool join_into_output(join_run *run, kj_join_runner *runner, void *self, kj_error *error) {
     const kj_join_call *call = run->call;
     kj_result_layout layout = {.format = kj_result_format_of(call->output_path),
@@ -38,6 +43,7 @@ static bool join_into_output(join_run *run, kj_join_runner *runner, void *self, 
                                .s = run->s,
                                .k = call->settings.k,
                                .names = call->names,
+                               .precursors = call->names && is_search(run),
                                .files = call->inputs.keep_files,
                                .temporary_folder = call->inputs.temporary_folder};
     kj_result_writer *writer =

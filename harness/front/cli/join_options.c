@@ -10,6 +10,9 @@ static const kj_option result_options[] = {
      .value = "X",
      .help = "leave out neighbours that score less, by more than 5 parts in 10 million"},
     {.name = "exclude-self", .help = "row i of S is no neighbour of row i of R"},
+    {.name = "precursor-window",
+     .value = "WIDTH",
+     .help = "only rows whose precursor is this near, such as 0.5Da or 20ppm (none)"},
     {0},
 };
 
@@ -33,6 +36,7 @@ const kj_option_group kj_execution_options = {"How it runs", execution_options};
 
 bool kj_read_join_settings(const kj_arguments *arguments, kj_join_settings *settings,
                            kj_error *error) {
+    settings->temporary_folder = kj_option_text(arguments, "temp-dir");
     for (size_t i = 0; i < arguments->given_count; i++) {
         const kj_given_option *given = &arguments->given[i];
         if (kj_join_has_setting(given->option->name) &&

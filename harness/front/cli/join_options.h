@@ -5,7 +5,7 @@
 #include "harness/engine/join/settings.h"
 #include "harness/front/cli/command.h"
 
-/* -k, --min-score, --exclude-self */
+/* -k, --min-score, --exclude-self, --precursor-window */
 extern const kj_option_group kj_result_options;
 
 /* --threads, --buffer, --r-share, --disk, --direct, --events */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/resources.h"
+#include "harness/engine/join/result_order.h"
 #include "harness/engine/mpi/protocol.h"
 #include "harness/front/cli/join_call.h"
 #include "harness/front/cli/join_options.h"
@@ -72,7 +73,11 @@ static bool deal_and_work(void *self, const kj_dataset *r, const kj_dataset *s,
     errno = pthread_create(&worker, NULL, work, &job);
     if (errno != 0)
         return kj_fail_errno(error, NULL, "start a thread");
-    if (!kj_deal_blocks(size_of(MPI_COMM_WORLD), inputs->temporary_folder, results, record, error))
+    kj_result_order order;
+    bool dealt =
+        kj_deal_blocks(size_of(MPI_COMM_WORLD), inputs->temporary_folder,
+                       kj_result_order_start(&order, &job.settings, results), record, error);
+    if (!kj_result_order_finish(&order, dealt, error))
         end_job(error);
     pthread_join(worker, NULL);
     MPI_Finalize();
@@ -119,8 +124,8 @@ static const kj_command join_command = {
     .least_operands = 2,
     .most_operands = 2,
     .options = kj_join_call_options,
-    .groups = {&kj_result_options, &kj_preparation_options, &kj_execution_options,
-               &kj_page_options},
+    .groups = {&kj_result_options, &kj_preparation_options, &kj_digestion_options,
+               &kj_execution_options, &kj_page_options},
     .run = run,
 };
 

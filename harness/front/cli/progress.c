@@ -90,14 +90,14 @@ void kj_progress_clear(kj_progress *progress) {
     progress->drawn = false;
 }
 
-static bool count_row(void *self, const kj_row *row, const char *name, kj_error *error) {
+static bool count_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     kj_row_progress *rows = self;
     if (row->id % ROWS_BETWEEN_UPDATES == 0) {
         double share_done = rows->expected_rows ? row->id / (double)rows->expected_rows : 0;
         kj_progress_update(&rows->progress, share_done, "%s: %u rows", rows->label, row->id);
     }
     rows->rows++;
-    return rows->next.put(rows->next.self, row, name, error);
+    return rows->next.put(rows->next.self, row, tag, error);
 }
 
 kj_sink kj_row_progress_sink(kj_row_progress *rows) {

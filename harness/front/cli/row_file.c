@@ -63,6 +63,9 @@ static void note_outcome(const row_file *file, bool paged) {
                 file->path);
     if (file->history.skipped_files)
         kj_note("left out %" PRIu64 " file(s) that hold no data", file->history.skipped_files);
+    if (file->history.skipped_proteins)
+        kj_note("left out %" PRIu64 " protein(s) that are named as decoys",
+                file->history.skipped_proteins);
     if (file->history.cut_spectra)
         kj_note(
             "%" PRIu64

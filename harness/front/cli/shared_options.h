@@ -6,12 +6,15 @@
 #include "harness/front/cli/command.h"
 
 #define KJ_INPUT_HELP                                                                              \
-    "An input is a page file (.kjp); an MS2, MGF, MSP, MassBank, mzML, mzXML, Matrix Market, "     \
+    "An input is a page file (.kjp); an MS2, MGF, MSP, MassBank, mzML, mzXML, FASTA, Matrix "      \
+    "Market, "                                                                                     \
     "svmlight, .npz or .csr file, plain or gzip; a folder or tar archive of those; or - for "      \
     "standard input. Several inputs form one data set, in the order given."
 
-/* --bin-width, --bin-offset, --index-base, --ms-level, --top-peaks, --sqrt, --metric */
-extern const kj_option_group kj_preparation_options;
+/* The keys of kj_preparation_set: those for FASTA files are the second group. */
+extern const kj_option_group kj_preparation_options, kj_digestion_options;
+
+bool kj_any_option_given(const kj_arguments *arguments, const kj_option_group *group);
 
 /* --page-size, --temp-dir */
 extern const kj_option_group kj_page_options;
@@ -19,6 +22,10 @@ extern const kj_option_group kj_page_options;
 /* The paper's defaults, changed by the options given. */
 bool kj_read_preparation(const kj_arguments *arguments, kj_preparation *preparation,
                          kj_error *error);
+
+/* The same from other defaults. */
+bool kj_amend_preparation(const kj_arguments *arguments, kj_preparation *preparation,
+                          kj_error *error);
 
 /* 0 if --page-size was not given. */
 bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error);

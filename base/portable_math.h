@@ -1,7 +1,7 @@
 /* exp and log from the four basic operations, which every machine rounds alike. The C library's
  * may differ in the last bit between versions and processors, and generated data must not. */
-#ifndef KJ_GENERATORS_PORTABLE_MATH_H
-#define KJ_GENERATORS_PORTABLE_MATH_H
+#ifndef KJ_BASE_PORTABLE_MATH_H
+#define KJ_BASE_PORTABLE_MATH_H
 
 #include <math.h>
 #include <stdint.h>

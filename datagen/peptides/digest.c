@@ -1,0 +1,235 @@
+#include "datagen/peptides/digest.h"
+
+#include <string.h>
+
+#include "datagen/peptides/cleavage.h"
+
+typedef struct {
+    char *bytes;
+    size_t used, capacity;
+} text_buffer;
+
+/* A decoy has its target's residues, so all that bears on a peptide has one mass. */
+typedef struct {
+    double mass;
+    text_buffer records;
+    const kj_piece **pieces; /* into those, once they are complete */
+    size_t count, capacity;
+} isobars;
+
+struct kj_digest {
+    kj_digestion digestion;
+    kj_fixed_shifts fixed;
+    kj_peptidoform_sink sink;
+    kj_record_sorter pieces;
+    text_buffer accessions;
+    size_t *accession_starts;
+    size_t protein_count, protein_capacity;
+    isobars group;
+    text_buffer proteins; /* of the form at hand */
+    kj_peptidoform form;
+};
+
+static bool append(text_buffer *text, const void *bytes, size_t size, kj_error *error) {
+    if (!kj_reserve(&text->bytes, &text->capacity, text->used + size + 1, 1, error))
+        return false;
+    memcpy(text->bytes + text->used, bytes, size);
+    text->used += size;
+    return true;
+}
+
+kj_digest *kj_digest_open(const kj_digestion *digestion, kj_peptidoform_sink sink,
+                          size_t most_bytes, const char *temporary_folder, kj_error *error) {
+    kj_digest *digest = kj_allocate(1, sizeof *digest, error);
+    if (digest) {
+        digest->digestion = *digestion;
+        digest->fixed = kj_fixed_shifts_of(digestion);
+        digest->sink = sink;
+        digest->pieces = kj_record_sorter_make(most_bytes, temporary_folder);
+    }
+    return digest;
+}
+
+void kj_digest_close(kj_digest *digest) {
+    if (!digest)
+        return;
+    kj_record_sorter_release(&digest->pieces);
+    free(digest->accessions.bytes);
+    free(digest->accession_starts);
+    free(digest->group.records.bytes);
+    free(digest->group.pieces);
+    free(digest->proteins.bytes);
+    free(digest);
+}
+
+bool kj_digest_add(kj_digest *digest, const char *accession, const char *residues, size_t length,
+                   kj_error *error) {
+    size_t protein = digest->protein_count;
+    if (protein == UINT32_MAX)
+        return kj_fail(error, "a database holds at most %u proteins", UINT32_MAX);
+    if (!kj_reserve(&digest->accession_starts, &digest->protein_capacity, protein + 1,
+                    sizeof(size_t), error))
+        return false;
+    digest->accession_starts[digest->protein_count++] = digest->accessions.used;
+    kj_cleavage how = {&digest->digestion, digest->sink, &digest->pieces};
+    return append(&digest->accessions, accession, strlen(accession) + 1, error) &&
+           kj_cleave(&how, (uint32_t)protein, residues, length, error);
+}
+
+static int as_weighed(char residue) {
+    return residue == 'I' || residue == 'J' ? 'L' : residue;
+}
+
+/* `residues` stands in for those of `a`. */
+static int compare_peptides(const kj_piece *a, const char *residues, const kj_piece *b) {
+    if (a->length != b->length)
+        return a->length - b->length;
+    for (size_t i = 0; i < a->length; i++)
+        if (as_weighed(residues[i]) != as_weighed(b->residues[i]))
+            return as_weighed(residues[i]) - as_weighed(b->residues[i]);
+    return memcmp(a->counts, b->counts, sizeof a->counts);
+}
+
+/* Records lie in the order of the proteins. */
+static int by_peptide_then_protein(const void *first, const void *second) {
+    const kj_piece *a = *(const kj_piece *const *)first;
+    const kj_piece *b = *(const kj_piece *const *)second;
+    int order = compare_peptides(a, a->residues, b);
+    return order != 0 ? order : (a > b) - (a < b);
+}
+
+static bool is_target(const isobars *group, const kj_piece *like, const char *residues) {
+    for (size_t low = 0, high = group->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        int order = compare_peptides(like, residues, group->pieces[middle]);
+        if (order == 0)
+            return true;
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return false;
+}
+
+static bool list_proteins(kj_digest *digest, const kj_piece **pieces, size_t count,
+                          kj_error *error) {
+    text_buffer *list = &digest->proteins;
+    size_t prefix_bytes = digest->form.decoy ? strlen(KJ_DECOY_PREFIX) : 0;
+    list->used = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0 && pieces[i]->protein == pieces[i - 1]->protein)
+            continue;
+        const char *name = digest->accessions.bytes + digest->accession_starts[pieces[i]->protein];
+        if (!append(list, KJ_DECOY_PREFIX, prefix_bytes, error) ||
+            !append(list, name, strlen(name) + 1, error))
+            return false;
+        list->bytes[list->used - 1] = ';';
+    }
+    list->bytes[list->used - 1] = '\0';
+    digest->form.proteins = list->bytes;
+    return true;
+}
+
+/* Puts the form once for every way to place the `left` modifications from residue `first` on. */
+static bool put_placements(kj_digest *digest, uint8_t left[KJ_MOST_KINDS_OF_MODIFICATION],
+                           unsigned count, size_t first, kj_error *error) {
+    kj_peptidoform *form = &digest->form;
+    if (count == 0)
+        return digest->sink.put(digest->sink.self, form, error);
+    for (size_t at = first; at < form->length; at++) {
+        for (size_t kind = 0; kind < KJ_MOST_KINDS_OF_MODIFICATION; kind++) {
+            kj_modification one = digest->digestion.variable[kind];
+            if (left[kind] == 0 || !(one.sites & kj_residue_bit(form->residues[at])))
+                continue;
+            left[kind]--;
+            form->shifts[at] += one.shift;
+            bool ok = put_placements(digest, left, count - 1, at + 1, error);
+            form->shifts[at] -= one.shift;
+            left[kind]++;
+            if (!ok)
+                return false;
+        }
+    }
+    return true;
+}
+
+/* The form has its residues. */
+static bool put_sequence(kj_digest *digest, const kj_piece **pieces, size_t count,
+                         kj_error *error) {
+    kj_peptidoform *form = &digest->form;
+    for (size_t i = 0; i < form->length; i++)
+        form->shifts[i] = digest->fixed.by_letter[form->residues[i] - 'A'];
+    form->shifts[0] += digest->fixed.n_terminus;
+    form->shifts[form->length - 1] += digest->fixed.c_terminus;
+    uint8_t left[KJ_MOST_KINDS_OF_MODIFICATION];
+    form->modified = 0;
+    for (size_t kind = 0; kind < KJ_MOST_KINDS_OF_MODIFICATION; kind++)
+        form->modified += left[kind] = pieces[0]->counts[kind];
+    return list_proteins(digest, pieces, count, error) &&
+           put_placements(digest, left, form->modified, 0, error);
+}
+
+/* `pieces` are the occurrences of one peptide. */
+static bool put_peptide(kj_digest *digest, const kj_piece **pieces, size_t count, kj_error *error) {
+    const kj_piece *piece = pieces[0];
+    kj_peptidoform *form = &digest->form;
+    size_t length = form->length = piece->length;
+    memcpy(form->residues, piece->residues, length);
+    form->residues[length] = '\0';
+    form->mass = (int64_t)digest->group.mass;
+    form->before = piece->before;
+    form->after = piece->after;
+    form->missed_cleavages = piece->missed_cleavages;
+    form->decoy = false;
+    if (!put_sequence(digest, pieces, count, error))
+        return false;
+    if (!digest->digestion.decoys)
+        return true;
+    const kj_enzyme *enzyme = kj_enzyme_of(&digest->digestion);
+    size_t first = enzyme && *enzyme->before;
+    for (size_t i = 0; i + 1 < length; i++)
+        form->residues[first + i] = piece->residues[first + length - 2 - i];
+    form->decoy = true;
+    return is_target(&digest->group, piece, form->residues) ||
+           put_sequence(digest, pieces, count, error);
+}
+
+static bool put_group(kj_digest *digest, kj_error *error) {
+    isobars *group = &digest->group;
+    if (group->count == 0)
+        return true;
+    if (!kj_reserve(&group->pieces, &group->capacity, group->count, sizeof(kj_piece *), error))
+        return false;
+    const kj_piece **pieces = group->pieces;
+    for (size_t i = 0, at = 0; i < group->count; i++) {
+        pieces[i] = (const void *)(group->records.bytes + at);
+        at += kj_padded_record_size(sizeof(kj_piece) + pieces[i]->length);
+    }
+    qsort(pieces, group->count, sizeof(kj_piece *), by_peptide_then_protein);
+    for (size_t first = 0, end = 1; first < group->count; first = end++) {
+        while (end < group->count &&
+               compare_peptides(pieces[first], pieces[first]->residues, pieces[end]) == 0)
+            end++;
+        if (!put_peptide(digest, pieces + first, end - first, error))
+            return false;
+    }
+    group->count = group->records.used = 0;
+    return true;
+}
+
+static bool take_piece(void *self, double mass, const void *bytes, size_t size, kj_error *error) {
+    kj_digest *digest = self;
+    isobars *group = &digest->group;
+    if (mass != group->mass && !put_group(digest, error))
+        return false;
+    group->mass = mass;
+    group->count++;
+    group->records.used = kj_padded_record_size(group->records.used);
+    return append(&group->records, bytes, size, error);
+}
+
+bool kj_digest_finish(kj_digest *digest, kj_error *error) {
+    return kj_record_sorter_finish(&digest->pieces, (kj_record_sink){take_piece, digest}, error) &&
+           put_group(digest, error);
+}

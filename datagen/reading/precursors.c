@@ -1,0 +1,81 @@
+#include "datagen/reading/precursors.h"
+
+#include <string.h>
+
+#include "datagen/reading/text.h"
+
+static const double MOST_MASS = 1e9;
+
+double kj_mass_in(const char *text) {
+    double mass = 0;
+    text += strspn(text, " \t\r\n\"'[(");
+    size_t digits = strspn(text, "0123456789");
+    bool comma = text[digits] == ',' && kj_is_digit(text[digits + 1]) &&
+                 text[digits + 1 + strspn(text + digits + 1, "0123456789")] != '.';
+    const char *end = kj_number_scan(text, comma ? ',' : '.', &mass);
+    return end && mass > 0 && mass < MOST_MASS ? mass : 0;
+}
+
+uint32_t kj_charges_in(const char *text) {
+    uint32_t charges = 0;
+    for (uint64_t charge;;) {
+        text += strspn(text, " \t\"'[(+-,;");
+        const char *after_and = kj_text_after(text, "and");
+        text = kj_whole_scan(after_and ? after_and + strspn(after_and, "+-") : text, &charge);
+        if (!text)
+            return charges;
+        if (*text == '.')
+            text += 1 + strspn(text + 1, "0");
+        if (charge >= 1 && charge <= KJ_MOST_CHARGE)
+            charges |= 1U << charge;
+    }
+}
+
+uint64_t kj_scan_number_in(const char *title) {
+    static const char *const keys[] = {"scan=", "scans=", "scanId=", "spectrum=", "scans: "};
+    uint64_t number = 0;
+    for (size_t i = 0; i < KJ_COUNT_OF(keys); i++) {
+        const char *key = strcasestr(title, keys[i]);
+        if (key && kj_whole_scan(key + strlen(keys[i]), &number))
+            return number;
+    }
+    return kj_whole_read(title, &number) ? number : 0;
+}
+
+/* NIST's and SpectraST's peptides are named SEQUENCE/CHARGE, and their comments hold Parent=M/Z. */
+static void note_library_fields(kj_precursor *precursor, const char *line, char separator) {
+    const char *name = kj_text_value_of(line, "name", separator);
+    const char *slash = name ? name + strcspn(name, "/ ") : NULL;
+    if (slash && *slash == '/' && *name >= 'A' && *name <= 'Z' && precursor->charges == 0 &&
+        kj_is_digit(slash[1]) && strchr("_", slash[2]))
+        precursor->charges = kj_charges_in((char[]){slash[1], '\0'});
+    const char *parent = kj_text_after(line, "comment") ? strstr(line, "Parent=") : NULL;
+    if (parent && precursor->key == 0)
+        precursor->key = kj_mass_in(parent + strlen("Parent="));
+}
+
+void kj_origin_note(kj_spectrum_origin *origin, const char *line, char separator) {
+    static const char *const mass_keys[] = {"pep mass", "precursor mz", "precursor m/z"};
+    kj_precursor *precursor = &origin->precursor;
+    const char *value;
+    for (size_t i = 0; i < KJ_COUNT_OF(mass_keys); i++)
+        if ((value = kj_text_value_of(line, mass_keys[i], separator)) && kj_mass_in(value) > 0)
+            precursor->key = kj_mass_in(value);
+    if ((value = kj_text_value_of(line, "charge", separator)) ||
+        (value = kj_text_value_of(line, "precursor charge", separator)))
+        precursor->charges = kj_charges_in(value);
+    if ((value = kj_text_value_of(line, "scans", separator)) &&
+        !kj_whole_scan(value, &origin->scan))
+        origin->scan = 0;
+    if (separator == ':')
+        note_library_fields(precursor, line, separator);
+}
+
+void kj_origin_complete(kj_spectrum_origin *origin, const kj_spectrum_origin *other) {
+    if (origin->precursor.key == 0)
+        origin->precursor.key = other->precursor.key;
+    if (origin->precursor.charges == 0)
+        origin->precursor.charges = other->precursor.charges;
+    if (origin->scan == 0)
+        origin->scan = other->scan;
+}

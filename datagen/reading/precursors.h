@@ -1,0 +1,22 @@
+/* What files say of a spectrum's precursor. Text that is no such value states nothing. */
+#ifndef KJ_DATAGEN_READING_PRECURSORS_H
+#define KJ_DATAGEN_READING_PRECURSORS_H
+
+#include "datagen/spectrum.h"
+
+/* The number that `text` starts with, with a decimal point or comma, or 0. */
+double kj_mass_in(const char *text);
+
+/* Reads such as "2", "2+", "-1", "2+ and 3+" or "2,3", as kj_precursor.charges. */
+uint32_t kj_charges_in(const char *text);
+
+/* The number after scan=, spectrum= or their like in a title, or the whole title; or 0. */
+uint64_t kj_scan_number_in(const char *title);
+
+/* Takes note of a line `key separator value`, if writers use its key for one of those. */
+void kj_origin_note(kj_spectrum_origin *origin, const char *line, char separator);
+
+/* Gives `origin` what it lacks and `other` has. */
+void kj_origin_complete(kj_spectrum_origin *origin, const kj_spectrum_origin *other);
+
+#endif

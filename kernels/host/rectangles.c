@@ -1,0 +1,106 @@
+#include "kernels/host/rectangles.h"
+
+#include "base/memory.h"
+#include "kernels/host/cover.h"
+
+/* Sorts as a number, by id. */
+typedef uint64_t id_and_position;
+
+typedef struct {
+    id_and_position *order;
+    kj_row *rows;
+    size_t count, order_capacity, row_capacity;
+} gathered;
+
+typedef struct {
+    kj_instance *instance;
+    const char *name;
+    kj_block r, s;
+    kj_topk *sets;
+    gathered of_r, of_s;
+    kj_topk *own_sets;
+    kj_neighbour *heaps;
+    size_t set_capacity, heap_capacity;
+    kj_error *error;
+} windowed_join;
+
+static int by_rising_number(const void *first, const void *second) {
+    id_and_position a = *(const id_and_position *)first;
+    id_and_position b = *(const id_and_position *)second;
+    return (a > b) - (a < b);
+}
+
+static bool gather(gathered *into, kj_block from, kj_span first, kj_span second, kj_error *error) {
+    size_t count = (size_t)kj_span_length(first) + kj_span_length(second);
+    if (!kj_reserve(&into->order, &into->order_capacity, count, sizeof *into->order, error) ||
+        !kj_reserve(&into->rows, &into->row_capacity, count, sizeof *into->rows, error))
+        return false;
+    bool ascending = true;
+    for (size_t i = 0; i < count; i++) {
+        size_t at = i < kj_span_length(first) ? first.first + i : second.end - (count - i);
+        into->order[i] = (uint64_t)from.rows[at].id << 32 | at;
+        ascending &= i == 0 || into->order[i - 1] < into->order[i];
+    }
+    if (!ascending)
+        qsort(into->order, count, sizeof *into->order, by_rising_number);
+    for (size_t i = 0; i < count; i++)
+        into->rows[i] = from.rows[(uint32_t)into->order[i]];
+    into->count = count;
+    return true;
+}
+
+/* A full set still admits a tie with its worst member, from a lower id. */
+static bool empty_own_sets(windowed_join *join, uint32_t k) {
+    size_t count = join->of_r.count;
+    if (!kj_reserve(&join->own_sets, &join->set_capacity, count, sizeof(kj_topk), join->error) ||
+        !kj_reserve(&join->heaps, &join->heap_capacity, count * k, sizeof(kj_neighbour),
+                    join->error))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const kj_topk *set = &join->sets[(uint32_t)join->of_r.order[i]];
+        join->own_sets[i] = kj_topk_empty(join->heaps + i * k, k, set->prune_score, set->excluded);
+        if (set->count < k)
+            join->own_sets[i].prune_score = set->prune_score;
+    }
+    return true;
+}
+
+static bool merge_own_sets(const windowed_join *join, uint32_t k) {
+    for (size_t i = 0; i < join->of_r.count; i++) {
+        const kj_topk *own = &join->own_sets[i];
+        if (own->heap != join->heaps + i * k || own->count > k)
+            return kj_fail(join->error, "kernel %s damaged a top-k set; use only kj_topk_offer",
+                           join->name);
+        for (size_t member = 0; member < own->count; member++)
+            kj_topk_offer(&join->sets[(uint32_t)join->of_r.order[i]], own->heap[member].id,
+                          own->heap[member].score);
+    }
+    return true;
+}
+
+static bool join_rectangle(void *self, const kj_rectangle *rectangle) {
+    windowed_join *join = self;
+    kj_error *error = join->error;
+    uint32_t k = join->sets->capacity;
+    return gather(&join->of_r, join->r, rectangle->rows, (kj_span){0}, error) &&
+           gather(&join->of_s, join->s, rectangle->below, rectangle->above, error) &&
+           empty_own_sets(join, k) &&
+           kj_instance_begin(join->instance, (kj_block){join->of_r.rows, join->of_r.count},
+                             join->own_sets, error) &&
+           kj_instance_join(join->instance, (kj_block){join->of_s.rows, join->of_s.count}, error) &&
+           kj_instance_finish(join->instance, error) && merge_own_sets(join, k);
+}
+
+bool kj_join_by_rectangles(kj_instance *instance, const char *name, kj_block r, kj_block s,
+                           const kj_span *spans, kj_topk *sets, kj_error *error) {
+    windowed_join join = {
+        .instance = instance, .name = name, .r = r, .s = s, .sets = sets, .error = error};
+    bool ok = kj_cover_rows(&(kj_cover){spans, 1, 1, join_rectangle, &join}, r.count);
+    free(join.of_r.order);
+    free(join.of_r.rows);
+    free(join.of_s.order);
+    free(join.of_s.rows);
+    free(join.own_sets);
+    free(join.heaps);
+    return ok;
+}
