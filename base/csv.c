@@ -184,3 +184,12 @@ size_t kj_csv_column(const kj_csv *csv, const char *name) {
 const char *kj_csv_cell(const kj_csv *csv, size_t row, size_t column) {
     return column == KJ_CSV_NO_COLUMN ? "" : csv->cells[(row + 1) * csv->column_count + column];
 }
+
+void kj_tsv_write_cell(FILE *stream, const char *text) {
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (*c < ' ' || *c == 0x7F)
+            putc_unlocked(' ', stream);
+        else
+            putc_unlocked(*c == '"' ? '\'' : *c, stream);
+    }
+}

@@ -42,4 +42,7 @@ size_t kj_csv_column(const kj_csv *csv, const char *name);
 /* Rows count from 0, after the header. KJ_CSV_NO_COLUMN gives "". */
 const char *kj_csv_cell(const kj_csv *csv, size_t row, size_t column);
 
+/* Readers of TSV disagree about quoting and escapes, so nothing is written that needs either. */
+void kj_tsv_write_cell(FILE *stream, const char *text);
+
 #endif

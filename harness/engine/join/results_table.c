@@ -23,22 +23,12 @@ static bool write_header(kj_result_writer *writer, kj_error *error) {
     return true;
 }
 
-/* Readers of TSV disagree about quoting and escapes, so nothing is written that needs either. */
-static void write_tsv_text(FILE *stream, const char *text) {
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        if (*c < ' ' || *c == 0x7F)
-            putc_unlocked(' ', stream);
-        else
-            putc_unlocked(*c == '"' ? '\'' : *c, stream);
-    }
-}
-
 static void write_text(kj_result_writer *writer, const char *text) {
     putc_unlocked(separator_of(writer), writer->stream);
     if (writer->layout.format == KJ_RESULTS_CSV)
         kj_csv_write_cell(writer->stream, text);
     else
-        write_tsv_text(writer->stream, text);
+        kj_tsv_write_cell(writer->stream, text);
 }
 
 /* A row without a name goes by its id. */

@@ -41,7 +41,7 @@ static const kj_option digestion_options[] = {
 
 const kj_option_group kj_digestion_options = {"Digesting proteins", digestion_options};
 
-bool kj_any_option_given(const kj_arguments *arguments, const kj_option_group *group) {
+static bool any_option_given(const kj_arguments *arguments, const kj_option_group *group) {
     for (const kj_option *option = group->options; option->name; option++)
         if (kj_option_given(arguments, option->name))
             return true;
@@ -82,24 +82,37 @@ bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_er
            kj_option_blame("page-size", error);
 }
 
+static bool read_history(const char *path, kj_dataset_history *history, kj_error *error) {
+    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
+    kj_dataset *dataset = kj_dataset_open(&source, 0, error);
+    if (!dataset)
+        return false;
+    *history = kj_dataset_facts_of(dataset)->history;
+    kj_dataset_close(dataset);
+    return true;
+}
+
+bool kj_check_digestion(const kj_arguments *arguments, const char *path, const kj_digestion *wanted,
+                        kj_error *error) {
+    kj_dataset_history history;
+    return !kj_is_page_file(path) || !any_option_given(arguments, &kj_digestion_options) ||
+           (read_history(path, &history, error) &&
+            kj_history_require_digestion(&history, wanted, path, error));
+}
+
 /* Storage cannot tell a default from an option that spells the default out, but a user who spells
  * it out means it. */
 bool kj_check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
                         const kj_preparation *wanted, kj_error *error) {
     if (!kj_is_page_file(path))
         return true;
-    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
-    kj_dataset *dataset = kj_dataset_open(&source, 0, error);
-    if (!dataset)
+    kj_dataset_history history;
+    if (!read_history(path, &history, error) ||
+        !kj_check_digestion(arguments, path, &wanted->digestion, error))
         return false;
-    kj_dataset_history history = kj_dataset_facts_of(dataset)->history;
-    kj_dataset_close(dataset);
     if (kj_option_given(arguments, "bin-width") || kj_option_given(arguments, "bin-offset"))
         if (!kj_history_require_bins(&history, wanted, path, error))
             return false;
-    if (kj_any_option_given(arguments, &kj_digestion_options) &&
-        !kj_history_require_digestion(&history, &wanted->digestion, path, error))
-        return false;
     char steps[KJ_STEPS_TEXT_SIZE];
     bool asked = kj_preparation_changes_rows(wanted) || kj_option_given(arguments, "metric");
     if (!quiet && asked && kj_preparation_changes_rows(&history.preparation))

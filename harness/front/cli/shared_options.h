@@ -14,8 +14,6 @@
 /* The keys of kj_preparation_set: those for FASTA files are the second group. */
 extern const kj_option_group kj_preparation_options, kj_digestion_options;
 
-bool kj_any_option_given(const kj_arguments *arguments, const kj_option_group *group);
-
 /* --page-size, --temp-dir */
 extern const kj_option_group kj_page_options;
 
@@ -30,8 +28,12 @@ bool kj_amend_preparation(const kj_arguments *arguments, kj_preparation *prepara
 /* 0 if --page-size was not given. */
 bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error);
 
-/* If `path` is a page file, refuses bins that the call spells out and the file does not have.
- * Unless `quiet`, notes preparation that the file has had already. */
+/* If `path` is a page file of peptides and the call has options of digestion, refuses another. */
+bool kj_check_digestion(const kj_arguments *arguments, const char *path, const kj_digestion *wanted,
+                        kj_error *error);
+
+/* If `path` is a page file, does that, and refuses bins that the call spells out and the file does
+ * not have. Unless `quiet`, notes preparation that the file has had already. */
 bool kj_check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
                         const kj_preparation *wanted, kj_error *error);
 

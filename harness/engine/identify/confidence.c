@@ -1,0 +1,114 @@
+#include "harness/engine/identify/confidence.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+
+/* The best few may be the true peptide and its relatives, so they count only as reaching the next.
+ */
+enum { CENSORED = 5 };
+
+/* Few scores say little of the tail, so a usual XCorr scale counts like a few more. */
+static const double USUAL_SCALE = 0.15, USUAL_SCALE_WEIGHT = 5;
+
+/* A match that one spectrum in 100 would get by chance, or fewer, is clearly true. */
+static const double CLEAR_SIGNIFICANCE = 2;
+
+/* Clear matches are diluted with so many others, and with this share, so that a few of them teach
+ * little, and no trait rules a match out. */
+static const double DILUTION = 10, DILUTING_SHARE = 0.05;
+
+enum { MISSED, MODIFIED, CHARGE, ISOTOPE, MASS_ERROR, TRAITS };
+enum { ERROR_STEPS = 6, MOST_CLASSES = 2 * ERROR_STEPS + 1 };
+
+void kj_tail_add(kj_score_tail *tail, const kj_neighbour *neighbours, size_t count) {
+    kj_score_tail merged = {.count = KJ_MIN(tail->count + count, KJ_TAIL_SCORES)};
+    for (size_t i = 0, old = 0, added = 0; i < merged.count; i++) {
+        bool take_old =
+            added == count || (old < tail->count && tail->scores[old] >= neighbours[added].score);
+        merged.scores[i] = take_old ? tail->scores[old++] : (float)neighbours[added++].score;
+    }
+    *tail = merged;
+}
+
+double kj_significance(const kj_score_tail *tail, double xcorr) {
+    bool full = tail->count == KJ_TAIL_SCORES;
+    size_t above = tail->count - full;
+    double foot = full ? tail->scores[above] : 0;
+    size_t censored = KJ_MIN(above, CENSORED);
+    double excess = USUAL_SCALE * USUAL_SCALE_WEIGHT;
+    for (size_t i = 0; above > censored && i < above; i++)
+        excess += tail->scores[KJ_MAX(i, censored)] - foot;
+    double scale = excess / ((double)(above - censored) + USUAL_SCALE_WEIGHT);
+    return (xcorr - foot) / scale / M_LN10 - log10((double)KJ_MAX(above, 1));
+}
+
+static size_t class_of(const kj_match *match, size_t trait, kj_tolerance window) {
+    double error = ERROR_STEPS * match->mass_error / kj_reach_at(window, match->ion.mass);
+    const double classes[TRAITS] = {
+        [MISSED] = KJ_MIN(match->missed_cleavages, 2),
+        [MODIFIED] = KJ_MIN(match->modified, 2),
+        [CHARGE] = KJ_MIN(match->ion.charge, 4),
+        [ISOTOPE] = match->isotope,
+        [MASS_ERROR] = round(fmax(fmin(error, ERROR_STEPS), -ERROR_STEPS)) + ERROR_STEPS};
+    return (size_t)classes[trait];
+}
+
+static void weigh_trait(kj_match *matches, size_t count, size_t trait, kj_tolerance window) {
+    double clear[MOST_CLASSES] = {0};
+    double others[MOST_CLASSES] = {0};
+    double all_clear = 0;
+    for (const kj_match *match = matches; match < matches + count; match++) {
+        bool is_clear = match->significance >= CLEAR_SIGNIFICANCE;
+        (is_clear ? clear : others)[class_of(match, trait, window)]++;
+        all_clear += is_clear;
+    }
+    double dilution = DILUTION + DILUTING_SHARE * all_clear;
+    for (kj_match *match = matches; match < matches + count; match++) {
+        size_t own = class_of(match, trait, window);
+        double overall = (clear[own] + others[own]) / (double)count;
+        double by_chance =
+            (others[own] + DILUTION * overall) / ((double)count - all_clear + DILUTION);
+        match->score += log10((clear[own] / by_chance + dilution) / (all_clear + dilution));
+    }
+}
+
+void kj_score_matches(kj_match *matches, size_t count, kj_tolerance window) {
+    for (size_t i = 0; i < count; i++)
+        matches[i].score = matches[i].significance;
+    for (size_t trait = 0; trait < TRAITS; trait++)
+        weigh_trait(matches, count, trait, window);
+    for (size_t i = 0; i < count; i++) /* as written, so that a reader finds the same ties */
+        matches[i].score = round(matches[i].score * 1e6) / 1e6;
+}
+
+int kj_compare_matches(const kj_match *a, const kj_match *b) {
+    if (a->score != b->score)
+        return a->score > b->score ? -1 : 1;
+    if (a->decoy != b->decoy)
+        return a->decoy ? -1 : 1;
+    if (a->spectrum != b->spectrum)
+        return a->spectrum < b->spectrum ? -1 : 1;
+    if (a->ion.charge != b->ion.charge)
+        return a->ion.charge < b->ion.charge ? -1 : 1;
+    return (a->ion.mass > b->ion.mass) - (a->ion.mass < b->ion.mass);
+}
+
+static int best_first(const void *a, const void *b) {
+    return kj_compare_matches(a, b);
+}
+
+void kj_assign_q_values(kj_match *matches, size_t count) {
+    qsort(matches, count, sizeof *matches, best_first);
+    double decoys = 0;
+    for (size_t i = 0; i < count; i++)
+        decoys += matches[i].decoy;
+    double least = 1;
+    for (size_t end = count; end > 0; end--) {
+        bool is_cut = end == count || matches[end].score != matches[end - 1].score;
+        if (is_cut && decoys < (double)end)
+            least = fmin(least, (decoys + 1) / ((double)end - decoys));
+        matches[end - 1].q_value = least;
+        decoys -= matches[end - 1].decoy;
+    }
+}
