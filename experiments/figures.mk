@@ -1,7 +1,7 @@
-# The paper's four figures. A second call resumes; after a rebuild, the old runs move to earlier/.
+# The paper's four figures, and one of the search that it poses. A second call resumes; after a rebuild, the old runs move to earlier/.
 
 PROFILE ?= quick
-EXPERIMENTS ?= data-size size-ratio k buffer
+EXPERIMENTS ?= data-size size-ratio k buffer peptides
 FIGURES_DIR ?= results/local/$(PROFILE)
 SWEEP_FLAGS ?=
 SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
@@ -11,6 +11,6 @@ SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
 figure-packages: build-packages
 	@$(NEED) gnuplot-nox fonts-dejavu-core
 
-figures: $(PROGRAM) data-local figure-packages ## run and draw the paper's four experiments (PROFILE=quick|paper)
+figures: $(PROGRAM) data-local figure-packages ## run and draw the paper's four experiments and one on peptides (PROFILE=quick|paper)
 	@experiments/figures.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)) '$(EXPERIMENTS)' \
 		--set profile=$(call shell_quote,$(PROFILE)) $(SWEEP_PLACES) $(SWEEP_FLAGS)

@@ -1,10 +1,12 @@
 #!/bin/sh
 # usage: openms.sh FOLDER
-# Puts BSA1.mzML to BSA3.mzML from Debian's openms-doc in FOLDER, without installing the package.
+# Puts BSA1.mzML to BSA3.mzML and their proteins from Debian's openms-doc in FOLDER, without
+# installing the package.
 set -eu
 
 folder=$1
-runs='BSA1.mzML BSA2.mzML BSA3.mzML'
+runs='BSA1.mzML BSA2.mzML BSA3.mzML proteins.fasta'
+proteins=18Protein_SoCe_Tr_detergents_trace.fasta
 
 all_present() {
     for run in $runs; do
@@ -14,7 +16,7 @@ all_present() {
 
 if ! all_present; then
     if ! command -v apt-get >/dev/null; then
-        echo "There is no apt-get here. Copy $runs from OpenMS's examples/BSA to $folder." >&2
+        echo "There is no apt-get here. Copy $runs ($proteins) from OpenMS's examples to $folder." >&2
         exit 1
     fi
     mkdir -p -- "$folder"
@@ -27,7 +29,8 @@ if ! all_present; then
         exit 1
     fi
     dpkg-deb --fsys-tarfile "$work"/openms-doc_*.deb |
-        tar -x -C "$work" --wildcards --transform 's|.*/||' '*/examples/BSA/BSA[123].mzML*'
+        tar -x -C "$work" --wildcards --transform "s|.*/||;s|$proteins|proteins.fasta|" \
+            '*/examples/BSA/BSA[123].mzML*' "*/BSA_Identification/$proteins*"
     for run in $runs; do
         [ -e "$work/$run" ] || gzip -d -- "$work/$run.gz"
         mv -- "$work/$run" "$folder/$run"

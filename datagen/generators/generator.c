@@ -19,6 +19,7 @@ static const kj_model *const models[] = {
     [KJ_GENERATE_UNIFORM] = &kj_uniform_model,
     [KJ_GENERATE_ZIPF] = &kj_zipf_model,
     [KJ_GENERATE_SPECTRA] = &kj_spectra_model,
+    [KJ_GENERATE_PEPTIDES] = &kj_peptides_model,
 };
 
 bool kj_generator_choose(const char *name, kj_generator *generator, kj_error *error) {
@@ -33,7 +34,8 @@ bool kj_generator_choose(const char *name, kj_generator *generator, kj_error *er
         };
         return true;
     }
-    return kj_fail_usage(error, "no generator is named '%s'; use uniform, zipf or spectra", name);
+    return kj_fail_usage(
+        error, "no generator is named '%s'; use uniform, zipf, spectra or peptides", name);
 }
 
 const char *kj_generator_name(const kj_generator *generator) {
@@ -125,7 +127,8 @@ bool kj_generate(const kj_generator *generator, kj_sink sink, kj_error *error) {
     kj_draft draft = {0};
     bool ok = kj_tally_create(&draft.tally, model->most_nnz(generator), error);
     for (uint32_t id = 0; ok && id < generator->rows; id++) {
-        draft.random = kj_random_stream(generator->seed, original_of(generator, id));
+        draft.number = original_of(generator, id);
+        draft.random = kj_random_stream(generator->seed, draft.number);
         model->draw(generator, &draft);
         kj_weights_apply(generator->weights, &draft);
         kj_row row = kj_tally_finish(&draft.tally, id);

@@ -9,7 +9,8 @@
 /* Changes whenever any generator's rows do, so that cached data is made again. */
 #define KJ_GENERATOR_VERSION 1
 
-/* Sets the defaults of `uniform`, `zipf` or `spectra`, with no rows. Another name is a usage error.
+/* Sets the defaults of `uniform`, `zipf`, `spectra` or `peptides`, with no rows. Another name is a
+ * usage error.
  */
 bool kj_generator_choose(const char *name, kj_generator *generator, kj_error *error);
 const char *kj_generator_name(const kj_generator *generator);

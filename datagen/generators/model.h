@@ -12,6 +12,7 @@
 enum { KJ_ROW_NAME_SIZE = 64 };
 
 typedef struct {
+    uint64_t number; /* of the row */
     kj_random random;
     kj_tally tally;              /* empty at first */
     char name[KJ_ROW_NAME_SIZE]; /* likewise */
@@ -26,6 +27,6 @@ typedef struct {
     void (*draw)(const kj_generator *generator, kj_draft *draft);
 } kj_model;
 
-extern const kj_model kj_uniform_model, kj_zipf_model, kj_spectra_model;
+extern const kj_model kj_uniform_model, kj_zipf_model, kj_spectra_model, kj_peptides_model;
 
 #endif

@@ -87,6 +87,8 @@ void kj_peptide_make(uint64_t number, kj_peptide *peptide) {
         b_mass += residue_masses[(size_t)peptide->sequence[at - 1]];
         double abundance =
             scattered(&random, bond_weakness(peptide->sequence, at, length), BOND_SPREAD);
+        peptide->b_masses[at - 1] = b_mass;
+        peptide->b_masses[at] = 0;
         add_ion(peptide, &random, b_mass, abundance * B_ION, true);
         add_ion(peptide, &random, peptide->mass - b_mass, abundance, false);
     }

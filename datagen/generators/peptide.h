@@ -20,6 +20,7 @@ typedef struct {
     int charge;
     double mass; /* neutral and monoisotopic, in daltons */
     double precursor_mz;
+    double b_masses[KJ_LONGEST_PEPTIDE]; /* neutral, one for each bond, and then 0 */
     kj_fragment fragments[KJ_MOST_FRAGMENTS];
     size_t fragment_count;
 } kj_peptide;

@@ -4,7 +4,12 @@
 
 #include <stdint.h>
 
-typedef enum { KJ_GENERATE_UNIFORM, KJ_GENERATE_ZIPF, KJ_GENERATE_SPECTRA } kj_generator_kind;
+typedef enum {
+    KJ_GENERATE_UNIFORM,
+    KJ_GENERATE_ZIPF,
+    KJ_GENERATE_SPECTRA,
+    KJ_GENERATE_PEPTIDES
+} kj_generator_kind;
 
 typedef enum {
     KJ_WEIGHTS_DRAWN, /* the generator's own */

@@ -7,6 +7,7 @@
 #include "base/portable_math.h"
 #include "datagen/generators/model.h"
 #include "datagen/generators/peptide.h"
+#include "datagen/peptides/chemistry.h"
 
 enum { BINS_A_DALTON = 10, HIGHEST_MZ = 2000, MOST_PEAKS = 600 };
 
@@ -103,6 +104,24 @@ static void draw(const kj_generator *generator, kj_draft *draft) {
     kj_tally_scale_to_norm(&draft->tally, kj_portable_exp(quantile(log_norms, strength)));
 }
 
+/* Every other row is the next peptide of the library, and the rest are in no spectrum. */
+static void draw_theoretical(const kj_generator *generator, kj_draft *draft) {
+    (void)generator;
+    uint64_t unseen = kj_random_next(&draft->random);
+    kj_peptide peptide;
+    kj_peptide_make(draft->number % 2 ? unseen : (uint64_t)LIBRARY_HEAD + draft->number / 2,
+                    &peptide);
+    snprintf(draft->name, sizeof draft->name, "stand-in %s", peptide.sequence);
+    draft->precursor = (kj_precursor){.key = peptide.mass};
+    for (const double *b = peptide.b_masses; *b > 0; b++) {
+        const double ions[] = {*b + KJ_PROTON / KJ_DALTON,
+                               peptide.mass - *b + KJ_PROTON / KJ_DALTON};
+        for (size_t i = 0; i < KJ_COUNT_OF(ions); i++)
+            if (ions[i] < HIGHEST_MZ - 1)
+                *kj_tally_at(&draft->tally, (uint32_t)(ions[i] * BINS_A_DALTON + 0.5)) = 1;
+    }
+}
+
 static uint32_t most_nnz(const kj_generator *generator) {
     (void)generator;
     return KJ_MAX((uint32_t)MOST_PEAKS, (uint32_t)KJ_MOST_FRAGMENTS);
@@ -114,4 +133,12 @@ const kj_model kj_spectra_model = {
     .stand_in = true,
     .most_nnz = most_nnz,
     .draw = draw,
+};
+
+const kj_model kj_peptides_model = {
+    .name = "peptides",
+    .dims = HIGHEST_MZ * BINS_A_DALTON,
+    .stand_in = true,
+    .most_nnz = most_nnz,
+    .draw = draw_theoretical,
 };

@@ -51,10 +51,12 @@ accept() {
 
 copy_file() {
     local part=$1 place places=("$source/$file" "$source/corpus/$file")
-    is_packed && places+=("$source/../$file")
+    [[ $file == massbank/* || $file == peptides/* ]] && places+=("$source/../$file")
     for place in "${places[@]}"; do
+        local reader=cat
+        [[ -e $place ]] || place=$place.gz reader=zcat
         [[ -e $place ]] || continue
-        cat -- "$place" >"$part" || fail "could not copy $place" || return
+        "$reader" -- "$place" >"$part" || fail "could not copy $place" || return
         accept "$part" "$place"
         return
     done

@@ -58,7 +58,8 @@ static void the_stand_in_stays_marked(void **state) {
 
 static void gen_refuses_wrong_settings(void **state) {
     (void)state;
-    knnjoin_fails(2, "use uniform, zipf or spectra", "gen", "normal", "--rows=1", "-oa.csr");
+    knnjoin_fails(2, "use uniform, zipf, spectra or peptides", "gen", "normal", "--rows=1",
+                  "-oa.csr");
     knnjoin_fails(2, "rows is '0'", "gen", "uniform", "--rows=0", "-oa.csr");
     knnjoin_fails(2, "seed is '-1'", "gen", "uniform", "--rows=1", "--seed=-1", "-oa.csr");
     knnjoin_fails(2, "dims is", "gen", "zipf", "--rows=1", "--dims=2147483648", "-oa.csr");

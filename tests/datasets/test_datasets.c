@@ -178,6 +178,7 @@ static void openms_runs_come_out_of_the_package(void **state) {
     write_text("package/doc/examples/BSA/BSA1.mzML", "one");
     write_text("package/doc/examples/BSA/BSA2.mzML", "two");
     write_text("package/doc/examples/BSA/BSA3.mzML", "three");
+    write_text("package/doc/BSA_Identification/18Protein_SoCe_Tr_detergents_trace.fasta", ">p");
     succeed(WORDS("gzip", "package/doc/examples/BSA/BSA3.mzML"));
     write_text("mock/apt-get",
                "#!/bin/sh\ndpkg-deb --nocheck -b \"$PACKAGE\" openms-doc_1_all.deb\n");
@@ -188,7 +189,8 @@ static void openms_runs_come_out_of_the_package(void **state) {
     free(script);
     assert_file_holds(FOLDER "/BSA1.mzML", "one");
     assert_file_holds(FOLDER "/BSA3.mzML", "three");
-    assert_int_equal(count_entries(FOLDER), 3);
+    assert_file_holds(FOLDER "/proteins.fasta", ">p");
+    assert_int_equal(count_entries(FOLDER), 4);
 }
 
 #define archive_test(function)                                                                     \

@@ -7,8 +7,8 @@
 
 static bool print_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     (void)error;
-    if (name)
-        fprintf(self, "[%s]", name);
+    if (tag->name)
+        fprintf(self, "[%s]", tag->name);
     for (uint32_t i = 0; i < row->nnz; i++) {
         char weight[KJ_NUMBER_SIZE];
         kj_float_write(row->weights[i], weight);

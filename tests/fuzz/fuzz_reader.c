@@ -6,6 +6,9 @@
 
 #include "datagen/formats/format.h"
 #include "datagen/members.h"
+#include "datagen/peptides/digest.h"
+#include "datagen/peptides/xcorr.h"
+#include "datagen/reading/peptide_rows.h"
 #include "datagen/source.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -18,7 +21,10 @@ enum { ENOUGH_ROWS = 2000 }; /* a few bytes of header can ask for millions of em
 static bool check_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     uint32_t *rows = self;
     require(row->id == (*rows)++);
-    require(!name || (*name && strlen(name) <= KJ_MOST_NAME_BYTES));
+    kj_peptidoform form;
+    require(!tag->name || (*tag->name && strlen(tag->name) <= KJ_MOST_NAME_BYTES) ||
+            kj_peptidoform_from_name(tag->name, &form));
+    require(isfinite(tag->precursor.key) && tag->precursor.key >= 0);
     for (uint32_t i = 0; i < row->nnz; i++) {
         require(row->dims[i] <= KJ_MAX_DIMENSION && (i == 0 || row->dims[i - 1] < row->dims[i]));
         require(isfinite(row->weights[i]) && row->weights[i] != 0);
@@ -34,7 +40,10 @@ static bool read_as(const kj_file_format *format, const kj_source *source, int d
     reader.descriptor = descriptor;
     kj_file_stream file = {reader.name, descriptor, 0};
     kj_input input = {.from = kj_file_stream_of(&file)};
-    bool ok = kj_format_read(&reader, format, &input);
+    bool ok = kj_format_read(&reader, format, &input) &&
+              (!reader.digest || kj_reader_end_proteins(&reader));
+    kj_digest_close(reader.digest);
+    kj_xcorr_close(reader.xcorr);
     free(input.buffer);
     kj_reader_release(&reader);
     return ok;
@@ -48,6 +57,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     source.preparation.cosine = size % 2;
     static const uint32_t levels[] = {KJ_DEFAULT_LEVELS, KJ_DEFAULT_LEVELS, 1, 2, KJ_ALL_LEVELS};
     source.preparation.ms_level = levels[size % KJ_COUNT_OF(levels)];
+    source.preparation.xcorr = size % 7 == 1;
+    source.preparation.tolerance = (kj_tolerance){5, size % 7 == 2 ? KJ_PPM : KJ_NO_TOLERANCE};
+    source.preparation.min_intensity = size % 7 == 3 ? 0.1 : 0;
+    source.preparation.digestion.enzyme = size % 9;
+    source.preparation.digestion.variable[0] =
+        (kj_modification){size % 2 ? kj_residue_bit('M') : 0, 16000000};
+    source.sorting_bytes = size % 4 == 0 ? 1 << 16 : 1 << 24;
     uint32_t rows = 0;
     kj_sink sink = {check_row, &rows};
     kj_error error = {0};

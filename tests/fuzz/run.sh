@@ -12,6 +12,7 @@ for target in "$@"; do
     case $target in
     spec) find experiments -name '*.ini' -exec cp {} "$found" \; ;;
     any) find tests/formats/fixtures -type f -exec cp {} "$found" \; ;;
+    fasta) cp tests/spectra/proteins.fasta "$found" ;;
     msp) find tests/formats/fixtures \( -name '*.msp' -o -name '*.mat' -o -name '*.sptxt' \) \
         -exec cp {} "$found" \; ;;
     *) find tests/formats/fixtures -iname "*.$target" -exec cp {} "$found" \; ;;

@@ -18,7 +18,7 @@ static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_er
     memcpy(set->dims + set->nonzeros, row->dims, row->nnz * sizeof *set->dims);
     memcpy(set->weights + set->nonzeros, row->weights, row->nnz * sizeof *set->weights);
     set->nonzeros = wanted;
-    set->names[set->count] = name ? strdup(name) : NULL;
+    set->names[set->count] = tag->name ? strdup(tag->name) : NULL;
     set->rows[set->count++] = *row;
     return true;
 }

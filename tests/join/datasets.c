@@ -23,7 +23,8 @@ static draft start_draft(uint32_t page_size) {
 
 static kj_dataset *finish_draft(draft file) {
     kj_error error;
-    kj_dataset_history history = {.origin = "test", .preparation = KJ_PREPARATION_DEFAULT};
+    kj_dataset_history history = {
+        .origin = "test", .binned = true, .preparation = KJ_PREPARATION_DEFAULT};
     assert_ok(kj_page_writer_finish(file.writer, &history, NULL, &error), &error);
     kj_page_writer_close(file.writer);
     kj_dataset *dataset = kj_page_file_adopt(file.descriptor, "test", &error);

@@ -34,6 +34,7 @@ static kj_record join_at_random(const kj_case *input, const kj_kernel *kernel, k
     settings.k = input->k;
     settings.min_score = input->min_score;
     settings.exclude_self = input->exclude_self;
+    settings.window = (kj_tolerance){input->window, input->windowed ? KJ_DALTONS : KJ_NO_TOLERANCE};
     settings.threads = 1 + (int)kj_random_below(random, 3);
     settings.buffer.share = 0.1 + kj_random_unit(random);
     settings.buffer.r_share = 0.1 + 0.8 * kj_random_unit(random);
@@ -62,7 +63,8 @@ static void check_case(kj_case *input, kj_random *random) {
         first_hash = i == 0 ? record.result_hash : first_hash;
         assert_int_equal(record.result_hash, first_hash);
         uint64_t scans = record.s.blocks > 1 ? record.r.blocks : record.r.blocks > 0;
-        assert_int_equal(record.pages_read, record.r.pages + scans * record.s.pages);
+        if (!input->windowed)
+            assert_int_equal(record.pages_read, record.r.pages + scans * record.s.pages);
     }
     kj_answer_free(&expected.answer);
 }

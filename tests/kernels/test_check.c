@@ -131,7 +131,8 @@ static void saved_cases_come_back_exactly(void **state) {
 static void bad_cases_and_calls_are_refused(void **state) {
     (void)state;
     const char *refused[][2] = {
-        {"knnjoin-case 2\n", "bad.case:1: not a case"},
+        {"knnjoin-case 3\n", "bad.case:1: not a case"},
+        {"knnjoin-case 2\nwindow 1\nr 0 @0\n", "bad.case:3: found '0'"},
         {"knnjoin-case 1\nk 0\n", "bad.case:2: found '0'"},
         {"knnjoin-case 1\nk 1 2\n", "bad.case:2: too many words"},
         {"knnjoin-case 1\nk 1\nr 0 3:1 3:1\n", "bad.case:3: found '3'"},

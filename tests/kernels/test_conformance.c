@@ -11,7 +11,7 @@
 #include "tests/support/support.h"
 
 /* Of all answers to the usual cases, on any processor. It changes only when the cases do. */
-#define ALL_ANSWERS_HASH 0xf6d667870ffbe0bfu
+#define ALL_ANSWERS_HASH 0x9ced369c5ffe8f13u
 
 static void hash_answer(void *self, size_t variant, const kj_answer *answer) {
     uint64_t *hash = (uint64_t *)self + variant;

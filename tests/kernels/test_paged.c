@@ -29,7 +29,8 @@ static kj_dataset *store(const kj_case_side *side, const char *path, uint32_t pa
     kj_page_writer *writer = kj_page_writer_open(descriptor, path, page_size, ".", &error);
     assert_ok(writer, &error);
     put_case_rows(side, kj_page_writer_sink(writer));
-    kj_dataset_history history = {.origin = "test", .preparation = KJ_PREPARATION_DEFAULT};
+    kj_dataset_history history = {
+        .origin = "test", .binned = true, .preparation = KJ_PREPARATION_DEFAULT};
     assert_ok(kj_page_writer_finish(writer, &history, NULL, &error), &error);
     kj_page_writer_close(writer);
     assert_int_equal(close(descriptor), 0);
@@ -58,6 +59,7 @@ static kj_join_settings draw_settings(const kj_case *input, kj_random *random) {
     settings.threads = input->threads;
     settings.min_score = input->min_score;
     settings.exclude_self = input->exclude_self;
+    settings.window = (kj_tolerance){input->window, input->windowed ? KJ_DALTONS : KJ_NO_TOLERANCE};
     settings.buffer.share = buffers[kj_random_below(random, KJ_COUNT_OF(buffers))];
     settings.buffer.r_share = r_shares[kj_random_below(random, KJ_COUNT_OF(r_shares))];
     return settings;
@@ -91,7 +93,8 @@ static uint64_t join_with_every_kernel(const kj_case *input, const kj_answer *ex
         kj_answer_free(&actual);
         assert_true(i == 0 || record.result_hash == hash);
         hash = record.result_hash;
-        note_run(&record, so_far);
+        if (!input->windowed)
+            note_run(&record, so_far);
     }
     return hash;
 }

@@ -58,6 +58,9 @@ same_as_one_process 3 knn.csv r.kjp r.kjp --exclude-self --metric cosine --names
 same_as_one_process 4 knn.gt r.kjp s.svm -k 500 --min-score 1
 value_of many.json r_blocks | grep -qE ' 1[5-7],'
 launch -n 4 "$knnjoin_mpi" join tiny.svm tiny.svm | cmp - <("$knnjoin" join tiny.svm tiny.svm)
+"$knnjoin" gen spectra --rows 200 -o spectra.kjp
+same_as_one_process 3 window.tsv spectra.kjp spectra.kjp --precursor-window 20Da --names
+diff <(value_of one.json eligible_pairs) <(value_of many.json eligible_pairs)
 
 # The other ranks overtake a slow one, so blocks arrive out of order.
 with_odd_rank r.kjp s.svm --kernel "$erratic"

@@ -64,6 +64,22 @@ static void version_1_opens_for_ever(void **state) {
     kj_dataset_close(dataset);
 }
 
+/* The fixture is `convert version-2.mgf --page-size 64 --sqrt --tolerance 0.01Da --drop-precursor
+ * 1Da`. Never write it again. */
+static void version_2_opens_for_ever(void **state) {
+    (void)state;
+    char *path = project_path("tests/storage/fixtures/version-2.kjp");
+    char *output = knnjoin_output("join", path, path, "--precursor-window", "0.25Da", "--names",
+                                  "--drop-precursor", "1Da");
+    assert_string_equal(output, "r\trank\ts\tscore\tr_name\ts_name\tr_precursor\ts_precursor\n"
+                                "0\t1\t0\t25\theavy\theavy\t400.5\t400.5\n"
+                                "0\t2\t2\t6\theavy\tlight\t400.5\t400.25\n"
+                                "2\t1\t0\t6\tlight\theavy\t400.25\t400.5\n"
+                                "2\t2\t2\t4\tlight\tlight\t400.25\t400.25\n");
+    free(output);
+    free(path);
+}
+
 static void paging_again_keeps_rows_names_and_history(void **state) {
     (void)state;
     copy_fixture("a.kjp");
@@ -77,7 +93,16 @@ static void paging_again_keeps_rows_names_and_history(void **state) {
     assert_ok(kj_dataset_convert(&source, FIXTURE_PAGE, "c.kjp", &small, &error), &error);
     assert_int_equal(large.pages, 1);
     assert_int_equal(large.content_hash, small.content_hash);
-    assert_same_bytes("a.kjp", "c.kjp");
+    source.paths = WORDS("a.kjp");
+    assert_ok(kj_dataset_convert(&source, FIXTURE_PAGE, "straight.kjp", NULL, &error), &error);
+    assert_same_bytes("straight.kjp", "c.kjp");
+    size_t sizes[2];
+    char *bytes[] = {read_whole("a.kjp", &sizes[0]), read_whole("c.kjp", &sizes[1])};
+    assert_int_equal(sizes[0], sizes[1]); /* the versions differ in their headers alone */
+    assert_memory_equal(bytes[0] + KJ_HEADER_SIZE, bytes[1] + KJ_HEADER_SIZE,
+                        sizes[0] - KJ_HEADER_SIZE);
+    free(bytes[0]);
+    free(bytes[1]);
 
     kj_source both = {
         .paths = WORDS("a.kjp", "b.kjp"), .path_count = 2, .preparation = KJ_PREPARATION_DEFAULT};
@@ -233,6 +258,7 @@ static void a_page_past_4_gib_is_joined(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(version_1_opens_for_ever),
+        scratch_test(version_2_opens_for_ever),
         scratch_test(paging_again_keeps_rows_names_and_history),
         scratch_test(every_changed_byte_and_every_cut_is_caught),
         scratch_test(invalid_rows_never_reach_a_kernel),

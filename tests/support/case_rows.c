@@ -9,7 +9,9 @@ void put_case_rows(const kj_case_side *side, kj_sink sink) {
     assert_ok(dims && weights, &error);
     for (size_t i = 0; i < side->count; i++) {
         kj_row row = kj_case_unpack_row(side, i, dims, weights);
-        assert_ok(sink.put(sink.self, &row, &(kj_row_tag){0}, &error), &error);
+        assert_ok(sink.put(sink.self, &row, &(kj_row_tag){.precursor.key = side->rows[i].precursor},
+                           &error),
+                  &error);
     }
     free(dims);
     free(weights);

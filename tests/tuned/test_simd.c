@@ -257,11 +257,50 @@ static void the_same_documents_are_collected(void **state) {
     for_each_twin(compare_collecting);
 }
 
+static uint64_t lanes_reached;
+
+static void compare_panels(const kj_simd *vector, size_t trial) {
+    enum { LINES = 9, SLOTS = 20, FEATURES = 40 };
+    float lines[LINES * KJ_PANEL_LANES] = {0};
+    uint32_t terms[SLOTS] = {0};
+    uint32_t slots[FEATURES];
+    float weights[FEATURES];
+    for (size_t i = KJ_PANEL_LANES; i < KJ_COUNT_OF(lines); i++)
+        lines[i] = (float)below(2) * ((float)below(100000) - 50000) / 7;
+    for (size_t i = 0; i + 1 < SLOTS; i++)
+        terms[i] = below(LINES);
+    for (size_t i = 0; i < FEATURES; i++) {
+        slots[i] = below(SLOTS + 5);
+        weights[i] = (float)(1 + below(1 << 20)) / 3;
+    }
+    kj_panel_view panel = {lines, terms, SLOTS - 1};
+    size_t count = trial % FEATURES;
+    double starts[KJ_PANEL_LANES] = {(double)trial};
+    double cuts[KJ_PANEL_LANES];
+    double sums[2][KJ_PANEL_LANES];
+    plain->add_panel(&panel, slots, weights, count, starts, starts, cuts);
+    for (size_t lane = 0; lane < KJ_PANEL_LANES; lane++) /* just reached, or just missed */
+        cuts[lane] = below(2) ? cuts[lane] : nextafter(cuts[lane], INFINITY);
+    uint32_t reached = plain->add_panel(&panel, slots, weights, count, starts, cuts, sums[0]);
+    assert_int_equal(vector->add_panel(&panel, slots, weights, count, starts, cuts, sums[1]),
+                     reached);
+    for (size_t lane = 0; lane < KJ_PANEL_LANES; lane++)
+        assert_true(sums[0][lane] == sums[1][lane]);
+    lanes_reached += reached;
+}
+
+static void panels_add_up_alike(void **state) {
+    (void)state;
+    for_each_twin(compare_panels);
+    assert_true(lanes_reached > 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(weights_are_summarised_and_quantised_alike),
         cmocka_unit_test(postings_add_up_alike),
         cmocka_unit_test(exact_sums_agree_to_the_bit),
+        cmocka_unit_test(panels_add_up_alike),
         cmocka_unit_test(impacts_add_up_alike),
         cmocka_unit_test(the_same_goals_are_reached),
         cmocka_unit_test(the_same_documents_are_collected),

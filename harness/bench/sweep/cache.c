@@ -13,6 +13,7 @@
 #include "base/io.h"
 #include "base/memory.h"
 #include "base/output.h"
+#include "harness/engine/storage/history.h"
 #include "harness/engine/storage/page_file.h"
 #include "harness/engine/storage/page_writer.h"
 
@@ -80,11 +81,7 @@ static bool read_files(const kj_cache_request *request, kj_sink sink, kj_dataset
 static bool generate(const kj_recipe *recipe, kj_sink sink, kj_dataset_history *history,
                      kj_error *error) {
     const kj_generator *generator = &recipe->generator;
-    *history = (kj_dataset_history){.preparation = recipe->preparation,
-                                    .columns = generator->dims,
-                                    .binned = generator->kind == KJ_GENERATE_SPECTRA,
-                                    .stand_in = kj_generator_is_stand_in(generator)};
-    snprintf(history->origin, sizeof history->origin, "gen %s", kj_generator_name(generator));
+    *history = kj_history_of_generated(generator, &recipe->preparation);
     kj_row_filter filter = {.preparation = recipe->preparation, .next = sink};
     bool ok = kj_generate(generator, kj_row_filter_sink(&filter), error);
     kj_row_filter_release(&filter);

@@ -53,7 +53,7 @@ static bool read_digested(const char *path, kj_peptidoform_sink sink, kj_identif
         return false;
     const kj_dataset_history *history = &kj_dataset_facts_of(dataset)->history;
     found->skipped_proteins = history->skipped_proteins;
-    bool ok = history->peptides ||
+    bool ok = *history->digestion ||
               kj_fail_at(error, path, 0, "expected digested proteins, found %s", history->origin);
     kj_names *names = ok ? kj_names_open(dataset, error) : NULL;
     ok = names && read_names(dataset, names, sink, error);

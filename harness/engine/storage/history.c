@@ -8,6 +8,18 @@
 
 enum { BINS_TEXT_SIZE = 2 * KJ_TOLERANCE_TEXT_SIZE + 48 };
 
+kj_dataset_history kj_history_of_generated(const kj_generator *generator,
+                                           const kj_preparation *preparation) {
+    bool peptides = generator->kind == KJ_GENERATE_PEPTIDES;
+    kj_dataset_history history = {.stand_in = kj_generator_is_stand_in(generator),
+                                  .binned = peptides || generator->kind == KJ_GENERATE_SPECTRA,
+                                  .peptides = peptides,
+                                  .preparation = *preparation,
+                                  .columns = generator->dims};
+    snprintf(history.origin, sizeof history.origin, "gen %s", kj_generator_name(generator));
+    return history;
+}
+
 static bool same_bins(const kj_preparation *first, const kj_preparation *second) {
     return first->bin_width == second->bin_width && first->bin_offset == second->bin_offset &&
            kj_same_tolerance(first->tolerance, second->tolerance) && first->xcorr == second->xcorr;

@@ -2,7 +2,12 @@
 #ifndef KJ_STORAGE_HISTORY_H
 #define KJ_STORAGE_HISTORY_H
 
+#include "datagen/generators/generator.h"
 #include "harness/engine/storage/facts.h"
+
+/* That of a generator's rows, after `preparation`. */
+kj_dataset_history kj_history_of_generated(const kj_generator *generator,
+                                           const kj_preparation *preparation);
 
 /* Refuses spectra that were binned otherwise than `wanted` says. */
 bool kj_history_require_bins(const kj_dataset_history *history, const kj_preparation *wanted,

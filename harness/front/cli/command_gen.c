@@ -1,19 +1,12 @@
 /* knnjoin gen: a seeded data set. */
-#include <stdio.h>
-
 #include "datagen/generators/generator.h"
+#include "harness/engine/storage/history.h"
 #include "harness/front/cli/row_file.h"
 #include "harness/front/cli/shared_options.h"
 
 static bool generate(const void *self, kj_sink sink, kj_dataset_history *history, kj_error *error) {
     const kj_generator *generator = self;
-    *history = (kj_dataset_history){
-        .stand_in = kj_generator_is_stand_in(generator),
-        .binned = generator->kind == KJ_GENERATE_SPECTRA,
-        .preparation = KJ_PREPARATION_DEFAULT,
-        .columns = generator->dims,
-    };
-    snprintf(history->origin, sizeof history->origin, "gen %s", kj_generator_name(generator));
+    *history = kj_history_of_generated(generator, &KJ_PREPARATION_DEFAULT);
     return kj_generate(generator, sink, error);
 }
 
@@ -47,12 +40,13 @@ static const kj_option options[] = {
 const kj_command kj_command_gen = {
     .name = "gen",
     .summary = "generate a seeded data set",
-    .usage = "uniform|zipf|spectra --rows N [OPTION]... -o FILE",
+    .usage = "uniform|zipf|spectra|peptides --rows N [OPTION]... -o FILE",
     .details = "The same call gives the same bytes on every machine.\n"
                "  uniform   equally likely dimensions, with weights in (0, 1]\n"
                "  zipf      like documents: Zipf's law, tf-idf weights, rows of length 1\n"
                "  spectra   a stand-in for the paper's Yeast and Worm: fragment ions of made-up\n"
-               "            peptides, among noise; it takes no --dims, --nnz or --weights",
+               "            peptides, among noise; it takes no --dims, --nnz or --weights\n"
+               "  peptides  the b and y ions of those peptides and of others, with weight 1",
     .example = "knnjoin gen uniform --rows 10000 --nnz 20 --seed 2 -o s.csr\n"
                "knnjoin gen spectra --rows 35236 -o stand-in.kjp",
     .least_operands = 1,

@@ -29,7 +29,7 @@ static void print_history(const kj_dataset_history *history) {
     else if (history->binned)
         printf(LABEL "width %.10g, offset %.10g%s\n", "bins", preparation->bin_width,
                preparation->bin_offset, preparation->xcorr ? ", for XCorr" : "");
-    if (history->peptides)
+    if (*history->digestion)
         printf(LABEL "%s\n", "digested with", history->digestion);
     else if (history->binned && !kj_same_cleaning(preparation, &KJ_PREPARATION_DEFAULT))
         printf(LABEL "%s\n", "cleaned with", kj_cleaning_text(preparation, text));

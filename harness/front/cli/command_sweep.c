@@ -163,7 +163,7 @@ const kj_command kj_command_sweep = {
         "is 1 if a run failed or two results differ.\n"
         "  [sweep]   kernels repeats long_run long_repeats warmup time_limit\n"
         "            memory_limit pin order_seed events sample_kernels profile\n"
-        "  [data]    r s (files, or uniform, zipf or spectra) r_else s_else rows r_rows\n"
+        "  [data]    r s (files, or a generator of `gen`) r_else s_else rows r_rows\n"
         "            s_rows ratio nnz dims r_seed s_seed page_size bin_width bin_offset\n"
         "            top_peaks sqrt metric index_base ms_level weights distinct scale\n"
         "            tolerance drop_precursor min_intensity xcorr enzyme decoys\n"

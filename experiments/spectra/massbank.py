@@ -1,0 +1,42 @@
+"""Reads the corpus's MassBank records apart from knnjoin, in the order of its rows."""
+
+import re
+import tarfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Record:
+    peaks: Any  # an array of rows (m/z, intensity), by rising m/z
+    precursor: float  # 0 for none
+    compound: str  # the skeleton's part of the InChIKey, or empty
+
+
+def field(text: str, pattern: str) -> str:
+    found = re.search(pattern, text, re.MULTILINE)
+    return found[1] if found else ""
+
+
+def read_records(archive: Path) -> list[Record]:
+    records = []
+    with tarfile.open(archive) as members:
+        for member in members:
+            stream = members.extractfile(member)
+            text = stream.read().decode() if stream else ""
+            if "PK$PEAK:" not in text or field(text, r"MS_TYPE (\S+)") == "MS":
+                continue
+            lines = text.split("PK$PEAK:")[1].split("//")[0].splitlines()[1:]
+            peaks = np.array([line.split()[:2] for line in lines], dtype=float).reshape(-1, 2)
+            peaks = peaks[peaks[:, 1] > 0]
+            records.append(
+                Record(
+                    peaks[np.argsort(peaks[:, 0], kind="stable")],
+                    float(field(text, r"PRECURSOR_M/Z (\d+\.?\d*)") or 0),
+                    field(text, r"INCHIKEY (\w{14})"),
+                )
+            )
+    return records

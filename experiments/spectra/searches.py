@@ -1,0 +1,111 @@
+"""Runs `knnjoin identify` and Comet with the same settings, and reads what they accept."""
+
+import csv
+import os
+import re
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ION_TRAP = {
+    "peptide_mass_tolerance": "3.0",
+    "peptide_mass_units": "0",
+    "isotope_error": "0",
+    "fragment_bin_tol": "1.0005",
+    "fragment_bin_offset": "0.4",
+    "theoretical_fragment_ions": "1",
+}
+HIGH_RESOLUTION = {
+    "peptide_mass_tolerance": "20.0",
+    "peptide_mass_units": "2",
+    "isotope_error": "1",
+    "fragment_bin_tol": "0.02",
+    "fragment_bin_offset": "0.0",
+    "theoretical_fragment_ions": "0",
+}
+ALWAYS = {
+    "decoy_search": "1",
+    "num_threads": "1",
+    "precursor_tolerance_type": "0",
+    "variable_mod01": "0.0 X 0 3 -1 0 0 0.0",
+    "output_txtfile": "1",
+    "output_pepxmlfile": "0",
+    "num_output_lines": "1",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    peptide: str  # with L for I
+    proteins: list[str]
+    score: float
+    decoy: bool
+
+
+@dataclass(frozen=True)
+class Search:
+    matches: dict[str, Match]  # by scan
+    seconds: float
+    peak_bytes: int
+
+    def accepted(self, rate: float) -> dict[str, Match]:
+        """The targets above the lowest cut at which (decoys + 1) / targets is within the rate."""
+        ranked = sorted(self.matches.items(), key=lambda item: -item[1].score)
+        decoys = cut = 0
+        for end, (_, match) in enumerate(ranked, 1):
+            decoys += match.decoy
+            splits_tie = end < len(ranked) and ranked[end][1].score == match.score
+            if not splits_tie and decoys + 1 <= rate * (end - decoys):
+                cut = end
+        return {scan: match for scan, match in ranked[:cut] if not match.decoy}
+
+
+def run_timed(words: list[str], folder: Path) -> tuple[float, int]:
+    """Returns the seconds and the peak bytes."""
+    log = folder / "log.txt"
+    started = time.perf_counter()
+    with log.open("w") as stream:
+        child = subprocess.Popen(words, cwd=folder, stdout=stream, stderr=stream)
+        _, status, usage = os.wait4(child.pid, 0)
+    seconds = time.perf_counter() - started
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode != 0:
+        raise SystemExit(f"{words[0]} failed:\n{log.read_text()}")
+    return seconds, usage.ru_maxrss * 1024
+
+
+def run_ours(program: Path, spectra: Path, proteins: Path, folder: Path, *options: str) -> Search:
+    words = [str(program), "identify", str(spectra), str(proteins), "--threads", "1", *options]
+    seconds, peak = run_timed([*words, "-o", "ours.tsv"], folder)
+    with (folder / "ours.tsv").open() as table:
+        matches = {
+            row["scan"]: Match(
+                row["peptide"].replace("I", "L"),
+                row["proteins"].split(";"),
+                float(row["score"]),
+                row["decoy"] == "1",
+            )
+            for row in csv.DictReader(table, delimiter="\t")
+        }
+    return Search(matches, seconds, peak)
+
+
+def run_comet(spectra: Path, proteins: Path, folder: Path, settings: dict[str, str]) -> Search:
+    run_timed(["comet-ms", "-p"], folder)
+    text = (folder / "comet.params.new").read_text()
+    for key, value in (ALWAYS | settings).items():
+        text, count = re.subn(rf"(?m)^{key} =.*$", f"{key} = {value}", text)
+        if count != 1:
+            raise SystemExit(f"this Comet has no setting {key}")
+    (folder / "comet.params").write_text(text)
+    seconds, peak = run_timed(["comet-ms", f"-D{proteins}", "-Ncomet", str(spectra)], folder)
+    matches: dict[str, Match] = {}
+    lines = (folder / "comet.txt").read_text().splitlines()[1:]
+    for row in csv.DictReader(lines, delimiter="\t"):
+        names = row["protein"].split(",")
+        decoy = all(name.startswith("DECOY_") for name in names)
+        match = Match(row["plain_peptide"].replace("I", "L"), names, -float(row["e-value"]), decoy)
+        if row["scan"] not in matches or match.score > matches[row["scan"]].score:
+            matches[row["scan"]] = match
+    return Search(matches, seconds, peak)

@@ -1,0 +1,92 @@
+/* What each format says of a precursor. */
+#include <stdio.h>
+
+#include "datagen/source.h"
+#include "tests/support/support.h"
+
+static bool print_precursor(void *out, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)row, (void)error;
+    fprintf(out, "%.10g", tag->precursor.key);
+    for (unsigned charge = 0; charge < 32; charge++)
+        if (tag->precursor.charges >> charge & 1)
+            fprintf(out, "/%u", charge);
+    return fputc(' ', out) != EOF;
+}
+
+static void assert_precursors(const char *path, const char *content, const char *expected) {
+    write_text(path, content);
+    char *text = NULL;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
+    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
+    kj_error error;
+    assert_ok(kj_source_read(&source, (kj_sink){print_precursor, out}, NULL, &error), &error);
+    fclose(out);
+    assert_string_equal(text, expected);
+    free(text);
+}
+
+static void mgf_blocks_override_the_charge_of_their_file(void **state) {
+    (void)state;
+    assert_precursors("a.mgf",
+                      "CHARGE=2+ and 3+\nBEGIN IONS\nPEPMASS=445.12 1000.5\n100 1\nEND IONS\n"
+                      "BEGIN IONS\n100 1\nCHARGE=1-\nPEPMASS=300,25\nEND IONS\n"
+                      "BEGIN IONS\nPEPMASS=unknown\nCHARGE=0\n100 1\nEND IONS\n"
+                      "BEGIN IONS\nPRECURSOR_MZ=1e3\nCHARGE=+2,+4\n100 1\nEND IONS\n",
+                      "445.12/2/3 300.25/1 0 1000/2/4 ");
+}
+
+static void ms2_scans_have_a_line_for_each_charge(void **state) {
+    (void)state;
+    assert_precursors("a.ms2", "S\t1\t1\t636.34\nZ\t2\t1271.67\nZ\t3\t1907\n100 1\nS 2\n100 1\n",
+                      "636.34/2/3 0 ");
+}
+
+static void libraries_have_several_spellings(void **state) {
+    (void)state;
+    assert_precursors("a.msp",
+                      "Name: a\nPrecursorMZ: 180.1\nNum Peaks: 1\n100 1\n\n"
+                      "Name: AAK/2\nComment: Mods=0 Parent=145.09 x=1\nNum Peaks: 1\n100 1\n\n"
+                      "Name: PC 16:0/2\nNum Peaks: 1\n100 1\n\n"
+                      "NAME: d\nNum Peaks: 1\n100 1\nPRECURSOR_MZ: 99\n\n",
+                      "180.1 145.09/2 0 99 ");
+    assert_precursors(
+        "a.massbank",
+        "ACCESSION: A\nMS$FOCUSED_ION: BASE_PEAK 5\n"
+        "MS$FOCUSED_ION: PRECURSOR_M/Z 285.0208\n"
+        "MS$FOCUSED_ION: PRECURSOR_TYPE [M-2H]2-\nPK$PEAK: m/z int. rel.int.\n"
+        "  100 1 999\n//\nACCESSION: B\nPK$PEAK: m/z int. rel.int.\n  100 1 999\n//\n",
+        "285.0208/2 0 ");
+}
+
+#define TERM(accession, value) "<cvParam accession='MS:" accession "' value='" value "'/>"
+#define TARGET(mz) "<isolationWindow>" TERM("1000827", mz) "</isolationWindow>"
+#define ION(terms) "<selectedIonList><selectedIon>" terms "</selectedIon></selectedIonList>"
+#define PRECURSOR(parts) "<precursor>" parts "</precursor>"
+#define SPECTRUM(parts) "<spectrum id='scan=1'>" TERM("1000511", "2") parts "</spectrum>"
+
+static void xml_gives_its_first_selected_ion(void **state) {
+    (void)state;
+    assert_precursors(
+        "a.mzML",
+        "<mzML>" SPECTRUM(PRECURSOR(TARGET("500") ION(TERM("1000744", "499.5") TERM(
+            "1000041", "3"))) PRECURSOR(ION(TERM("1000744", "200") TERM("1000041", "1"))))
+            SPECTRUM(PRECURSOR(TARGET("600")) "<product>" TARGET("7") "</product>")
+                SPECTRUM("") "</mzML>",
+        "499.5/3 600 0 ");
+    assert_precursors("a.mzXML",
+                      "<mzXML><scan num='1' msLevel='2'><precursorMz possibleCharges='2,3'>\n"
+                      " 445.35 </precursorMz><precursorMz precursorCharge='1'>9</precursorMz>"
+                      "</scan><scan num='2' msLevel='2'/></mzXML>",
+                      "445.35/2/3 0 ");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(mgf_blocks_override_the_charge_of_their_file),
+        cmocka_unit_test(ms2_scans_have_a_line_for_each_charge),
+        cmocka_unit_test(libraries_have_several_spellings),
+        cmocka_unit_test(xml_gives_its_first_selected_ion),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+}
