@@ -3,12 +3,14 @@
 Compares `knnjoin identify` with Comet on the yeast spectra, and tests its error rate with traps.
 """
 
+import math
 import random
 import re
 import statistics
 import sys
 import tempfile
 from collections import Counter
+from itertools import takewhile
 from pathlib import Path
 
 from searches import HIGH_RESOLUTION, ION_TRAP, Search, run_comet, run_ours, run_timed
@@ -16,7 +18,8 @@ from searches import HIGH_RESOLUTION, ION_TRAP, Search, run_comet, run_ours, run
 ION_TRAP_FILES = ["crux_demo.ms2", "crux_random_475.ms2", "percolator_small.ms2"]
 COPIES = 14
 PAIRS = 3
-TRAPS = 10
+ENOUGH_SECONDS = 60
+TRAPS = 30
 TRAP = "trap_"
 
 
@@ -70,24 +73,25 @@ def report_matches(ours: Search, comet: Search, rates: list[float]) -> None:
 
 
 def time_both(program: Path, spectra: Path, proteins: Path, folder: Path) -> tuple[Search, Search]:
-    pairs = [
-        (run_ours(program, spectra, proteins, folder), run_comet(spectra, proteins, folder, ION_TRAP))
-        for _ in range(PAIRS)
-    ]
+    pairs: list[tuple[Search, Search]] = []
+    while len(pairs) < PAIRS and sum(comet.seconds for _, comet in pairs) < ENOUGH_SECONDS:
+        first = run_ours(program, spectra, proteins, folder)
+        pairs.append((first, run_comet(spectra, proteins, folder, ION_TRAP)))
     ratios = sorted(comet.seconds / ours.seconds for ours, comet in pairs)
     print(
         f"  {statistics.median(ours.seconds for ours, _ in pairs):.2f} s in "
         f"{max(ours.peak_bytes for ours, _ in pairs) / 1e6:.0f} MB; Comet takes "
         f"{statistics.median(ratios):.1f} times as long ({ratios[0]:.1f} to {ratios[-1]:.1f} "
-        f"in {PAIRS} pairs)"
+        f"in {len(pairs)} pairs)"
     )
     return pairs[0]
 
 
 def report_traps(program: Path, spectra: Path, proteins: Path, folder: Path) -> None:
-    """A false match falls into the trap half of the time, so half the rate is expected there."""
+    """A false match falls into the trap about half of the time, and as often as into its decoys."""
     accepted: Counter[float] = Counter()
     trapped: Counter[float] = Counter()
+    mirrored: Counter[float] = Counter()
     alone = 0
     database = folder / "trap.fasta"
     for seed in range(TRAPS):
@@ -97,14 +101,18 @@ def report_traps(program: Path, spectra: Path, proteins: Path, folder: Path) -> 
         database.write_text(proteins.read_text() + "\n" + trap)
         search = run_ours(program, spectra, database, folder)
         for rate in (0.01, 0.05, 0.1):
-            for match in search.accepted(rate).values():
-                accepted[rate] += 1
-                trapped[rate] += all(name.startswith(TRAP) for name in match.proteins)
+            found = search.accepted(rate).values()
+            accepted[rate] += len(found)
+            cut = min((match.score for match in found), default=math.inf)
+            for match in search.matches.values():
+                if match.score >= cut and all(TRAP in name for name in match.proteins):
+                    (mirrored if match.decoy else trapped)[rate] += 1
     print(f"With a shuffled proteome beside the real one, over {TRAPS} shuffles:")
     for rate, count in accepted.items():
         print(
             f"  at {rate:.0%}: {trapped[rate]} of {count} accepted matches are in the trap, "
-            f"{trapped[rate] / count:.2%}; up to {rate / 2:.2%} are expected"
+            f"{trapped[rate] / count:.2%}; about {rate / 2:.2%} are expected, "
+            f"and the trap's own decoys have {mirrored[rate]}"
         )
     print(f"  against the shuffled proteomes alone: {alone} accepted at 1%")
 
@@ -120,11 +128,10 @@ def report_mokapot(program: Path, spectra: Path, proteins: Path, folder: Path) -
 def report_albumin(program: Path, openms: Path, folder: Path) -> None:
     print("The OpenMS runs of bovine serum albumin, against the proteins that come with them:")
     for run in sorted(openms.glob("BSA?.mzML")):
-        search = run_ours(program, run, openms / "proteins.fasta", folder)
-        for rate in (0.01, 0.05):
-            found = search.accepted(rate).values()
-            first = Counter(name for match in found for name in match.proteins).most_common(1)
-            print(f"  {run.name} at {rate:.0%}: {len(found)} accepted; most for", *first or ["none"])
+        search = run_ours(program, run, openms / "proteins.fasta", folder, "--precursor-window=10ppm")
+        best = list(takewhile(lambda match: not match.decoy, search.matches.values()))
+        albumin = sum(any("ALBU_BOVIN" in name for name in match.proteins) for match in best)
+        print(f"  {run.name}: {len(best)} targets before the first decoy, {albumin} of them albumin")
 
 
 def main(program: Path, data: Path, folder: Path) -> None:

@@ -13,10 +13,10 @@ $(BUILD)/identify-venv/ready $(BUILD)/library-venv/ready: $(BUILD)/%-venv/ready:
 .PHONY: bench-identify bench-library bench-window
 bench-identify: $(SPECTRA_NEEDS) $(BUILD)/identify-venv/ready data-openms ## `identify` beside Comet: matches, error rate and time
 	@$(NEED) comet-ms
-	@$(BUILD)/identify-venv/bin/python -B experiments/spectra/identify.py $(PROGRAM) $(call shell_quote,$(DATA_DIR))
+	@$(BUILD)/identify-venv/bin/python -Bu experiments/spectra/identify.py $(PROGRAM) $(call shell_quote,$(DATA_DIR))
 
 bench-library: $(SPECTRA_NEEDS) $(BUILD)/library-venv/ready ## a search of MassBank beside matchms and ms_entropy
-	@$(BUILD)/library-venv/bin/python -B experiments/spectra/library.py $(PROGRAM) $(call shell_quote,$(DATA_DIR))
+	@$(BUILD)/library-venv/bin/python -Bu experiments/spectra/library.py $(PROGRAM) $(call shell_quote,$(DATA_DIR))
 
 bench-window: $(SPECTRA_NEEDS) ## the time and pages that a precursor window saves
 	@for profile in massbank stand-in; do \

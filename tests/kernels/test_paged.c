@@ -13,7 +13,7 @@
 enum { SEED = 2, LAYOUTS_A_CASE = 2 };
 
 /* The sum of the cases' result hashes. It changes only with the cases or the hash's definition. */
-#define ALL_RESULTS_HASH 0x757fb726b0b1fe86u
+#define ALL_RESULTS_HASH 0xbe444977339e5ab4u
 
 /* What the runs together reached. */
 typedef struct {

@@ -19,7 +19,15 @@ static const double CLEAR_SIGNIFICANCE = 2;
 static const double DILUTION = 10, DILUTING_SHARE = 0.05;
 
 enum { MISSED, MODIFIED, CHARGE, ISOTOPE, MASS_ERROR, TRAITS };
-enum { ERROR_STEPS = 6, MOST_CLASSES = 2 * ERROR_STEPS + 1 };
+
+/* Mass errors fall into equal steps on either side of 0. A good instrument's are far smaller than a
+ * step, so rings around the usual error, each a quarter of the last, are classes of their own. */
+enum { ERROR_STEPS = 6, RINGS = 3, MOST_CLASSES = 2 * ERROR_STEPS + 1 + RINGS };
+
+typedef struct {
+    kj_tolerance window;
+    double usual_error; /* the median among the clear matches */
+} error_scale;
 
 void kj_tail_add(kj_score_tail *tail, const kj_neighbour *neighbours, size_t count) {
     kj_score_tail merged = {.count = KJ_MIN(tail->count + count, KJ_TAIL_SCORES)};
@@ -43,41 +51,68 @@ double kj_significance(const kj_score_tail *tail, double xcorr) {
     return (xcorr - foot) / scale / M_LN10 - log10((double)KJ_MAX(above, 1));
 }
 
-static size_t class_of(const kj_match *match, size_t trait, kj_tolerance window) {
-    double error = ERROR_STEPS * match->mass_error / kj_reach_at(window, match->ion.mass);
-    const double classes[TRAITS] = {
-        [MISSED] = KJ_MIN(match->missed_cleavages, 2),
-        [MODIFIED] = KJ_MIN(match->modified, 2),
-        [CHARGE] = KJ_MIN(match->ion.charge, 4),
-        [ISOTOPE] = match->isotope,
-        [MASS_ERROR] = round(fmax(fmin(error, ERROR_STEPS), -ERROR_STEPS)) + ERROR_STEPS};
-    return (size_t)classes[trait];
+static bool is_clear(const kj_match *match) {
+    return match->significance >= CLEAR_SIGNIFICANCE;
 }
 
-static void weigh_trait(kj_match *matches, size_t count, size_t trait, kj_tolerance window) {
+/* By bisection, which needs no memory. */
+static double usual_error_of(const kj_match *matches, size_t count) {
+    double low = -KJ_HEAVIEST_PEPTIDE;
+    double high = KJ_HEAVIEST_PEPTIDE;
+    while (high - low > 1e-6) {
+        double middle = (low + high) / 2;
+        int64_t above = 0;
+        for (const kj_match *match = matches; match < matches + count; match++)
+            above += !is_clear(match) ? 0 : match->mass_error > middle ? 1 : -1;
+        *(above > 0 ? &low : &high) = middle;
+    }
+    return high;
+}
+
+static size_t class_of_error(const kj_match *match, error_scale scale) {
+    double step = kj_reach_at(scale.window, match->ion.mass) / ERROR_STEPS;
+    double distance = fabs(match->mass_error - scale.usual_error) / step;
+    size_t ring = 0;
+    while (ring < RINGS && distance < 0.125 / (1 << 2 * ring))
+        ring++;
+    double steps = round(fmax(fmin(match->mass_error / step, ERROR_STEPS), -ERROR_STEPS));
+    return ring > 0 ? MOST_CLASSES - ring : (size_t)(steps + ERROR_STEPS);
+}
+
+static size_t class_of(const kj_match *match, size_t trait, error_scale scale) {
+    const size_t classes[TRAITS] = {[MISSED] = KJ_MIN(match->missed_cleavages, 2),
+                                    [MODIFIED] = KJ_MIN(match->modified, 2),
+                                    [CHARGE] = KJ_MIN(match->ion.charge, 4),
+                                    [ISOTOPE] = match->isotope};
+    return trait == MASS_ERROR ? class_of_error(match, scale) : classes[trait];
+}
+
+/* The 1 that is added to both counts keeps a rare class from saying much. */
+static void weigh_trait(kj_match *matches, size_t count, size_t trait, error_scale scale) {
     double clear[MOST_CLASSES] = {0};
     double others[MOST_CLASSES] = {0};
     double all_clear = 0;
     for (const kj_match *match = matches; match < matches + count; match++) {
-        bool is_clear = match->significance >= CLEAR_SIGNIFICANCE;
-        (is_clear ? clear : others)[class_of(match, trait, window)]++;
-        all_clear += is_clear;
+        (is_clear(match) ? clear : others)[class_of(match, trait, scale)]++;
+        all_clear += is_clear(match);
     }
     double dilution = DILUTION + DILUTING_SHARE * all_clear;
     for (kj_match *match = matches; match < matches + count; match++) {
-        size_t own = class_of(match, trait, window);
+        size_t own = class_of(match, trait, scale);
         double overall = (clear[own] + others[own]) / (double)count;
         double by_chance =
             (others[own] + DILUTION * overall) / ((double)count - all_clear + DILUTION);
-        match->score += log10((clear[own] / by_chance + dilution) / (all_clear + dilution));
+        match->score += log10((clear[own] + dilution * by_chance + 1) /
+                              ((all_clear + dilution) * by_chance + 1));
     }
 }
 
 void kj_score_matches(kj_match *matches, size_t count, kj_tolerance window) {
     for (size_t i = 0; i < count; i++)
         matches[i].score = matches[i].significance;
+    error_scale scale = {window, usual_error_of(matches, count)};
     for (size_t trait = 0; trait < TRAITS; trait++)
-        weigh_trait(matches, count, trait, window);
+        weigh_trait(matches, count, trait, scale);
     for (size_t i = 0; i < count; i++) /* as written, so that a reader finds the same ties */
         matches[i].score = round(matches[i].score * 1e6) / 1e6;
 }
