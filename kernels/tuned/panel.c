@@ -10,8 +10,17 @@ enum { MOST_DIRECT_SLOTS = 1 << 20, SLOTS_A_TERM = 8, PART = 256 };
 
 static const double zeros[KJ_PANEL_LANES];
 
-size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t longest, size_t extent) {
-    size_t terms = KJ_MIN(KJ_MIN(KJ_PANEL_LANES * longest, extent), KJ_MOST_PANEL_TERMS);
+/* Rows grow with their precursors, and should not ask for fresh memory at every call. */
+static size_t rounded_up(size_t size) {
+    size_t power = 64;
+    while (power < size)
+        power *= 2;
+    return power;
+}
+
+size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t features, size_t extent) {
+    extent = rounded_up(extent);
+    size_t terms = KJ_MIN(KJ_MIN(rounded_up(features), extent), KJ_MOST_PANEL_TERMS);
     panel->hashed = extent > MOST_DIRECT_SLOTS;
     size_t slots = panel->hashed ? SLOTS_A_TERM * terms + 1 : extent + 1;
     if (!kj_fit(context, panel->lines, (terms + 1) * KJ_PANEL_LANES) ||

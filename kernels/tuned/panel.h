@@ -20,9 +20,9 @@ typedef struct {
     KJ_SCRATCH(uint32_t) slots; /* of each term */
 } kj_panel;
 
-/* Makes room for queries of at most `longest` features, whose dimensions are below `extent`.
+/* Makes room for queries with so many features in all, whose dimensions are below `extent`.
  * Returns the bytes that takes, or 0 when memory runs out. */
-size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t longest, size_t extent);
+size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t features, size_t extent);
 
 /* Gives the query the next lane. False if there is no room for it. */
 bool kj_panel_add(kj_panel *panel, const kj_row *query);
