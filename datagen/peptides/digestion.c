@@ -104,7 +104,8 @@ static bool read_list(const char *text, bool with_termini, kj_modification *list
 /* Whether each residue keeps a tenth of the lightest one's mass, and a sum of shifts stays within
  * the limit of one, whichever modifications meet on it. */
 static bool leaves_sound_residues(const kj_digestion *digestion) {
-    for (char letter = 'A'; letter <= 'Z'; letter++) {
+    for (int place = 0; place < KJ_LETTERS; place++) {
+        char letter = (char)('A' + place);
         uint32_t bit = kj_residue_bit(letter);
         int64_t losses = 0;
         int64_t all = 0;
@@ -144,9 +145,9 @@ static void write_list(const kj_modification *list, size_t most, char *text) {
         for (size_t end = 0; end < KJ_COUNT_OF(termini); end++)
             if (list[i].sites == termini[end].site)
                 text = stpcpy(text, termini[end].name);
-        for (char letter = 'A'; letter <= 'Z'; letter++)
-            if (list[i].sites & kj_residue_bit(letter))
-                *text++ = letter;
+        for (int place = 0; place < KJ_LETTERS; place++)
+            if (list[i].sites >> place & 1)
+                *text++ = (char)('A' + place);
         text += kj_shift_write(list[i].shift, text);
     }
 }

@@ -84,6 +84,8 @@ bool kj_peptidoform_from_name(const char *name, kj_peptidoform *form) {
 
 /* Each b ion leaves a y ion, so one series ascends as the other descends. */
 size_t kj_fragment_masses(const kj_peptidoform *form, double masses[KJ_MOST_IONS]) {
+    if (form->length < 2)
+        return 0;
     size_t bonds = form->length - 1;
     int64_t b[KJ_MOST_PEPTIDE_RESIDUES + 1];
     b[0] = 0;
@@ -92,7 +94,7 @@ size_t kj_fragment_masses(const kj_peptidoform *form, double masses[KJ_MOST_IONS
     b[bonds + 1] = INT64_MAX;
     for (size_t count = 0, next_b = 1, next_y = bonds; count < 2 * bonds; count++) {
         int64_t y = form->mass - b[next_y];
-        bool b_first = b[next_b] < y;
+        bool b_first = next_y == 0 || b[next_b] < y;
         masses[count] = (double)(b_first ? b[next_b] : y) * (1 / KJ_DALTON);
         next_b += b_first;
         next_y -= !b_first;

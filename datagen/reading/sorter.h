@@ -10,7 +10,7 @@ typedef struct {
     kj_reader *reader;
     size_t run_length;  /* entries sorted in memory at a time */
     kj_entries pending; /* not yet in a run */
-    kj_runs runs;
+    kj_sorted_runs runs;
 } kj_sorter;
 
 kj_sorter kj_sorter_make(kj_reader *reader);

@@ -9,8 +9,8 @@ typedef struct {
     size_t most_bytes; /* in memory, unless one record has more */
     unsigned char *bytes;
     size_t used, capacity;
-    kj_entries index; /* each record's key, and where it starts in `bytes` */
-    kj_runs runs;     /* earlier records, once they were too many */
+    kj_entries index;    /* each record's key, and where it starts in `bytes` */
+    kj_sorted_runs runs; /* earlier records, once they were too many */
 } kj_record_sorter;
 
 /* What one sort should take of this much memory. Its arrays grow by doubling, beside all else. */

@@ -29,14 +29,15 @@ typedef struct {
     kj_neighbour *heap;
 } merge;
 
-bool kj_runs_put(kj_runs *runs, double key, const void *bytes, size_t size, kj_error *error) {
+bool kj_runs_put(kj_sorted_runs *runs, double key, const void *bytes, size_t size,
+                 kj_error *error) {
     const uint64_t padding = 0;
     return kj_scratch_write(&runs->file, &(header){key, size}, sizeof(header), error) &&
            kj_scratch_write(&runs->file, bytes, size, error) &&
            kj_scratch_write(&runs->file, &padding, kj_padded_record_size(size) - size, error);
 }
 
-bool kj_runs_end_run(kj_runs *runs, kj_error *error) {
+bool kj_runs_end_run(kj_sorted_runs *runs, kj_error *error) {
     if (!kj_reserve(&runs->ends, &runs->capacity, runs->count + 1, sizeof *runs->ends, error))
         return false;
     runs->ends[runs->count++] = runs->file.size;
@@ -98,7 +99,7 @@ static bool merge_all(merge *state, const uint64_t *ends, kj_record_sink sink, k
     return true;
 }
 
-bool kj_runs_merge(kj_runs *runs, kj_record_sink sink, kj_error *error) {
+bool kj_runs_merge(kj_sorted_runs *runs, kj_record_sink sink, kj_error *error) {
     size_t share = ALL_BUFFERS / (runs->count + 1);
     merge state = {.cursors = kj_allocate(runs->count, sizeof(cursor), error),
                    .count = runs->count,
@@ -113,8 +114,8 @@ bool kj_runs_merge(kj_runs *runs, kj_record_sink sink, kj_error *error) {
     return ok;
 }
 
-void kj_runs_release(kj_runs *runs) {
+void kj_runs_release(kj_sorted_runs *runs) {
     kj_scratch_close(&runs->file);
     free(runs->ends);
-    *runs = (kj_runs){.file.folder = runs->file.folder};
+    *runs = (kj_sorted_runs){.file.folder = runs->file.folder};
 }

@@ -128,10 +128,14 @@ def report_mokapot(program: Path, spectra: Path, proteins: Path, folder: Path) -
 def report_albumin(program: Path, openms: Path, folder: Path) -> None:
     print("The OpenMS runs of bovine serum albumin, against the proteins that come with them:")
     for run in sorted(openms.glob("BSA?.mzML")):
-        search = run_ours(program, run, openms / "proteins.fasta", folder, "--precursor-window=10ppm")
+        search = run_ours(
+            program, run, openms / "proteins.fasta", folder, "--precursor-window=10ppm"
+        )
         best = list(takewhile(lambda match: not match.decoy, search.matches.values()))
         albumin = sum(any("ALBU_BOVIN" in name for name in match.proteins) for match in best)
-        print(f"  {run.name}: {len(best)} targets before the first decoy, {albumin} of them albumin")
+        print(
+            f"  {run.name}: {len(best)} targets before the first decoy, {albumin} of them albumin"
+        )
 
 
 def main(program: Path, data: Path, folder: Path) -> None:

@@ -113,7 +113,9 @@ def report_scores(name: str, hits: Hits, queries: list[Any], library: list[Any])
         abs(float(greedy.pair(library[s], queries[r])["score"]) - score) <= 0.01
         for r, (s, score) in hits.items()
     )
-    print(f"{name}: {near / len(hits):.1%} of {len(hits)} best hits are within 0.01 of CosineGreedy")
+    print(
+        f"{name}: {near / len(hits):.1%} of {len(hits)} best hits are within 0.01 of CosineGreedy"
+    )
 
 
 def report_compounds(name: str, hits: Hits, queries: list[Record], library: list[Record]) -> None:
@@ -183,4 +185,8 @@ def main(program: Path, source: Path, folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]).resolve(), Path(sys.argv[2], "corpus/massbank").resolve(), Path(scratch))
+        main(
+            Path(sys.argv[1]).resolve(),
+            Path(sys.argv[2], "corpus/massbank").resolve(),
+            Path(scratch),
+        )

@@ -8,7 +8,13 @@
 #include "kernels/tuned/histogram.h"
 #include "kernels/tuned/prefetch.h"
 
-enum { ALL_WORKER_BYTES = 32 << 20, LEAST_WAITING_K = 16, MOST_WAITING = 2048, AHEAD = 6, LONG_ROW = 96 };
+enum {
+    ALL_WORKER_BYTES = 32 << 20,
+    LEAST_WAITING_K = 16,
+    MOST_WAITING = 2048,
+    AHEAD = 6,
+    LONG_ROW = 96
+};
 
 /* One panel's way over its documents. */
 typedef struct {
@@ -75,7 +81,8 @@ static void score_documents(sweep *pass, uint32_t first, uint32_t end, uint32_t 
     kj_block s = pass->band->s;
     uint64_t features = 0;
     for (size_t at = first; at < end; at++) {
-        kj_prefetch_row(&s.rows[KJ_MIN(at + (s.rows[at].nnz < LONG_ROW ? AHEAD : 1), s.count - 1)], true);
+        kj_prefetch_row(&s.rows[KJ_MIN(at + (s.rows[at].nnz < LONG_ROW ? AHEAD : 1), s.count - 1)],
+                        true);
         double scores[KJ_PANEL_LANES];
         uint32_t reached = open & kj_panel_score(&pass->worker->panel, pass->simd, &s.rows[at],
                                                  pass->cuts, scores);
@@ -154,7 +161,8 @@ static size_t equip(kj_context *context, kj_band_workers *workers, kj_block r) {
         return 0;
     for (size_t count = 1;; count++) {
         kj_band_worker *worker = &workers->items[count - 1];
-        size_t bytes = kj_panel_fit(context, &worker->panel, KJ_MIN(r.count, KJ_PANEL_LANES) * longest, extent);
+        size_t bytes = kj_panel_fit(context, &worker->panel,
+                                    KJ_MIN(r.count, KJ_PANEL_LANES) * longest, extent);
         if (bytes == 0 || !kj_offering_fit(context, &worker->waiting, waiting) ||
             !kj_fit(context, worker->rescorer, longest > KJ_MOST_PANEL_TERMS))
             return 0;

@@ -8,7 +8,7 @@
 #include "kernels/tuned/select.h"
 
 typedef struct {
-    _Alignas(64) kj_panel panel;
+    _Alignas(64) kj_query_panel panel;
     kj_offering waiting; /* an equal share for each lane */
     KJ_SCRATCH(kj_rescorer) rescorer;
     uint64_t lanes_added, multiply_adds;

@@ -18,7 +18,7 @@ static size_t rounded_up(size_t size) {
     return power;
 }
 
-size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t features, size_t extent) {
+size_t kj_panel_fit(kj_context *context, kj_query_panel *panel, size_t features, size_t extent) {
     extent = rounded_up(extent);
     size_t terms = KJ_MIN(KJ_MIN(rounded_up(features), extent), KJ_MOST_PANEL_TERMS);
     panel->hashed = extent > MOST_DIRECT_SLOTS;
@@ -32,14 +32,14 @@ size_t kj_panel_fit(kj_context *context, kj_panel *panel, size_t features, size_
     return 4 * ((terms + 1) * (KJ_PANEL_LANES + 1) + slots * (1 + panel->hashed));
 }
 
-static inline uint32_t hashed_slot(const kj_panel *panel, uint32_t dim) {
+static inline uint32_t hashed_slot(const kj_query_panel *panel, uint32_t dim) {
     uint32_t slot = (uint32_t)kj_hash_slot(dim, (size_t)panel->view.last_slot + 1);
     while (panel->terms.items[slot] && panel->keys.items[slot] != dim)
         slot = slot < panel->view.last_slot ? slot + 1 : 0;
     return slot;
 }
 
-bool kj_panel_add(kj_panel *panel, const kj_row *query) {
+bool kj_panel_add(kj_query_panel *panel, const kj_row *query) {
     if (panel->lanes == KJ_PANEL_LANES ||
         (size_t)panel->term_count + query->nnz > panel->most_terms)
         return false;
@@ -60,7 +60,7 @@ bool kj_panel_add(kj_panel *panel, const kj_row *query) {
     return true;
 }
 
-void kj_panel_clear(kj_panel *panel) {
+void kj_panel_clear(kj_query_panel *panel) {
     for (size_t term = 1; term <= panel->term_count; term++)
         panel->terms.items[panel->slots.items[term]] = 0;
     memset(panel->lines.items + KJ_PANEL_LANES, 0,
@@ -68,7 +68,7 @@ void kj_panel_clear(kj_panel *panel) {
     panel->term_count = panel->lanes = 0;
 }
 
-uint32_t kj_panel_score(const kj_panel *panel, const kj_simd *simd, const kj_row *document,
+uint32_t kj_panel_score(const kj_query_panel *panel, const kj_simd *simd, const kj_row *document,
                         const double cuts[KJ_PANEL_LANES], double scores[KJ_PANEL_LANES]) {
     if (!panel->hashed)
         return simd->add_panel(&panel->view, document->dims, document->weights, document->nnz,

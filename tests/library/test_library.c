@@ -55,6 +55,19 @@ static void arrays_and_files_give_the_defined_result(void **state) {
     assert_both_ways_give(*state, untidy_joined);
 }
 
+static void a_window_takes_the_precursors_of_arrays(void **state) {
+    assert_int_equal(knnjoin_set(*state, "precursor-window", "1Da"), KNNJOIN_OK);
+    const double precursors[] = {300, 300, NAN, 299};
+    transcript seen = {0};
+    assert_int_equal(knnjoin_join_csr_window(*state, &untidy, precursors, &untidy, precursors,
+                                             transcribe, &seen),
+                     KNNJOIN_OK);
+    assert_string_equal(seen.text, "0:0=17,3=16,;1:;2:;3:3=272,0=16,;");
+    assert_int_equal(knnjoin_join_csr(*state, &untidy, &untidy, transcribe, &seen),
+                     KNNJOIN_BAD_CALL);
+    assert_contains(knnjoin_message(*state), "needs the precursors");
+}
+
 static void settings_apply_to_arrays_and_files(void **state) {
     assert_int_equal(knnjoin_set(*state, "k", "1"), KNNJOIN_OK);
     assert_int_equal(knnjoin_set(*state, "kernel", "iiib"), KNNJOIN_OK);
@@ -138,6 +151,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         handle_test(arrays_and_files_give_the_defined_result),
         handle_test(settings_apply_to_arrays_and_files),
+        handle_test(a_window_takes_the_precursors_of_arrays),
         handle_test(a_wrong_setting_changes_nothing),
         handle_test(bad_arrays_are_refused_with_their_place),
         handle_test(either_side_may_have_no_rows),

@@ -39,7 +39,8 @@ static bool names_a_window(const kj_spec *spec) {
 /* Every kernel has the fixed fields and the events, and may have counters of its own. */
 static bool add_fields(kj_run_log *log, const kj_sweep_plan *plan, const kj_kernel *kernel,
                        size_t first_field, kj_error *error) {
-    kj_record record = {.windowed = names_a_window(plan->spec), .counter_count = kj_kernel_counter_count(kernel),
+    kj_record record = {.windowed = names_a_window(plan->spec),
+                        .counter_count = kj_kernel_counter_count(kernel),
                         .event_count = plan->events.count};
     for (size_t i = 0; i < record.counter_count; i++)
         snprintf(record.counters[i].name, KJ_EVENT_NAME_SIZE, "%s", kernel->counters[i].name);

@@ -3,7 +3,7 @@
 #ifndef KJ_IDENTIFY_CONFIDENCE_H
 #define KJ_IDENTIFY_CONFIDENCE_H
 
-#include "harness/engine/identify/identify.h"
+#include "harness/engine/identify/types.h"
 
 enum { KJ_TAIL_SCORES = 100 };
 

@@ -177,7 +177,7 @@ bool kj_identify(const kj_identify_request *given, kj_identifications *found, kj
     if (request.join.memory_bytes == 0)
         request.join.memory_bytes = kj_memory_limit();
     kj_queries queries = {0};
-    kj_search *search = NULL;
+    kj_peptide_search *search = NULL;
     kj_xcorr *xcorr =
         kj_xcorr_open(request.preparation.bin_width, request.preparation.bin_offset, error);
     if (xcorr && tell(&request, "reading the spectra") &&

@@ -3,54 +3,10 @@
 #ifndef KJ_IDENTIFY_IDENTIFY_H
 #define KJ_IDENTIFY_IDENTIFY_H
 
-#include "datagen/peptides/peptidoform.h"
-#include "datagen/spectrum.h"
-#include "harness/engine/join/settings.h"
-#include "harness/engine/storage/facts.h"
-#include "harness/engine/storage/file_table.h"
-
-enum { KJ_MOST_ISOTOPES = 3 };
-
-typedef struct {
-    const char *const *spectra_paths;
-    size_t spectra_path_count;
-    const char *proteins_path; /* FASTA, or a page file of digested proteins */
-    kj_preparation preparation;
-    kj_join_settings join; /* its kernel, threads, window, memory and temporary folder count */
-    unsigned isotopes;     /* the precursor may be this many isotope peaks too high */
-    /* Is told what is going on, and the share of the search that is done. May be NULL. */
-    void (*observe)(void *self, const char *step, double share_done);
-    void *self;
-} kj_identify_request;
+#include "harness/engine/identify/types.h"
 
 /* With the settings for an ion trap, or for fragments and precursors of high resolution. */
 kj_identify_request kj_identify_defaults(bool high_resolution);
-
-/* A spectrum and its best peptide. */
-typedef struct {
-    size_t spectrum; /* its position among all that were read */
-    uint64_t scan;
-    char *title;
-    double precursor_mz;
-    kj_ion ion;
-    char *peptide; /* as kj_peptidoform_from_name reads it */
-    bool decoy;
-    unsigned missed_cleavages, modified, isotope;
-    double mass_error;   /* in daltons, less the isotope's share */
-    double xcorr, lead;  /* the second is over the next best peptide */
-    double significance; /* -log10 of how many peptides would score so well by chance */
-    double score;        /* that, with what this run shows of true matches */
-    double q_value;
-} kj_match;
-
-typedef struct {
-    kj_match *matches; /* by falling score */
-    size_t count;
-    size_t spectra, without_precursor;
-    uint64_t targets, decoys; /* peptides near some precursor */
-    uint64_t skipped_proteins, profile_spectra;
-    kj_file_table files; /* by a match's `spectrum` */
-} kj_identifications;
 
 /* Release the result after a failure too. */
 bool kj_identify(const kj_identify_request *request, kj_identifications *found, kj_error *error);

@@ -28,7 +28,7 @@ typedef struct {
     size_t features, dims_capacity, weights_capacity;
 } row_store;
 
-struct kj_search {
+struct kj_peptide_search {
     const kj_identify_request *request;
     kj_xcorr *xcorr;
     kj_queries *queries;
@@ -67,7 +67,7 @@ double kj_share_in_window(const kj_identify_request *request, double mass) {
     return (request->isotopes + 1) * clusters / (2 * tail_window_of(request).amount);
 }
 
-static void mark_wanted(kj_search *search) {
+static void mark_wanted(kj_peptide_search *search) {
     size_t next = 0;
     for (size_t i = 0; i < search->queries->count; i++) {
         double mass = search->queries->masses[i];
@@ -78,9 +78,9 @@ static void mark_wanted(kj_search *search) {
     }
 }
 
-kj_search *kj_search_open(const kj_identify_request *request, kj_xcorr *xcorr, kj_queries *queries,
-                          kj_identifications *found, kj_error *error) {
-    kj_search *search = kj_allocate(1, sizeof *search, error);
+kj_peptide_search *kj_search_open(const kj_identify_request *request, kj_xcorr *xcorr,
+                                  kj_queries *queries, kj_identifications *found, kj_error *error) {
+    kj_peptide_search *search = kj_allocate(1, sizeof *search, error);
     if (!search)
         return NULL;
     search->request = request;
@@ -102,7 +102,7 @@ static void release_store(row_store *store) {
     free(store->weights);
 }
 
-void kj_search_close(kj_search *search) {
+void kj_search_close(kj_peptide_search *search) {
     if (!search)
         return;
     release_store(&search->peptides);
@@ -132,7 +132,7 @@ static kj_block as_block(row_store *store, const float *shared_weights) {
 }
 
 /* A decoy wins a tie. */
-static bool contend(kj_search *search, kj_query_state *query, kj_neighbour entrant,
+static bool contend(kj_peptide_search *search, kj_query_state *query, kj_neighbour entrant,
                     kj_error *error) {
     peptide_note note = search->notes[entrant.id];
     const char *name = search->names + note.name;
@@ -151,7 +151,7 @@ static bool contend(kj_search *search, kj_query_state *query, kj_neighbour entra
 
 static bool take_neighbours(void *self, uint32_t r, const kj_neighbour *neighbours, size_t count,
                             kj_error *error) {
-    kj_search *search = self;
+    kj_peptide_search *search = self;
     kj_query_state *query = &search->queries->items[search->first_query + r];
     if (search->for_tail)
         kj_tail_add(&query->tail, neighbours, count);
@@ -161,7 +161,7 @@ static bool take_neighbours(void *self, uint32_t r, const kj_neighbour *neighbou
     return true;
 }
 
-static bool join_chunk(kj_search *search, kj_block peptides, kj_error *error) {
+static bool join_chunk(kj_peptide_search *search, kj_block peptides, kj_error *error) {
     const kj_identify_request *request = search->request;
     kj_block spectra = as_block(&search->spectra, NULL);
     double *masses = search->spectra.keyed.keys;
@@ -190,7 +190,7 @@ static bool join_chunk(kj_search *search, kj_block peptides, kj_error *error) {
     return true;
 }
 
-static bool add_query(kj_search *search, const kj_query_state *query, kj_error *error) {
+static bool add_query(kj_peptide_search *search, const kj_query_state *query, kj_error *error) {
     row_store *store = &search->spectra;
     kj_row row;
     if (!kj_xcorr_spectrum_row(search->xcorr, &search->queries->spectra[query->spectrum].even,
@@ -205,7 +205,7 @@ static bool add_query(kj_search *search, const kj_query_state *query, kj_error *
     return add_row(store, row.nnz, query->ion.mass, error);
 }
 
-static bool join_batch(kj_search *search, kj_error *error) {
+static bool join_batch(kj_peptide_search *search, kj_error *error) {
     const kj_identify_request *request = search->request;
     const kj_queries *queries = search->queries;
     kj_block peptides = as_block(&search->peptides, search->ones);
@@ -228,11 +228,11 @@ static bool join_batch(kj_search *search, kj_error *error) {
 }
 
 static bool wants(void *self, double mass) {
-    return ((kj_search *)self)->wanted[(size_t)mass];
+    return ((kj_peptide_search *)self)->wanted[(size_t)mass];
 }
 
 static bool put(void *self, const kj_peptidoform *form, kj_error *error) {
-    kj_search *search = self;
+    kj_peptide_search *search = self;
     row_store *store = &search->peptides;
     size_t id = store->keyed.count;
     if (!kj_reserve(&search->notes, &search->note_capacity, id + 1, sizeof(peptide_note), error) ||
@@ -250,10 +250,10 @@ static bool put(void *self, const kj_peptidoform *form, kj_error *error) {
            join_batch(search, error);
 }
 
-kj_peptidoform_sink kj_search_sink(kj_search *search) {
+kj_peptidoform_sink kj_search_sink(kj_peptide_search *search) {
     return (kj_peptidoform_sink){put, wants, search};
 }
 
-bool kj_search_finish(kj_search *search, kj_error *error) {
+bool kj_search_finish(kj_peptide_search *search, kj_error *error) {
     return search->peptides.keyed.count == 0 || join_batch(search, error);
 }

@@ -127,8 +127,9 @@ static kj_join_side side_in_memory(kj_block rows, kj_record_side *described) {
 
 static bool order_side(kj_join_side *side, const double *keys, kj_error *error) {
     kj_keyed_rows *ordered = &side->ordered;
-    if (!keys && side->rows.count > 0)
-        return kj_fail_usage(error, "a precursor window needs the precursors of R and of S");
+    if (!keys)
+        return side->rows.count == 0 ||
+               kj_fail_usage(error, "a precursor window needs the precursors of R and of S");
     if (!kj_keyed_rows_resize(ordered, side->rows.count, error))
         return false;
     for (size_t i = 0; i < side->rows.count; i++) {
