@@ -22,7 +22,7 @@ help_to_roff() {
             label = $0; sub(/  .*/, "", label)
             text = substr($0, length(label) + 1); sub(/^ +/, "", text)
             print ".TP\n\\fB" label "\\fR"
-            if (text != "") print text
+            if (text != "") print "\\&" text
             in_option = 1; next
         }
         in_option { sub(/^ +/, ""); print "\\&" $0; next }
