@@ -138,6 +138,10 @@ struct kj_context {
      * Both functions may be called from several threads. */
     void *(*allocate)(kj_context *context, size_t count, size_t size);
     void (*release)(kj_context *context, void *memory);
+    /* Since version 3. A long call may tell, from any thread, the share of it that is done. Once
+     * this is false, the result is no longer wanted, and the call may return with its sets as they
+     * are. */
+    bool (*proceed)(kj_context *context, double share_done);
 };
 
 /* Set by users as `NAME:key=value,...`. The harness checks the value before create. */

@@ -41,8 +41,9 @@ $(LINT_VENV)/ready: | lint-packages
 	$(LINT_VENV)/bin/pip install --quiet --disable-pip-version-check ruff==0.8.4 mypy==1.14.0
 	@touch $@
 
+# `make test-python` type-checks the package, where NumPy is installed.
 lint-python: $(LINT_VENV)/ready
 	@$(LINT_VENV)/bin/ruff check --quiet --no-cache --line-length 100 --select E,F,W,I,B,UP,SIM $(PYTHON_FILES)
 	@$(LINT_VENV)/bin/ruff format --quiet --no-cache --line-length 100 --diff $(PYTHON_FILES)
 	@$(LINT_VENV)/bin/mypy --strict --ignore-missing-imports --no-error-summary \
-		--cache-dir $(BUILD)/mypy $(filter-out tests/%,$(PYTHON_FILES))
+		--cache-dir $(BUILD)/mypy $(filter-out tests/% harness/engine/python/knnjoin/%,$(PYTHON_FILES))

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "datagen/limits.h"
+#include "datagen/optional.h"
 
 enum { GZIP_WRAPPER = 16 };
 
@@ -10,6 +11,20 @@ bool kj_is_gzip(const kj_input *input) {
     return memcmp(input->next, "\x1F\x8B\x08", 3) == 0;
 }
 
+#ifdef KJ_WITHOUT_ZLIB
+bool kj_gzip_open(kj_gzip *gzip, kj_input *from, const char *name, kj_error *error) {
+    (void)gzip, (void)from;
+    return kj_fail_at(error, name, 0, KJ_LACKS("gzip", "zlib1g-dev"));
+}
+
+void kj_gzip_close(kj_gzip *gzip) {
+    (void)gzip;
+}
+
+kj_stream kj_gzip_stream(kj_gzip *gzip) {
+    return (kj_stream){NULL, gzip};
+}
+#else
 bool kj_gzip_open(kj_gzip *gzip, kj_input *from, const char *name, kj_error *error) {
     *gzip = (kj_gzip){.from = from, .name = name};
     return inflateInit2(&gzip->zlib, GZIP_WRAPPER + MAX_WBITS) == Z_OK || kj_fail_memory(error);
@@ -65,3 +80,4 @@ static bool read_gzip(void *self, char *into, size_t room, size_t *got, kj_error
 kj_stream kj_gzip_stream(kj_gzip *gzip) {
     return (kj_stream){read_gzip, gzip};
 }
+#endif

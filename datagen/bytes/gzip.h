@@ -2,14 +2,18 @@
 #ifndef KJ_DATAGEN_BYTES_GZIP_H
 #define KJ_DATAGEN_BYTES_GZIP_H
 
+#ifndef KJ_WITHOUT_ZLIB
 #include <zlib.h>
+#endif
 
 #include "datagen/bytes/input.h"
 
 typedef struct {
     kj_input *from;
     const char *name;
+#ifndef KJ_WITHOUT_ZLIB
     z_stream zlib;
+#endif
     bool between_members;
     uint64_t bytes_in, bytes_out;
 } kj_gzip;

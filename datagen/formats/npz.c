@@ -4,9 +4,32 @@
 #include <unistd.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/formats/npy.h"
+#include "datagen/optional.h"
 #include "datagen/reading/compressed.h"
+#ifndef KJ_WITHOUT_ZIP
+#include "datagen/formats/npy.h"
+#endif
 
+static bool claims_bytes(const char *start, size_t size) {
+    return size >= 4 && (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "PK\5\6", 4) == 0);
+}
+
+/* Office files are ZIP archives too. The name of the first member tells. */
+static bool confirms(const char *start, size_t size) {
+    enum { NAME_AT = 30 };
+    static const char *const names[] = {"indices.npy", "indptr.npy", "row.npy",   "col.npy",
+                                        "coords.npy",  "format.npy", "shape.npy", "data.npy"};
+    for (size_t i = 0; size > NAME_AT && i < KJ_COUNT_OF(names); i++)
+        if (strncmp(start + NAME_AT, names[i], strlen(names[i])) == 0)
+            return true;
+    return false;
+}
+
+#ifdef KJ_WITHOUT_ZIP
+static bool read_npz(kj_reader *reader) {
+    return kj_reader_fail(reader, KJ_LACKS("npz", "libzip-dev and libdeflate-dev"));
+}
+#else
 #define INTEGERS "iu"
 #define NUMBERS "iufb"
 
@@ -28,21 +51,6 @@ typedef struct {
     uint64_t rows, columns;
     kj_sorter sorter;
 } npz_state;
-
-static bool claims_bytes(const char *start, size_t size) {
-    return size >= 4 && (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "PK\5\6", 4) == 0);
-}
-
-/* Office files are ZIP archives too. The name of the first member tells. */
-static bool confirms(const char *start, size_t size) {
-    enum { NAME_AT = 30 };
-    static const char *const names[] = {"indices.npy", "indptr.npy", "row.npy",   "col.npy",
-                                        "coords.npy",  "format.npy", "shape.npy", "data.npy"};
-    for (size_t i = 0; size > NAME_AT && i < KJ_COUNT_OF(names); i++)
-        if (strncmp(start + NAME_AT, names[i], strlen(names[i])) == 0)
-            return true;
-    return false;
-}
 
 static kj_array *open_array(npz_state *state, int role, const char *name, const char *kinds) {
     kj_npy *npy = &state->arrays[role];
@@ -202,6 +210,7 @@ static bool read_npz(kj_reader *reader) {
     kj_scratch_close(&copy);
     return ok;
 }
+#endif
 
 const kj_file_format kj_format_npz = {
     .name = "SciPy npz",

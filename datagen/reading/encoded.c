@@ -1,10 +1,15 @@
 #include "datagen/reading/encoded.h"
 
 #include <string.h>
+#ifndef KJ_WITHOUT_ZLIB
 #include <zlib.h>
+#endif
+#ifndef KJ_WITHOUT_ZSTD
 #include <zstd.h>
 #include <zstd_errors.h>
+#endif
 
+#include "datagen/optional.h"
 #include "datagen/reading/xml.h"
 
 enum {
@@ -63,6 +68,12 @@ static bool fail_too_long(kj_reader *reader, size_t most) {
                           most >= KJ_MOST_ROW_ENTRIES ? "are the limit" : "its spectrum declares");
 }
 
+#ifdef KJ_WITHOUT_ZLIB
+static bool inflate_array(kj_reader *reader, kj_encoded *array, size_t most) {
+    (void)array, (void)most;
+    return kj_reader_fail(reader, KJ_LACKS("an array in zlib", "zlib1g-dev"));
+}
+#else
 static bool run_inflate(kj_reader *reader, z_stream *zlib, kj_bytes *out, size_t most) {
     int status = Z_OK;
     for (out->count = 0; status == Z_OK; out->count = zlib->total_out) {
@@ -88,7 +99,16 @@ static bool inflate_array(kj_reader *reader, kj_encoded *array, size_t most) {
     inflateEnd(&zlib);
     return ok;
 }
+#endif
 
+#ifdef KJ_WITHOUT_ZSTD
+#define ZSTD_freeDCtx(context) (void)(context)
+
+static bool unpack_zstd(kj_reader *reader, kj_encoded *array, size_t most) {
+    (void)array, (void)most;
+    return kj_reader_fail(reader, KJ_LACKS("an array in zstd", "libzstd-dev"));
+}
+#else
 /* Decodes in one call, with more room each time that it lacks some. The streaming calls would
  * allocate whatever window a frame's header asks for. */
 static bool run_zstd(kj_reader *reader, kj_encoded *array, size_t most) {
@@ -125,6 +145,7 @@ static bool unpack_zstd(kj_reader *reader, kj_encoded *array, size_t most) {
                           "their compressed size; if the file is genuine, convert it with zlib",
                           KJ_MOST_EXPANSION);
 }
+#endif
 
 static bool decode_numbers(kj_reader *reader, const kj_bytes *bytes, kj_encoding encoding,
                            size_t most, kj_values *values) {

@@ -1,10 +1,18 @@
 #include "datagen/reading/xml.h"
 
+#ifndef KJ_WITHOUT_EXPAT
 #include <expat.h>
+#endif
 #include <string.h>
 
 #include "datagen/reading/text.h"
 
+#ifdef KJ_WITHOUT_EXPAT
+bool kj_xml_read(kj_reader *reader, kj_xml_handlers handlers) {
+    (void)handlers;
+    return kj_reader_fail(reader, KJ_LACKS("XML", "libexpat1-dev"));
+}
+#else
 typedef struct {
     kj_reader *reader;
     kj_xml_handlers handlers;
@@ -119,6 +127,7 @@ bool kj_xml_read(kj_reader *reader, kj_xml_handlers handlers) {
     XML_ParserFree(state.parser);
     return ok;
 }
+#endif
 
 const char *kj_xml_attribute(const char **attributes, const char *name) {
     for (; attributes[0]; attributes += 2)

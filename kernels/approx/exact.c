@@ -47,6 +47,11 @@ static void take_back(kj_context *context, void *memory) {
     outer->release(outer, loan);
 }
 
+static bool ask_outer(kj_context *context, double share_done) {
+    kj_context *outer = ((kj_exact_join *)context)->outer;
+    return outer->proceed(outer, share_done);
+}
+
 static void close_accounts(kj_exact_join *join) {
     kj_context *outer = join->outer;
     while (join->loans)
@@ -64,7 +69,8 @@ static kj_context borrowing_context(const kj_context *outer, uint64_t s_rows) {
                         .threads = outer->threads,
                         .isa = outer->isa,
                         .allocate = lend,
-                        .release = take_back};
+                        .release = take_back,
+                        .proceed = ask_outer};
 }
 
 bool kj_forecast_exact(kj_context *outer, kj_block r, kj_block s, double *nanoseconds) {

@@ -2,6 +2,8 @@
 #ifndef KJ_HOST_HOST_H
 #define KJ_HOST_HOST_H
 
+#include <stdatomic.h>
+
 #include "base/error.h"
 #include "kernels/kernel.h"
 
@@ -52,6 +54,16 @@ typedef struct kj_instance kj_instance;
 kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, uint64_t s_rows,
                                 int threads, kj_isa isa, kj_error *error);
 void kj_instance_destroy(kj_instance *instance); /* accepts NULL */
+
+/* Lets another thread follow a join, and stop it. */
+typedef struct {
+    atomic_bool stop;
+    _Atomic double done; /* a share of the whole join; it may slip back a little */
+    double from, span;   /* the part of the whole that the kernel's present call is */
+} kj_watch;
+
+/* Once `stop` is set, the calls that join and finish fail. `watch` may be NULL. */
+void kj_instance_watch(kj_instance *instance, kj_watch *watch);
 
 /* `sets` holds one emptied set of capacity k for each row of `r`. Both must outlive finish. */
 bool kj_instance_begin(kj_instance *instance, kj_block r, kj_topk *sets, kj_error *error);

@@ -22,6 +22,7 @@ struct kj_instance {
     bool is_plugin, created;
     kj_block r;
     kj_topk *sets;
+    kj_watch *watch;      /* or NULL */
     pthread_mutex_t lock; /* guards the fields below, and context.failure in allocate */
     allocation ring;
     size_t bytes, peak_bytes;
@@ -77,6 +78,24 @@ static void release(kj_context *context, void *memory) {
     free(header->start);
 }
 
+static bool proceed(kj_context *context, double share_done) {
+    kj_watch *watch = ((kj_instance *)context)->watch;
+    if (!watch)
+        return true;
+    atomic_store_explicit(&watch->done, watch->from + watch->span * share_done,
+                          memory_order_relaxed);
+    return !atomic_load_explicit(&watch->stop, memory_order_relaxed);
+}
+
+void kj_instance_watch(kj_instance *instance, kj_watch *watch) {
+    instance->watch = watch;
+}
+
+static bool check_wanted(kj_instance *instance, kj_error *error) {
+    return !instance->watch || !atomic_load(&instance->watch->stop) ||
+           kj_fail(error, "the join was stopped");
+}
+
 static bool report_failure(const kj_instance *instance, kj_error *error) {
     const char *cause = instance->context.failure;
     kj_error_set(error, cause == out_of_memory ? KJ_ERROR_MEMORY : KJ_ERROR_DATA, NULL, 0,
@@ -98,7 +117,8 @@ kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, uint
                                      .threads = kernel->threaded ? threads : 1,
                                      .isa = kernel->vectorised ? isa : KJ_ISA_SCALAR,
                                      .allocate = allocate,
-                                     .release = release};
+                                     .release = release,
+                                     .proceed = proceed};
     memcpy(instance->context.parameters, choice->parameters, sizeof choice->parameters);
     instance->ring.previous = instance->ring.next = &instance->ring;
     pthread_mutex_init(&instance->lock, NULL);
@@ -132,14 +152,16 @@ bool kj_instance_begin(kj_instance *instance, kj_block r, kj_topk *sets, kj_erro
 }
 
 bool kj_instance_join(kj_instance *instance, kj_block s, kj_error *error) {
-    return instance->kernel->join(&instance->context, instance->r, s, instance->sets) ||
-           report_failure(instance, error);
+    return (instance->kernel->join(&instance->context, instance->r, s, instance->sets) ||
+            report_failure(instance, error)) &&
+           check_wanted(instance, error);
 }
 
 bool kj_instance_finish(kj_instance *instance, kj_error *error) {
     const kj_kernel *kernel = instance->kernel;
-    return !kernel->finish || kernel->finish(&instance->context, instance->r, instance->sets) ||
-           report_failure(instance, error);
+    return (!kernel->finish || kernel->finish(&instance->context, instance->r, instance->sets) ||
+            report_failure(instance, error)) &&
+           check_wanted(instance, error);
 }
 
 bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
@@ -147,8 +169,9 @@ bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const
     const kj_kernel *kernel = instance->kernel;
     if (kernel->interface_version < 3 || !kernel->join_spans)
         return kj_join_by_rectangles(instance, kernel->name, r, s, spans, sets, error);
-    return kernel->join_spans(&instance->context, r, s, spans, sets) ||
-           report_failure(instance, error);
+    return (kernel->join_spans(&instance->context, r, s, spans, sets) ||
+            report_failure(instance, error)) &&
+           check_wanted(instance, error);
 }
 
 const kj_context *kj_instance_context(const kj_instance *instance) {

@@ -180,7 +180,8 @@ bool kj_band_join(kj_context *context, kj_band_workers *workers, const kj_band *
 #pragma omp parallel num_threads(context->threads) if (count > 1)
     {
         size_t thread = (size_t)omp_get_thread_num();
-        for (size_t row; thread < count && (row = atomic_fetch_add(&next, KJ_PANEL_LANES)) < rows;)
+        for (size_t row; thread < count && (row = atomic_fetch_add(&next, KJ_PANEL_LANES)) < rows &&
+                         context->proceed(context, (double)row / (double)rows);)
             join_rows(context, band, &workers->items[thread], row,
                       KJ_MIN(row + KJ_PANEL_LANES, rows));
     }

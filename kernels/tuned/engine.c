@@ -128,15 +128,22 @@ static bool join_filtered(kj_engine *engine) {
     return joined;
 }
 
-static bool join_batch(kj_engine *engine, kj_block r, kj_topk *sets) {
+/* It is the batch `number` of `batches`. */
+static bool join_batch(kj_engine *engine, kj_block r, kj_topk *sets, size_t number,
+                       size_t batches) {
+    kj_context *context = engine->job.context;
     size_t slice_rows = MOST_SLICE_ROWS;
     for (size_t first = 0; first < r.count; first += engine->job.r.count) {
+        engine->job.done = ((double)number + (double)first / (double)r.count) / (double)batches;
+        if (!context->proceed(context, engine->job.done))
+            break;
         kj_block rest = {r.rows + first, KJ_MIN(r.count - first, slice_rows)};
         bool ready =
             engine->prepared == rest.rows && engine->batch.count <= 2 * engine->planned_rows;
         if (!ready && !prepare_slice(engine, rest, sets + first))
             return false;
         slice_rows = engine->job.r.count; /* later slices would be cut as short */
+        engine->job.span = (double)slice_rows / (double)r.count / (double)batches;
         if (!(engine->job.plan.filter ? join_filtered(engine) : join_exactly(engine)))
             return false;
     }
@@ -154,7 +161,7 @@ bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s) {
         kj_block part = {s.rows + first, (i + 1) * s.count / batches - first};
         if (!kj_batch_sort(engine->job.context, part, engine->job.settings.copies, &engine->batch))
             return false;
-        if (engine->batch.count > 0 && !join_batch(engine, r, sets))
+        if (engine->batch.count > 0 && !join_batch(engine, r, sets, i, batches))
             return false;
     }
     return true;

@@ -28,6 +28,7 @@ typedef struct {
     kj_dictionary dictionary;
     kj_plan plan;
     kj_list_costs list_costs;
+    double done, span; /* the shares of the call that come before this job, and that it is */
 
     /* For each row of the slice. */
     kj_topk *sets;

@@ -64,6 +64,14 @@ static void take_tile(const run *r, kj_worker *worker, const kj_tile *tile) {
     worker->postings = r->method->index(r->job, worker);
 }
 
+/* A join that is no longer wanted still passes its turns on, so that no thread waits for ever. */
+static bool proceed(const run *r, size_t tile, size_t chunk) {
+    const kj_job *job = r->job;
+    double tiles_done = (double)tile + (double)chunk / (double)r->pipeline->chunk_count;
+    return job->context->proceed(job->context,
+                                 job->done + job->span * tiles_done / (double)r->tile_count);
+}
+
 /* Takes tile `number` through every `step`-th chunk from `first`. */
 static void run_task(run *r, kj_worker *worker, size_t number, size_t first, size_t step) {
     kj_pipeline *pipeline = r->pipeline;
@@ -72,14 +80,16 @@ static void run_task(run *r, kj_worker *worker, size_t number, size_t first, siz
         first += step;
     if (first >= pipeline->chunk_count)
         return;
-    take_tile(r, worker, tile);
+    if (proceed(r, number, first))
+        take_tile(r, worker, tile);
     uint64_t visits = 0;
     for (size_t at = first; at < pipeline->chunk_count; at += step) {
         kj_chunk *chunk = &pipeline->chunks.items[at];
         if (!wait_for_turn(chunk, tile, number))
             continue;
         close_finished_rows(r->job, chunk, tile);
-        r->method->visit(r->job, worker, chunk->open, chunk->open_count);
+        if (worker->tile == tile && proceed(r, number, at))
+            r->method->visit(r->job, worker, chunk->open, chunk->open_count);
         visits += chunk->open_count;
         atomic_store_explicit(&chunk->next_tile, number + 1, memory_order_release);
     }

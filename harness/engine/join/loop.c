@@ -74,6 +74,18 @@ static void count_unpruned(kj_join *join, kj_block b_s) {
     join->unpruned_s += kj_wall_seconds() - start;
 }
 
+/* Before the kernel joins the `rows` of R last counted with one of `parts` equal parts of S. */
+static void place_call(const kj_join *join, size_t rows, uint64_t part, uint64_t parts) {
+    kj_watch *watch = join->settings.watch;
+    if (!watch || rows == 0)
+        return;
+    double share = (double)rows / (double)join->record.r.rows;
+    watch->span = share / (double)parts;
+    watch->from =
+        (double)(join->rows_seen - rows) / (double)join->record.r.rows + watch->span * (double)part;
+    atomic_store(&watch->done, watch->from);
+}
+
 /* S is read even for a block with no sampled row, so that the I/O is that of the whole join. */
 static bool scan_s(kj_join *join, kj_block b_r, kj_error *error) {
     bool idle = b_r.count == 0;
@@ -81,6 +93,7 @@ static bool scan_s(kj_join *join, kj_block b_r, kj_error *error) {
         return false;
     for (uint64_t i = 0; i < join->s.block_count; i++) {
         kj_block b_s;
+        place_call(join, b_r.count, i, join->s.block_count);
         if (!read_block(join, &join->s, i, &b_s, error) ||
             (!idle && !kj_timed_kernel_join(&join->timed, b_s, error)))
             return false;
@@ -135,6 +148,7 @@ static bool join_with_s(kj_join *join, kj_keyed_block all, const kj_result_sink 
     join->rows_seen += all.count;
     join->rows_run += run.count;
     init_prune_scores(join, b_r);
+    place_call(join, all.count, 0, 1);
     bool ok = all.keys ? kj_scan_windows(join, all, run, error)
                        : prepare_unpruned(join, (kj_block){all.rows, all.count}, error) &&
                              scan_s(join, b_r, error);

@@ -28,6 +28,7 @@ typedef struct {
     uint64_t memory_bytes;    /* what `auto` and the top-k sets may plan with; 0 asks the system */
     const char *temporary_folder; /* for sorting by precursor; NULL for the default */
 
+    kj_watch *watch;      /* may be NULL */
     kj_event_list events; /* to count inside the kernel; the bench sets them */
     bool count_unpruned;  /* count_unpruned: record unpruned_multiply_adds, in an untimed pass */
 

@@ -57,6 +57,8 @@ bool kj_timed_kernel_open(kj_timed_kernel *timed, const kj_join_settings *settin
     }
     moment entered = enter(timed);
     timed->instance = kj_instance_create(&choice, k, s_rows, timed->team.size, isa, error);
+    if (timed->instance)
+        kj_instance_watch(timed->instance, settings->watch);
     return leave(timed, entered, timed->instance != NULL);
 }
 

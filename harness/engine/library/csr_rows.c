@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "datagen/canonical.h"
 #include "datagen/reading/reader.h"
 
 static bool check_shape(const knnjoin_csr *matrix, const char *name, kj_error *error) {
@@ -18,23 +19,56 @@ static bool check_shape(const knnjoin_csr *matrix, const char *name, kj_error *e
     return true;
 }
 
-/* No step lengthens a row, so the room for the caller's entries is enough. */
+typedef struct {
+    kj_csr_rows *rows;
+    const knnjoin_csr *matrix;
+} loading;
+
+static kj_row given_row(const knnjoin_csr *matrix, size_t row) {
+    int64_t first = matrix->starts[row];
+    int64_t count = KJ_MIN(matrix->starts[row + 1] - first, KJ_MOST_ROW_ENTRIES + 1);
+    if (count == 0)
+        return (kj_row){0};
+    return (kj_row){(const uint32_t *)matrix->dims + first, matrix->weights + first,
+                    (uint32_t)count, 0};
+}
+
+/* No step lengthens a row, so room for the caller's entries is enough. It is taken when the first
+ * row needs it. */
+static bool keep_array(const loading *job, void **room, size_t *used, const void **array,
+                       size_t count, kj_error *error) {
+    const int64_t *starts = job->matrix->starts;
+    size_t bytes = (size_t)(starts[job->matrix->rows] - starts[0]) * sizeof(float);
+    if (!*room && !(*room = kj_allocate_aligned(bytes, error)))
+        return false;
+    *array = memcpy((char *)*room + *used, *array, count * sizeof(float));
+    *used += count * sizeof(float);
+    return true;
+}
+
 static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     (void)tag;
-    (void)error;
-    kj_csr_rows *rows = self;
-    uint32_t *dims = rows->dims + rows->nonzeros;
-    float *weights = rows->weights + rows->nonzeros;
-    if (row->nnz > 0) {
-        memcpy(dims, row->dims, row->nnz * sizeof *dims);
-        memcpy(weights, row->weights, row->nnz * sizeof *weights);
-    }
+    const loading *job = self;
+    kj_csr_rows *rows = job->rows;
+    kj_row given = given_row(job->matrix, row->id);
+    const void *dims = row->dims;
+    const void *weights = row->weights;
+    static const uint32_t nothing[1];
+    if (row->nnz == 0)
+        dims = weights = nothing;
+    else if ((dims != given.dims &&
+              !keep_array(job, &rows->dims, &rows->dims_bytes, &dims, row->nnz, error)) ||
+             (weights != given.weights &&
+              !keep_array(job, &rows->weights, &rows->weights_bytes, &weights, row->nnz, error)))
+        return false;
     rows->rows[rows->count++] = (kj_row){dims, weights, row->nnz, row->id};
-    rows->nonzeros += row->nnz;
     return true;
 }
 
 static bool read_row(kj_reader *reader, const knnjoin_csr *matrix, size_t row) {
+    kj_row given = given_row(matrix, row);
+    if (given.nnz <= KJ_MOST_ROW_ENTRIES && kj_is_canonical(&given, KJ_MAX_DIMENSION + 1ULL))
+        return kj_reader_put_row(reader, &given);
     for (int64_t at = matrix->starts[row]; at < matrix->starts[row + 1]; at++) {
         if (matrix->dims[at] < 0)
             return kj_fail(reader->error, "dimension %" PRId32 " is negative", matrix->dims[at]);
@@ -48,15 +82,13 @@ bool kj_csr_rows_load(kj_csr_rows *rows, const knnjoin_csr *matrix, const char *
                       kj_preparation preparation, kj_error *error) {
     if (!check_shape(matrix, name, error))
         return false;
-    size_t entries = (size_t)(matrix->starts[matrix->rows] - matrix->starts[0]);
     rows->rows = kj_allocate(matrix->rows, sizeof *rows->rows, error);
-    rows->dims = kj_allocate(entries, sizeof *rows->dims, error);
-    rows->weights = kj_allocate(entries, sizeof *rows->weights, error);
-    if (!rows->rows || !rows->dims || !rows->weights)
+    if (!rows->rows)
         return false;
 
     kj_source source = {.preparation = preparation};
-    kj_row_filter filter = {.preparation = preparation, .next = {keep_row, rows}};
+    kj_row_filter filter = {.preparation = preparation,
+                            .next = {keep_row, &(loading){rows, matrix}}};
     kj_reader reader;
     kj_reader_start(&reader, &source, kj_row_filter_sink(&filter), error);
     size_t row = 0;

@@ -39,7 +39,9 @@ knnjoin_status kj_conclude(knnjoin *handle, bool ok) {
 
 knnjoin_status kj_conclude_join(knnjoin *handle, kj_delivery *to, bool ok) {
     free(to->neighbours);
-    return to->stopped ? KNNJOIN_STOPPED : kj_conclude(handle, ok);
+    bool asked = atomic_exchange(&handle->watch.stop, false);
+    atomic_store(&handle->watch.done, 0);
+    return to->stopped || (asked && !ok) ? KNNJOIN_STOPPED : kj_conclude(handle, ok);
 }
 
 knnjoin *knnjoin_create(void) {
@@ -47,6 +49,7 @@ knnjoin *knnjoin_create(void) {
     knnjoin *handle = kj_allocate(1, sizeof *handle, &error);
     if (handle) {
         handle->settings = kj_join_defaults();
+        handle->settings.watch = &handle->watch;
         handle->preparation = KJ_PREPARATION_DEFAULT;
     }
     return handle;
@@ -87,6 +90,19 @@ static bool set(knnjoin *handle, const char *key, const char *value, kj_error *e
 
 knnjoin_status knnjoin_set(knnjoin *handle, const char *key, const char *value) {
     return handle ? kj_conclude(handle, set(handle, key, value, &handle->error)) : KNNJOIN_BAD_CALL;
+}
+
+void knnjoin_stop(knnjoin *handle) {
+    if (handle)
+        atomic_store(&handle->watch.stop, true);
+}
+
+double knnjoin_progress(const knnjoin *handle) {
+    return handle ? atomic_load(&handle->watch.done) : 0;
+}
+
+size_t knnjoin_s_rows(const knnjoin *handle) {
+    return handle ? handle->record.s.rows : 0;
 }
 
 const char *knnjoin_message(const knnjoin *handle) {

@@ -10,7 +10,9 @@ struct knnjoin {
     kj_join_settings settings;
     kj_preparation preparation;
     char *temporary_folder; /* NULL for the system's */
-    kj_error error;         /* of the last call */
+    kj_watch watch;
+    kj_record record; /* of the last join */
+    kj_error error;   /* of the last call */
 };
 
 /* Hands results to the caller. The public type is its own, so that the inner one may change. */

@@ -20,7 +20,7 @@ knnjoin_status knnjoin_join_csr_window(knnjoin *handle, const knnjoin_csr *r,
               (s == r || kj_csr_rows_load(&inner, s, "S", handle->preparation, error)) &&
               kj_join_keyed_rows((kj_block){outer.rows, outer.count}, r_precursors,
                                  (kj_block){s_rows->rows, s_rows->count}, s_precursors,
-                                 &handle->settings, &results, NULL, error);
+                                 &handle->settings, &results, &handle->record, error);
     kj_csr_rows_release(&outer);
     kj_csr_rows_release(&inner);
     return kj_conclude_join(handle, &to, ok);

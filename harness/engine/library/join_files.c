@@ -20,7 +20,7 @@ knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const cha
     kj_dataset *s = NULL;
     bool ok = kj_dataset_open_pair(&request, &r, &s, error);
     if (ok) {
-        ok = kj_join_datasets(r, s, &settings, &results, NULL, error);
+        ok = kj_join_datasets(r, s, &settings, &results, &handle->record, error);
         kj_dataset_close(r);
         kj_dataset_close(s);
     }

@@ -22,7 +22,7 @@ typedef enum {
     KNNJOIN_BAD_DATA = 2,
     KNNJOIN_SYSTEM_ERROR = 3, /* such as a missing file or a full disk */
     KNNJOIN_NO_MEMORY = 4,
-    KNNJOIN_STOPPED = 5 /* by the callback */
+    KNNJOIN_STOPPED = 5 /* by the callback, or by knnjoin_stop */
 } knnjoin_status;
 
 /* Compressed sparse rows: row i is entries starts[i] to starts[i + 1] - 1. Entries may be unsorted,
@@ -69,6 +69,43 @@ knnjoin_status knnjoin_join_csr_window(knnjoin *handle, const knnjoin_csr *r,
  */
 knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,
                                   knnjoin_callback callback, void *user);
+
+/* These two may be called from any thread. The first makes the handle's join end soon, or its next
+ * one if none is running. The second is roughly the share of that join that is done. */
+void knnjoin_stop(knnjoin *handle);
+double knnjoin_progress(const knnjoin *handle);
+
+/* The rows that S had in the handle's last join. */
+size_t knnjoin_s_rows(const knnjoin *handle);
+
+/* All the neighbours of a join: those of row i are entries starts[i] to starts[i + 1] - 1. Start
+ * from a zeroed one, and release it after a failure too. */
+typedef struct {
+    size_t rows;
+    int64_t *starts; /* NULL while there are no rows */
+    uint32_t *ids;
+    double *scores;
+    size_t capacities[3];
+} knnjoin_table;
+
+/* A callback whose `user` is a table. It stops the join if memory runs out. */
+int knnjoin_collect(void *user, uint32_t row, const knnjoin_neighbour *neighbours, size_t count);
+void knnjoin_table_release(knnjoin_table *table);
+
+/* The rows of a file, prepared as the handle's settings say. */
+typedef struct {
+    size_t rows, columns;
+    int64_t *starts;
+    int32_t *dims;
+    float *weights;
+    double *precursors; /* one for each row; NaN for none */
+    char *names;        /* one for each row, each with its terminator; an empty one for none */
+    size_t name_bytes;
+} knnjoin_rows;
+
+/* Fills `rows`, which is left zeroed after a failure. */
+knnjoin_status knnjoin_read(knnjoin *handle, const char *path, knnjoin_rows *rows);
+void knnjoin_rows_release(knnjoin_rows *rows);
 
 /* Why the last call on `handle` failed, or "" if it did not. Valid until the next call. */
 const char *knnjoin_message(const knnjoin *handle);

@@ -1,0 +1,60 @@
+"""From what users hold to the arrays that the library takes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from ._library import Csr, DataError, OptionError
+
+Matrix = Any  # a SciPy sparse array or matrix, or anything that NumPy makes a 2-D array of
+
+_MOST_COLUMNS = 2**31 - 1
+
+
+def as_csr(matrix: Matrix, name: str) -> Any:
+    if not sparse.issparse(matrix):
+        matrix = np.asarray(matrix)
+    if matrix.ndim != 2:
+        raise DataError(f"{name} must have two dimensions, and has {matrix.ndim}")
+    if matrix.dtype.kind not in "biuf":
+        raise DataError(f"{name} must hold real numbers, and holds {matrix.dtype}")
+    if matrix.shape[1] > _MOST_COLUMNS:
+        raise DataError(f"{name} has over {_MOST_COLUMNS} columns")
+    if not sparse.issparse(matrix):
+        with np.errstate(over="ignore"):  # the library names the row
+            return sparse.csr_array(matrix.astype(np.float32, copy=False))
+    matrix = matrix.tocsr()
+    if matrix.dtype != np.float32 and not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()  # in its own type, as SciPy defines them
+    return matrix
+
+
+class Side:
+    """Keeps alive the arrays of one side. Those that have the right type are the caller's own."""
+
+    def __init__(self, matrix: Matrix, precursors: ArrayLike | None, name: str) -> None:
+        matrix = as_csr(matrix, name)
+        self.rows: int = matrix.shape[0]
+        self.columns: int = matrix.shape[1]
+        with np.errstate(over="ignore"):
+            self._arrays = starts, dims, weights = (
+                np.require(matrix.indptr, np.int64, ["C", "A"]),
+                np.require(matrix.indices, np.int32, ["C", "A"]),
+                np.require(matrix.data, np.float32, ["C", "A"]),
+            )
+        if len(starts) != self.rows + 1 or starts[-1] > min(len(dims), len(weights)):
+            raise DataError(f"the indptr of {name} does not fit its other arrays")
+        self.entries = int(starts[-1])
+        self.csr = Csr(self.rows, *(array.ctypes.data for array in self._arrays))
+        self._precursors: NDArray[np.float64] | None = None
+        if precursors is not None:
+            self._precursors = np.require(precursors, np.float64, ["C", "A"])
+            if self._precursors.shape != (self.rows,):
+                raise OptionError(f"{name} needs one precursor for each of its {self.rows} rows")
+
+    @property
+    def precursors(self) -> int | None:
+        return None if self._precursors is None else int(self._precursors.ctypes.data)
