@@ -5,6 +5,7 @@
 #endif
 #include <string.h>
 
+#include "datagen/optional.h"
 #include "datagen/reading/text.h"
 
 #ifdef KJ_WITHOUT_EXPAT

@@ -29,6 +29,7 @@ from sklearn.neighbors import NearestNeighbors  # noqa: E402
 import knnjoin  # noqa: E402
 
 ROUNDS = 5
+KERNEL_ROUNDS = 15  # this ratio is near 1, so noise counts for more
 LONG_SECONDS = 1.5  # a tool that takes longer runs once
 COSINE = ["--metric", "cosine"]
 
@@ -61,7 +62,7 @@ def report_join(name: str, makers: list[list[str]], program: Path, folder: Path)
         matrix.resize(matrix.shape[0], max(side.shape[1] for side in sides))
     r, s = map(sparse.csr_matrix, sides)
     ours = partial(knnjoin.join, r, s, threads=1)
-    pairs = [(seconds_of(ours), kernel_seconds(program, folder)) for _ in range(ROUNDS)]
+    pairs = [(seconds_of(ours), kernel_seconds(program, folder)) for _ in range(KERNEL_ROUNDS)]
     topn = ratio_to(ours, lambda: sparse_dot_topn.sp_matmul_topn(r, s.T, 5))
     scikit = ratio_to(ours, lambda: NearestNeighbors(metric="cosine").fit(s).kneighbors(r))
     print(

@@ -79,4 +79,4 @@ $(STATIC_LIBRARY): $(BUILD)/library/arrays.o $(BUILD)/library/files.o
 $(SHARED_LIBRARY): $(call objects_of,$(ARRAY_ENTRIES) $(FILE_ENTRIES)) $(LIBRARY_PARTS) \
 		harness/engine/library/exports.map
 	$(QUIET)$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) \
-		$(filter %.o %.a,$^) $(LIBRARY_NEEDS) -o $@
+		$(if $(SANITIZE),,-z defs) $(filter %.o %.a,$^) $(LIBRARY_NEEDS) -o $@

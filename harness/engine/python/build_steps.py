@@ -1,5 +1,6 @@
 """What setuptools does beyond copying the modules: the Makefile builds libknnjoin for them."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -17,7 +18,8 @@ class BuildWithLibrary(build_py):  # type: ignore[misc]
         package = Path("harness/engine/python" if self.editable_mode else self.build_lib, "knnjoin")
         with tempfile.TemporaryDirectory() as build:
             settings = [f"BUILD={build}", "WITH_FILES=auto", "INSTALL_DEPS=0", "CFLAGS=-O2"]
-            subprocess.run(["make", "shared-library", *settings], check=True)
+            jobs = f"-j{len(os.sched_getaffinity(0))}"
+            subprocess.run(["make", jobs, "shared-library", *settings], check=True)
             shutil.copy(next(Path(build).glob("libknnjoin.so.*")), package / "_libknnjoin.so")
 
 
