@@ -43,7 +43,8 @@ $(LINT_VENV)/ready: | lint-packages
 
 # `make test-python` type-checks the package, where NumPy is installed.
 lint-python: $(LINT_VENV)/ready
-	@$(LINT_VENV)/bin/ruff check --quiet --no-cache --line-length 100 --select E,F,W,I,B,UP,SIM $(PYTHON_FILES)
+	@$(LINT_VENV)/bin/ruff check --quiet --no-cache --line-length 100 --select E,F,W,I,B,UP,SIM \
+		--config 'src = ["harness/engine/python", "."]' $(PYTHON_FILES)
 	@$(LINT_VENV)/bin/ruff format --quiet --no-cache --line-length 100 --diff $(PYTHON_FILES)
 	@$(LINT_VENV)/bin/mypy --strict --ignore-missing-imports --no-error-summary \
 		--cache-dir $(BUILD)/mypy $(filter-out tests/% harness/engine/python/knnjoin/%,$(PYTHON_FILES))

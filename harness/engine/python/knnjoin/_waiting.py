@@ -1,4 +1,4 @@
-"""Runs a long call on a thread of its own, so that the caller's hears signals and shows progress."""
+"""Runs a long call on another thread, so that the caller can hear signals and show progress."""
 
 import threading
 from collections.abc import Callable
