@@ -37,4 +37,4 @@ test-wheel: wheel ## install those two and the last commit in clean environments
 
 bench-python: python-stage $(PROGRAM) $(if $(CORPUS),corpus) ## time the Python call beside our kernel and other libraries
 	@$(PYTHON_VENV)/bin/pip install --quiet --disable-pip-version-check string_grouper==0.8.0
-	@$(STAGED_PYTHON) -u experiments/python/bench.py $(PROGRAM) $(call shell_quote,$(DATA_DIR)/corpus)
+	@$(STAGED_PYTHON) -u experiments/python/time_calls.py $(PROGRAM) $(call shell_quote,$(DATA_DIR)/corpus)

@@ -1,4 +1,4 @@
-"""usage: bench.py PROGRAM CORPUS_FOLDER
+"""usage: time_calls.py PROGRAM CORPUS_FOLDER
 
 Times whole Python calls on one thread, in interleaved rounds, beside our kernel's own time.
 """
