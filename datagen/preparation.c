@@ -183,7 +183,7 @@ static int by_falling_value(const void *a, const void *b) {
 
 /* Of equal weights at the cut, those of the lowest dimensions stay. */
 static void copy_largest(kj_row_filter *filter, const kj_row *row, uint32_t count) {
-    float *sizes = filter->weights;
+    float *sizes = filter->room.weights;
     for (uint32_t i = 0; i < row->nnz; i++)
         sizes[i] = fabsf(row->weights[i]);
     qsort(sizes, row->nnz, sizeof *sizes, by_falling_value);
@@ -196,31 +196,31 @@ static void copy_largest(kj_row_filter *filter, const kj_row *row, uint32_t coun
         if (size < cut || (size == cut && ties == 0))
             continue;
         ties -= size == cut;
-        filter->dims[kept] = row->dims[i];
-        filter->weights[kept++] = row->weights[i];
+        filter->room.dims[kept] = row->dims[i];
+        filter->room.weights[kept++] = row->weights[i];
     }
 }
 
 static void take_roots(kj_row_filter *filter, kj_row *row) {
     for (uint32_t i = 0; i < row->nnz; i++)
-        filter->weights[i] = copysignf(sqrtf(fabsf(row->weights[i])), row->weights[i]);
-    row->weights = filter->weights;
+        filter->room.weights[i] = copysignf(sqrtf(fabsf(row->weights[i])), row->weights[i]);
+    row->weights = filter->room.weights;
 }
 
 static void drop_zeros(kj_row_filter *filter, kj_row *row) {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < row->nnz; i++) {
-        filter->dims[kept] = row->dims[i];
-        filter->weights[kept] = row->weights[i];
-        kept += filter->weights[kept] != 0;
+        filter->room.dims[kept] = row->dims[i];
+        filter->room.weights[kept] = row->weights[i];
+        kept += filter->room.weights[kept] != 0;
     }
-    *row = (kj_row){filter->dims, filter->weights, kept, row->id};
+    *row = (kj_row){filter->room.dims, filter->room.weights, kept, row->id};
 }
 
 /* A weight may round to zero beside a vastly larger one. */
 static void normalise(kj_row_filter *filter, kj_row *row) {
     const float *weights = row->weights;
-    float *scaled = filter->weights;
+    float *scaled = filter->room.weights;
     size_t count = row->nnz;
     double squares = 0;
     for (size_t i = 0; i < count; i++)
@@ -242,13 +242,12 @@ static bool put_prepared(void *self, const kj_row *row, const kj_row_tag *tag, k
     const kj_preparation *wanted = &filter->preparation;
     if (row->nnz == 0)
         return filter->next.put(filter->next.self, row, tag, error);
-    if (!kj_reserve(&filter->dims, &filter->dims_capacity, row->nnz, sizeof(uint32_t), error) ||
-        !kj_reserve(&filter->weights, &filter->weights_capacity, row->nnz, sizeof(float), error))
+    if (!kj_row_room_reserve(&filter->room, row->nnz, error))
         return false;
     kj_row made = *row;
     if (wanted->top_peaks > 0 && wanted->top_peaks < row->nnz) {
         copy_largest(filter, row, wanted->top_peaks);
-        made = (kj_row){filter->dims, filter->weights, wanted->top_peaks, row->id};
+        made = (kj_row){filter->room.dims, filter->room.weights, wanted->top_peaks, row->id};
     }
     if (wanted->sqrt)
         take_roots(filter, &made);
@@ -263,7 +262,6 @@ kj_sink kj_row_filter_sink(kj_row_filter *filter) {
 }
 
 void kj_row_filter_release(kj_row_filter *filter) {
-    free(filter->dims);
-    free(filter->weights);
+    kj_row_room_release(&filter->room);
     *filter = (kj_row_filter){.preparation = filter->preparation, .next = filter->next};
 }

@@ -4,6 +4,7 @@
 
 #include "base/quantity.h"
 #include "datagen/peptides/digestion.h"
+#include "datagen/row_room.h"
 #include "datagen/sink.h"
 
 /* The default is level 2 and above. A spectrum that states no level is read under every choice. */
@@ -53,9 +54,7 @@ bool kj_preparation_changes_rows(const kj_preparation *preparation);
 typedef struct {
     kj_preparation preparation;
     kj_sink next;
-    uint32_t *dims; /* room for the changed row */
-    float *weights;
-    size_t dims_capacity, weights_capacity;
+    kj_row_room room; /* for the changed row */
 } kj_row_filter;
 
 kj_sink kj_row_filter_sink(kj_row_filter *filter);

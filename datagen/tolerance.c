@@ -31,10 +31,9 @@ bool kj_fine_bin_of(kj_tolerance tolerance, double mz, uint32_t *bin) {
 static bool put_spread(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
     kj_spreader *spreader = self;
     size_t room = (2 * SPREAD + 1) * (size_t)row->nnz + 1;
-    if (!kj_reserve(&spreader->dims, &spreader->dims_capacity, room, sizeof(uint32_t), error) ||
-        !kj_reserve(&spreader->weights, &spreader->weights_capacity, room, sizeof(float), error))
+    if (!kj_row_room_reserve(&spreader->room, room, error))
         return false;
-    kj_row spread = {spreader->dims, spreader->weights, 0, row->id};
+    kj_row spread = {spreader->room.dims, spreader->room.weights, 0, row->id};
     int64_t bin = 0;
     for (size_t first = 0; first < row->nnz;) { /* the lowest peak that may still reach `bin` */
         bin = KJ_MAX(bin, (int64_t)row->dims[first] - SPREAD);
@@ -43,8 +42,8 @@ static bool put_spread(void *self, const kj_row *row, const kj_row_tag *tag, kj_
             sum += row->weights[i];
         if (fabs(sum) > FLT_MAX)
             return kj_fail(error, "peaks of row %u add up to more than a 32-bit float", row->id);
-        spreader->dims[spread.nnz] = (uint32_t)bin;
-        spreader->weights[spread.nnz] = (float)sum;
+        spreader->room.dims[spread.nnz] = (uint32_t)bin;
+        spreader->room.weights[spread.nnz] = (float)sum;
         spread.nnz += (float)sum != 0 && bin <= KJ_MAX_DIMENSION;
         first += ++bin > (int64_t)row->dims[first] + SPREAD;
     }
@@ -56,6 +55,5 @@ kj_sink kj_spreader_sink(kj_spreader *spreader) {
 }
 
 void kj_spreader_release(kj_spreader *spreader) {
-    free(spreader->dims);
-    free(spreader->weights);
+    kj_row_room_release(&spreader->room);
 }

@@ -6,6 +6,7 @@
 #define KJ_DATAGEN_TOLERANCE_H
 
 #include "base/quantity.h"
+#include "datagen/row_room.h"
 #include "datagen/sink.h"
 
 #define KJ_TOLERANCE_RANGES "0.0001Da to 10Da, or 0.5ppm to 5000ppm"
@@ -18,9 +19,7 @@ bool kj_fine_bin_of(kj_tolerance tolerance, double mz, uint32_t *bin);
 /* Spreads each row of fine bins on its way to `next`. Set that and zero the rest. */
 typedef struct {
     kj_sink next;
-    uint32_t *dims;
-    float *weights;
-    size_t dims_capacity, weights_capacity;
+    kj_row_room room;
 } kj_spreader;
 
 kj_sink kj_spreader_sink(kj_spreader *spreader);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "datagen/row_room.h"
 
 enum {
     FRAGMENT_CHARGES = 3,
@@ -23,12 +24,6 @@ typedef struct {
     size_t size;
 } canvas;
 
-typedef struct {
-    uint32_t *dims;
-    float *weights;
-    size_t dims_capacity, weights_capacity;
-} row_room;
-
 struct kj_xcorr {
     double per_width, offset; /* an m/z is in bin floor(m/z x per_width + offset) */
     double shift;             /* the same for a fragment's mass over its charge */
@@ -36,7 +31,7 @@ struct kj_xcorr {
     size_t bins;
     uint32_t *first_cells[FRAGMENT_CHARGES]; /* of each bin, and then of the one after the last */
     canvas by_bin, by_cell;
-    row_room even, contrasted, row;
+    kj_row_room even, contrasted, row;
 };
 
 /* `x` is a mass in bin widths. */
@@ -90,11 +85,9 @@ void kj_xcorr_close(kj_xcorr *xcorr) {
         free(canvases[i]->values);
         free(canvases[i]->touched);
     }
-    row_room *rooms[] = {&xcorr->even, &xcorr->contrasted, &xcorr->row};
-    for (size_t i = 0; i < KJ_COUNT_OF(rooms); i++) {
-        free(rooms[i]->dims);
-        free(rooms[i]->weights);
-    }
+    kj_row_room_release(&xcorr->even);
+    kj_row_room_release(&xcorr->contrasted);
+    kj_row_room_release(&xcorr->row);
     free(xcorr);
 }
 
@@ -123,9 +116,8 @@ size_t kj_candidate_ions(const kj_spectrum *spectrum, kj_ion ions[KJ_MOST_STATED
     return count;
 }
 
-static bool make_room(row_room *room, size_t count, kj_error *error) {
-    return kj_reserve(&room->dims, &room->dims_capacity, count + 1, sizeof(uint32_t), error) &&
-           kj_reserve(&room->weights, &room->weights_capacity, count + 1, sizeof(float), error);
+static bool make_room(kj_row_room *room, size_t count, kj_error *error) {
+    return kj_row_room_reserve(room, count + 1, error);
 }
 
 static inline float *touch(canvas *on, size_t at) {
@@ -134,7 +126,7 @@ static inline float *touch(canvas *on, size_t at) {
 }
 
 /* Moves what is before `end` into the room, which is large enough. Returns it as a row. */
-static kj_row take_row(canvas *from, size_t end, row_room *room) {
+static kj_row take_row(canvas *from, size_t end, kj_row_room *room) {
     uint32_t count = 0;
     for (size_t word = 0; word <= end / 64; word++) {
         for (uint64_t bits = from->touched[word]; bits; bits &= bits - 1) {
@@ -151,7 +143,7 @@ static kj_row take_row(canvas *from, size_t end, row_room *room) {
 
 bool kj_xcorr_even_out(kj_xcorr *xcorr, const kj_spectrum *spectrum, const kj_ion *ions,
                        size_t ion_count, kj_row *even, kj_error *error) {
-    row_room *room = &xcorr->even;
+    kj_row_room *room = &xcorr->even;
     if (!make_room(room, spectrum->count, error))
         return false;
     double limit = 0;
@@ -188,7 +180,7 @@ bool kj_xcorr_even_out(kj_xcorr *xcorr, const kj_spectrum *spectrum, const kj_io
 
 /* Takes from each bin the mean of those around it. */
 static kj_row subtract_background(kj_xcorr *xcorr, const kj_row *even) {
-    row_room *room = &xcorr->contrasted;
+    kj_row_room *room = &xcorr->contrasted;
     size_t end = even->dims[even->nnz - 1] + (size_t)BACKGROUND_BINS + 1;
     float *heights = xcorr->by_bin.values;
     for (size_t i = 0; i < even->nnz; i++)

@@ -3,15 +3,14 @@
 #include <math.h>
 
 #include "datagen/canonical.h"
+#include "datagen/row_room.h"
 
 /* The unread entries that both arrays have buffered, in the types of a row. */
 typedef struct {
     const uint32_t *dims;
     const float *weights;
     size_t count;
-    uint32_t *dims_room;
-    float *weights_room;
-    size_t dims_capacity, weights_capacity;
+    kj_row_room room;
 } window;
 
 static size_t count_buffered(const kj_array *array) {
@@ -27,11 +26,10 @@ static bool fill_window(kj_reader *reader, kj_compressed *matrix, size_t wanted,
         !kj_input_want(&values->input, wanted * values->type.size, error))
         return false;
     size_t count = KJ_MIN(count_buffered(indices), count_buffered(values));
-    if (!kj_reserve(&ahead->dims_room, &ahead->dims_capacity, count, sizeof(uint32_t), error) ||
-        !kj_reserve(&ahead->weights_room, &ahead->weights_capacity, count, sizeof(float), error))
+    if (!kj_row_room_reserve(&ahead->room, count, error))
         return false;
-    ahead->dims = kj_array_view_dims(indices, count, ahead->dims_room);
-    ahead->weights = kj_array_view_weights(values, count, ahead->weights_room);
+    ahead->dims = kj_array_view_dims(indices, count, ahead->room.dims);
+    ahead->weights = kj_array_view_weights(values, count, ahead->room.weights);
     ahead->count = count;
     return true;
 }
@@ -133,7 +131,6 @@ bool kj_compressed_read(kj_reader *reader, kj_compressed *matrix, kj_sorter *sor
                         uint64_t *used) {
     window ahead = {0};
     bool ok = read_slices(reader, matrix, sorter, &ahead, used);
-    free(ahead.dims_room);
-    free(ahead.weights_room);
+    kj_row_room_release(&ahead.room);
     return ok;
 }

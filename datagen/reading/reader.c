@@ -16,8 +16,7 @@ void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, k
 
 void kj_reader_release(kj_reader *reader) {
     kj_entries_release(&reader->entries);
-    free(reader->dims);
-    free(reader->weights);
+    kj_row_room_release(&reader->room);
     free(reader->peaks);
     free(reader->peptide_name);
 }
@@ -115,8 +114,8 @@ void kj_reader_set_scan_number(kj_reader *reader, uint64_t number) {
  * entry out of order, or a sum that no float holds. */
 static bool sum_repeats(kj_reader *reader, uint32_t *nnz) {
     const kj_entry *items = reader->entries.items;
-    uint32_t *dims = reader->dims;
-    float *weights = reader->weights;
+    uint32_t *dims = reader->room.dims;
+    float *weights = reader->room.weights;
     size_t kept = 0;
     for (size_t i = 0, count = reader->entries.count; i < count;) {
         uint32_t dimension = items[i].key;
@@ -175,14 +174,13 @@ bool kj_reader_put_row(kj_reader *reader, kj_row *row) {
 bool kj_reader_end_row(kj_reader *reader) {
     kj_error *error = reader->error;
     size_t room = reader->entries.count + 1;
-    if (!kj_reserve(&reader->dims, &reader->dims_capacity, room, sizeof(uint32_t), error) ||
-        !kj_reserve(&reader->weights, &reader->weights_capacity, room, sizeof(float), error))
+    if (!kj_row_room_reserve(&reader->room, room, error))
         return false;
-    kj_row row = {.dims = reader->dims, .weights = reader->weights};
+    kj_row row = {.dims = reader->room.dims, .weights = reader->room.weights};
     if (!make_canonical(reader, &row.nnz))
         return false;
     for (uint32_t i = 0; reader->boolean && i < row.nnz; i++)
-        reader->weights[i] = 1;
+        reader->room.weights[i] = 1;
     return kj_reader_put_row(reader, &row);
 }
 

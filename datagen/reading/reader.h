@@ -9,6 +9,7 @@
 #include "datagen/limits.h"
 #include "datagen/reading/binning.h"
 #include "datagen/reading/entries.h"
+#include "datagen/row_room.h"
 #include "datagen/source_settings.h"
 
 typedef struct {
@@ -31,9 +32,7 @@ typedef struct {
     /* The row being collected, and room for its canonical form. */
     kj_entries entries;
     char title[KJ_MOST_NAME_BYTES + 1]; /* empty for none */
-    uint32_t *dims;
-    float *weights;
-    size_t dims_capacity, weights_capacity;
+    kj_row_room room;
     kj_precursor precursor;
 
     /* Where peaks need more than a bin each, they wait for the end of their spectrum. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "datagen/row_room.h"
 #include "harness/engine/join/join.h"
 #include "harness/engine/storage/keyed_rows.h"
 
@@ -23,9 +24,8 @@ typedef struct {
 /* Rows end to end, with their masses. */
 typedef struct {
     kj_keyed_rows keyed;
-    uint32_t *dims;
-    float *weights;
-    size_t features, dims_capacity, weights_capacity;
+    kj_row_room room;
+    size_t features;
 } row_store;
 
 struct kj_peptide_search {
@@ -98,8 +98,7 @@ kj_peptide_search *kj_search_open(const kj_identify_request *request, kj_xcorr *
 
 static void release_store(row_store *store) {
     kj_keyed_rows_release(&store->keyed);
-    free(store->dims);
-    free(store->weights);
+    kj_row_room_release(&store->room);
 }
 
 void kj_search_close(kj_peptide_search *search) {
@@ -125,8 +124,8 @@ static bool add_row(row_store *store, uint32_t nnz, double mass, kj_error *error
 
 static kj_block as_block(row_store *store, const float *shared_weights) {
     for (size_t i = 0, at = 0; i < store->keyed.count; at += store->keyed.rows[i++].nnz) {
-        store->keyed.rows[i].dims = store->dims + at;
-        store->keyed.rows[i].weights = shared_weights ? shared_weights : store->weights + at;
+        store->keyed.rows[i].dims = store->room.dims + at;
+        store->keyed.rows[i].weights = shared_weights ? shared_weights : store->room.weights + at;
     }
     return (kj_block){store->keyed.rows, store->keyed.count};
 }
@@ -197,11 +196,10 @@ static bool add_query(kj_peptide_search *search, const kj_query_state *query, kj
                                query->ion, &row, error))
         return false;
     size_t room = store->features + row.nnz + 1;
-    if (!kj_reserve(&store->dims, &store->dims_capacity, room, sizeof *row.dims, error) ||
-        !kj_reserve(&store->weights, &store->weights_capacity, room, sizeof *row.weights, error))
+    if (!kj_row_room_reserve(&store->room, room, error))
         return false;
-    memcpy(store->dims + store->features, row.dims, row.nnz * sizeof *row.dims);
-    memcpy(store->weights + store->features, row.weights, row.nnz * sizeof *row.weights);
+    memcpy(store->room.dims + store->features, row.dims, row.nnz * sizeof *row.dims);
+    memcpy(store->room.weights + store->features, row.weights, row.nnz * sizeof *row.weights);
     return add_row(store, row.nnz, query->ion.mass, error);
 }
 
@@ -236,12 +234,12 @@ static bool put(void *self, const kj_peptidoform *form, kj_error *error) {
     row_store *store = &search->peptides;
     size_t id = store->keyed.count;
     if (!kj_reserve(&search->notes, &search->note_capacity, id + 1, sizeof(peptide_note), error) ||
-        !kj_reserve(&store->dims, &store->dims_capacity, store->features + KJ_MOST_IONS,
-                    sizeof *store->dims, error))
+        !kj_reserve(&store->room.dims, &store->room.dims_capacity, store->features + KJ_MOST_IONS,
+                    sizeof *store->room.dims, error))
         return false;
     search->notes[id] = (peptide_note){search->name_bytes, form->decoy};
     ++*(form->decoy ? &search->found->decoys : &search->found->targets);
-    uint32_t nnz = kj_xcorr_peptide_dims(search->xcorr, form, store->dims + store->features);
+    uint32_t nnz = kj_xcorr_peptide_dims(search->xcorr, form, store->room.dims + store->features);
     if (!kj_append_peptidoform_name(form, &search->names, &search->name_bytes,
                                     &search->name_capacity, error) ||
         !add_row(store, nnz, (double)form->mass / KJ_DALTON, error))
