@@ -39,6 +39,14 @@ bool kj_reserve(void *array_address, size_t *capacity, size_t wanted, size_t siz
     return true;
 }
 
+bool kj_bytes_append(kj_bytes *to, const void *bytes, size_t size, kj_error *error) {
+    if (!kj_reserve(&to->items, &to->capacity, to->count + size + 1, 1, error))
+        return false;
+    memcpy(to->items + to->count, bytes, size);
+    to->count += size;
+    return true;
+}
+
 char *kj_format(kj_error *error, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

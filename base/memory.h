@@ -24,6 +24,14 @@ void *kj_allocate_aligned(size_t bytes, kj_error *error);
  * are not initialised. On failure the array is unchanged. */
 bool kj_reserve(void *array_address, size_t *capacity, size_t wanted, size_t size, kj_error *error);
 
+/* Starts zeroed. */
+typedef struct {
+    unsigned char *items;
+    size_t count, capacity;
+} kj_bytes;
+
+bool kj_bytes_append(kj_bytes *to, const void *bytes, size_t size, kj_error *error);
+
 /* A new string, formatted as by printf. */
 char *kj_format(kj_error *error, const char *format, ...) KJ_PRINTF(2);
 

@@ -4,15 +4,10 @@
 
 #include "datagen/peptides/cleavage.h"
 
-typedef struct {
-    char *bytes;
-    size_t used, capacity;
-} text_buffer;
-
 /* A decoy has its target's residues, so all that bears on a peptide has one mass. */
 typedef struct {
     double mass;
-    text_buffer records;
+    kj_bytes records;
     const kj_piece **pieces; /* into those, once they are complete */
     size_t count, capacity;
 } isobars;
@@ -22,21 +17,13 @@ struct kj_digest {
     kj_fixed_shifts fixed;
     kj_peptidoform_sink sink;
     kj_record_sorter pieces;
-    text_buffer accessions;
+    kj_bytes accessions;
     size_t *accession_starts;
     size_t protein_count, protein_capacity;
     isobars group;
-    text_buffer proteins; /* of the form at hand */
+    kj_bytes proteins; /* of the form at hand */
     kj_peptidoform form;
 };
-
-static bool append(text_buffer *text, const void *bytes, size_t size, kj_error *error) {
-    if (!kj_reserve(&text->bytes, &text->capacity, text->used + size + 1, 1, error))
-        return false;
-    memcpy(text->bytes + text->used, bytes, size);
-    text->used += size;
-    return true;
-}
 
 kj_digest *kj_digest_open(const kj_digestion *digestion, kj_peptidoform_sink sink,
                           size_t most_bytes, const char *temporary_folder, kj_error *error) {
@@ -54,11 +41,11 @@ void kj_digest_close(kj_digest *digest) {
     if (!digest)
         return;
     kj_record_sorter_release(&digest->pieces);
-    free(digest->accessions.bytes);
+    free(digest->accessions.items);
     free(digest->accession_starts);
-    free(digest->group.records.bytes);
+    free(digest->group.records.items);
     free(digest->group.pieces);
-    free(digest->proteins.bytes);
+    free(digest->proteins.items);
     free(digest);
 }
 
@@ -70,9 +57,9 @@ bool kj_digest_add(kj_digest *digest, const char *accession, const char *residue
     if (!kj_reserve(&digest->accession_starts, &digest->protein_capacity, protein + 1,
                     sizeof(size_t), error))
         return false;
-    digest->accession_starts[digest->protein_count++] = digest->accessions.used;
+    digest->accession_starts[digest->protein_count++] = digest->accessions.count;
     kj_cleavage how = {&digest->digestion, digest->sink, &digest->pieces};
-    return append(&digest->accessions, accession, strlen(accession) + 1, error) &&
+    return kj_bytes_append(&digest->accessions, accession, strlen(accession) + 1, error) &&
            kj_cleave(&how, (uint32_t)protein, residues, length, error);
 }
 
@@ -114,20 +101,21 @@ static bool is_target(const isobars *group, const kj_piece *like, const char *re
 
 static bool list_proteins(kj_digest *digest, const kj_piece **pieces, size_t count,
                           kj_error *error) {
-    text_buffer *list = &digest->proteins;
+    kj_bytes *list = &digest->proteins;
     size_t prefix_bytes = digest->form.decoy ? strlen(KJ_DECOY_PREFIX) : 0;
-    list->used = 0;
+    list->count = 0;
     for (size_t i = 0; i < count; i++) {
         if (i > 0 && pieces[i]->protein == pieces[i - 1]->protein)
             continue;
-        const char *name = digest->accessions.bytes + digest->accession_starts[pieces[i]->protein];
-        if (!append(list, KJ_DECOY_PREFIX, prefix_bytes, error) ||
-            !append(list, name, strlen(name) + 1, error))
+        const char *name =
+            (const char *)digest->accessions.items + digest->accession_starts[pieces[i]->protein];
+        if (!kj_bytes_append(list, KJ_DECOY_PREFIX, prefix_bytes, error) ||
+            !kj_bytes_append(list, name, strlen(name) + 1, error))
             return false;
-        list->bytes[list->used - 1] = ';';
+        list->items[list->count - 1] = ';';
     }
-    list->bytes[list->used - 1] = '\0';
-    digest->form.proteins = list->bytes;
+    list->items[list->count - 1] = '\0';
+    digest->form.proteins = (const char *)list->items;
     return true;
 }
 
@@ -203,7 +191,7 @@ static bool put_group(kj_digest *digest, kj_error *error) {
         return false;
     const kj_piece **pieces = group->pieces;
     for (size_t i = 0, at = 0; i < group->count; i++) {
-        pieces[i] = (const void *)(group->records.bytes + at);
+        pieces[i] = (const void *)(group->records.items + at);
         at += kj_padded_record_size(sizeof(kj_piece) + pieces[i]->length);
     }
     qsort(pieces, group->count, sizeof(kj_piece *), by_peptide_then_protein);
@@ -214,7 +202,7 @@ static bool put_group(kj_digest *digest, kj_error *error) {
         if (!put_peptide(digest, pieces + first, end - first, error))
             return false;
     }
-    group->count = group->records.used = 0;
+    group->count = group->records.count = 0;
     return true;
 }
 
@@ -225,8 +213,8 @@ static bool take_piece(void *self, double mass, const void *bytes, size_t size, 
         return false;
     group->mass = mass;
     group->count++;
-    group->records.used = kj_padded_record_size(group->records.used);
-    return append(&group->records, bytes, size, error);
+    group->records.count = kj_padded_record_size(group->records.count);
+    return kj_bytes_append(&group->records, bytes, size, error);
 }
 
 bool kj_digest_finish(kj_digest *digest, kj_error *error) {

@@ -24,11 +24,7 @@ bool kj_encoded_add_text(kj_reader *reader, kj_encoded *array, const char *text,
     if (all->count + length > KJ_MIB(KJ_MOST_LINE_MIB))
         return kj_reader_fail(reader, "an array's text is over the length limit of %d MiB",
                               KJ_MOST_LINE_MIB);
-    if (!kj_reserve(&all->items, &all->capacity, all->count + length + 1, 1, reader->error))
-        return false;
-    memcpy(all->items + all->count, text, length);
-    all->count += length;
-    return true;
+    return kj_bytes_append(all, text, length, reader->error);
 }
 
 /* In place. Padding may be missing, or stand between pieces that were encoded apart. */

@@ -3,6 +3,7 @@
 #ifndef KJ_DATAGEN_READING_ENCODED_H
 #define KJ_DATAGEN_READING_ENCODED_H
 
+#include "base/memory.h"
 #include "datagen/reading/numpress.h"
 #include "datagen/reading/transforms.h"
 
@@ -19,11 +20,6 @@ typedef struct {
     double *items;
     size_t count, capacity;
 } kj_values;
-
-typedef struct {
-    unsigned char *items;
-    size_t count, capacity;
-} kj_bytes;
 
 /* One array at a time. Start from zeros. */
 typedef struct {
