@@ -7,7 +7,7 @@
 #include "kernels/host/host.h"
 #include "kernels/host/rectangles.h"
 
-enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, LEAST_ON_HUGE_PAGES = 256 << 10 };
+enum { ALIGNMENT = 64, LEAST_ON_HUGE_PAGES = 256 << 10 };
 
 /* Stands just before the memory that the kernel sees. */
 typedef struct allocation {
@@ -34,7 +34,7 @@ static const char out_of_memory[] = "out of memory";
  * large array therefore starts on a huge page, and ends on one unless that would waste most of it.
  * The rest of its block is never touched. */
 static size_t huge_bytes(size_t bytes) {
-    return (bytes + HUGE_PAGE - LEAST_ON_HUGE_PAGES) / HUGE_PAGE * HUGE_PAGE;
+    return (bytes + KJ_HUGE_PAGE - LEAST_ON_HUGE_PAGES) / KJ_HUGE_PAGE * KJ_HUGE_PAGE;
 }
 
 static void *allocate(kj_context *context, size_t count, size_t size) {
@@ -43,7 +43,7 @@ static void *allocate(kj_context *context, size_t count, size_t size) {
     char *start = NULL;
     bool possible = !__builtin_mul_overflow(count, size, &bytes) && bytes < SIZE_MAX / 2;
     size_t huge = huge_bytes(bytes);
-    size_t alignment = huge ? HUGE_PAGE : ALIGNMENT;
+    size_t alignment = huge ? KJ_HUGE_PAGE : ALIGNMENT;
     if (possible)
         start = calloc(1, sizeof(allocation) + alignment + KJ_MAX(bytes, huge));
     char *memory = NULL;

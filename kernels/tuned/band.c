@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "base/memory.h"
+#include "kernels/host/cover.h"
 #include "kernels/tuned/histogram.h"
 #include "kernels/tuned/prefetch.h"
 
@@ -133,8 +134,7 @@ static void join_rows(const kj_context *context, const kj_band *band, kj_band_wo
                       .first_row = row,
                       .most_waiting = most_waiting_for(context->k)};
         for (; row < end; row++) {
-            kj_span span = band->spans[row];
-            bool done = span.end - span.first == band->covered[row].end - band->covered[row].first;
+            bool done = kj_span_length(band->spans[row]) == kj_span_length(band->covered[row]);
             if (row + 1 < end)
                 kj_prefetch_row(&band->r.rows[row + 1], true);
             if (!kj_panel_add(&worker->panel, done ? &(kj_row){0} : &band->r.rows[row]))

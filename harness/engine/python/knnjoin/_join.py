@@ -95,7 +95,7 @@ def _is_path(source: Source) -> TypeGuard[str | os.PathLike[str]]:
 def _side_of(
     source: Source, precursors: ArrayLike | None, name: str, options: dict[str, Any]
 ) -> Side:
-    if isinstance(source, str | os.PathLike):
+    if _is_path(source):
         source = read(source, **{key: options[key] for key in options if key not in _ROW_STEPS})
     if isinstance(source, Rows):
         return Side(source.matrix, source.precursors if precursors is None else precursors, name)
