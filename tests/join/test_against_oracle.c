@@ -38,6 +38,7 @@ static kj_record join_at_random(const kj_case *input, const kj_kernel *kernel, k
     settings.threads = 1 + (int)kj_random_below(random, 3);
     settings.buffer.share = 0.1 + kj_random_unit(random);
     settings.buffer.r_share = 0.1 + 0.8 * kj_random_unit(random);
+    settings.buffer.strict_split = kj_random_below(random, 2);
 
     kj_error error;
     kj_record record;

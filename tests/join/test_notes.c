@@ -67,6 +67,7 @@ static void options_without_effect(void **state) {
     join_notes("", "a.svm", "b.svm", "--threads", "2");
     join_notes("--min-score had no effect", "a.svm", "b.svm", "--min-score", "-1");
     join_notes("--r-share had no effect", "a.svm", "b.svm", "--r-share", "50%");
+    join_notes("--strict-split had no effect", "a.svm", "b.svm", "--strict-split");
     assert_note("--bin-offset had no effect",
                 KNNJOIN("convert", "a.svm", "--bin-offset", "0", "-o", "c.kjp"));
 }

@@ -19,6 +19,10 @@ static void frames_are_split_as_documented(void **state) {
         {{.bytes = 1ULL << 50, .r_share = 0.8}, 7, 9, 7, 9},
         {{.r_share = 0.8}, 400, 600, 400, 600}, /* a quarter of the memory is 1000 frames */
         {{.r_share = 0.8}, 5000, 5000, 800, 200},
+        {{.share = 0.5, .r_share = 0.8, .strict_split = true}, 1000, 1000, 800, 200},
+        {{.share = 0.5, .r_share = 0.8, .strict_split = true}, 100, 1900, 100, 200},
+        {{.share = 0.5, .r_share = 0.8, .strict_split = true}, 1900, 100, 800, 100},
+        {{.share = 1, .r_share = 0.8, .strict_split = true}, 1000, 1000, 1000, 400},
         {{.r_share = 0.8, .least_r_blocks = 4}, 400, 5000, 100, 900},
     };
     for (size_t i = 0; i < KJ_COUNT_OF(cases); i++) {

@@ -44,8 +44,8 @@ static void compare_key(comparison *c, const char *key, kj_text *changed) {
                                               "long_repeats", "time_limit", "memory_limit",
                                               "profile",      "order_seed", NULL};
     static const char *const speed_only[] = {
-        "warmup", "pin", "events", "buffer",         "r_share", "threads",
-        "disk",   "isa", "direct", "count_unpruned", NULL};
+        "warmup", "pin", "events", "buffer",         "r_share",      "threads",
+        "disk",   "isa", "direct", "count_unpruned", "strict_split", NULL};
     const char *before = fact(c->old, "spec", key), *after = fact(c->new, "spec", key);
     if (strcmp(before, after) == 0 || is_among(key, bookkeeping) || strncmp(key, "axes.", 5) == 0 ||
         kj_folder_axis_named(c->old, key) || kj_folder_axis_named(c->new, key))

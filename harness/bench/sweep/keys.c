@@ -14,7 +14,7 @@ static const char DATA_KEYS[] =
     "r s rows r_rows s_rows ratio scale nnz dims weights distinct r_seed s_seed page_size";
 static const char FIGURE_KEYS[] = "title caption x y x_label y_label x_scale y_scale";
 static const char RESULT_NEUTRAL_KEYS[] =
-    "buffer r_share page_size threads isa disk direct count_unpruned";
+    "buffer r_share strict_split page_size threads isa disk direct count_unpruned";
 
 static bool among(const char *key, const char *words) {
     while (*words) {

@@ -108,6 +108,10 @@ static bool set_r_share(kj_join_settings *settings, const char *value, kj_error 
            refuse(value, "a share between 0% and 100%, such as 80%", error);
 }
 
+static bool set_strict_split(kj_join_settings *settings, const char *value, kj_error *error) {
+    return read_switch(value, &settings->buffer.strict_split, error);
+}
+
 static bool set_disk(kj_join_settings *settings, const char *value, kj_error *error) {
     return kj_disk_parse(value, &settings->disk, error);
 }
@@ -141,13 +145,21 @@ static setter *find_setter(const char *key) {
         const char *key;
         setter *set;
     } setters[] = {
-        {"kernel", set_kernel},           {"k", set_k},
-        {"threads", set_threads},         {"isa", set_isa},
-        {"min_score", set_min_score},     {"exclude_self", set_exclude_self},
-        {"precursor_window", set_window}, {"buffer", set_buffer},
-        {"r_share", set_r_share},         {"disk", set_disk},
-        {"direct", set_direct},           {"count_unpruned", set_count_unpruned},
-        {"sample", set_sample},           {"sample_seed", set_sample_seed},
+        {"kernel", set_kernel},
+        {"k", set_k},
+        {"threads", set_threads},
+        {"isa", set_isa},
+        {"min_score", set_min_score},
+        {"exclude_self", set_exclude_self},
+        {"precursor_window", set_window},
+        {"buffer", set_buffer},
+        {"r_share", set_r_share},
+        {"disk", set_disk},
+        {"direct", set_direct},
+        {"count_unpruned", set_count_unpruned},
+        {"sample", set_sample},
+        {"sample_seed", set_sample_seed},
+        {"strict_split", set_strict_split},
     };
     for (size_t i = 0; i < KJ_COUNT_OF(setters); i++)
         for (size_t at = 0; (key[at] == '-' ? '_' : key[at]) == setters[i].key[at]; at++)

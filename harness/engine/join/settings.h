@@ -22,7 +22,7 @@ typedef struct {
     bool exclude_self;   /* exclude_self: row i of S is no neighbour of row i of R */
     kj_tolerance window; /* precursor_window: around the key of a row of R */
 
-    kj_buffer_request buffer; /* buffer (50%, 512M or auto) and r_share */
+    kj_buffer_request buffer; /* buffer (50%, 512M or auto), r_share and strict_split */
     kj_disk_model disk;       /* disk */
     bool direct;              /* direct: bypass the operating system's cache */
     uint64_t memory_bytes;    /* what `auto` and the top-k sets may plan with; 0 asks the system */

@@ -43,7 +43,8 @@ bool kj_plan_buffer(kj_buffer_request request, kj_buffer_demand r, kj_buffer_dem
     uint64_t r_frames = (uint64_t)llround((double)frames * request.r_share);
     r_frames = KJ_MIN(KJ_MAX(r_frames, r.longest_row_pages), frames - s.longest_row_pages);
     uint64_t r_useful = useful_frames(r, request.least_r_blocks);
-    plan->s_frames = KJ_MIN(frames - KJ_MIN(r_frames, r_useful), useful_frames(s, 1));
-    plan->r_frames = KJ_MIN(frames - plan->s_frames, r_useful);
+    uint64_t kept_for_r = request.strict_split ? r_frames : KJ_MIN(r_frames, r_useful);
+    plan->s_frames = KJ_MIN(frames - kept_for_r, useful_frames(s, 1));
+    plan->r_frames = KJ_MIN(request.strict_split ? r_frames : frames - plan->s_frames, r_useful);
     return true;
 }

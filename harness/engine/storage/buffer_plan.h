@@ -9,6 +9,7 @@ typedef struct {
     double share;            /* of the pages of R plus S */
     uint64_t bytes;          /* an absolute size */
     double r_share;          /* R's part of the frames, between 0 and 1 */
+    bool strict_split;       /* frames that one side cannot fill stay empty */
     uint64_t least_r_blocks; /* cuts R into about this many blocks or more, to deal them out */
 } kj_buffer_request;
 

@@ -90,7 +90,7 @@ void kj_advise_on_join(const kj_arguments *arguments, const kj_join_settings *se
               "this kernel runs on one thread");
     note_idle(arguments, "min-score", settings->min_score <= 0,
               "only scores above 0 make neighbours in any case");
-    note_idle(arguments, "r-share",
-              record->r.frames >= record->r.pages && record->s.frames >= record->s.pages,
-              "the buffer holds both sides whole");
+    bool both_fit = record->r.frames >= record->r.pages && record->s.frames >= record->s.pages;
+    note_idle(arguments, "r-share", both_fit, "the buffer holds both sides whole");
+    note_idle(arguments, "strict-split", both_fit, "the buffer holds both sides whole");
 }

@@ -24,6 +24,7 @@ static const kj_option execution_options[] = {
      .value = "SIZE",
      .help = "memory for pages: 512M, 50% (of R plus S), or auto, which suits the machine"},
     {.name = "r-share", .value = "SHARE", .help = "R's part of the buffer (80%)"},
+    {.name = "strict-split", .help = "do not lend one side the frames that the other cannot fill"},
     {.name = "disk",
      .value = "MODEL",
      .help = "for modelled I/O time: hdd, ssd, nvme or SEEK_MS:MB_PER_S (hdd)"},

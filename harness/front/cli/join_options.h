@@ -8,7 +8,7 @@
 /* -k, --min-score, --exclude-self, --precursor-window */
 extern const kj_option_group kj_result_options;
 
-/* --threads, --buffer, --r-share, --disk, --direct, --events */
+/* --threads, --buffer, --r-share, --strict-split, --disk, --direct, --events */
 extern const kj_option_group kj_execution_options;
 
 /* Changes `settings` by every given option that kj_join_set knows: those of the two groups, and
