@@ -29,7 +29,7 @@ typedef struct {
     kj_inverted_lists index;
     kj_accumulator a;
     unindexed_part *unindexed; /* for each s; copies, since the pages belong to the buffer */
-    bool *has_unindexed;       /* for each s */
+    double *may_gain;          /* for each s: infinity if it has an unindexed part, else 0 */
     uint32_t *unindexed_dims;
     float *unindexed_weights;
     kj_feature_order order;
@@ -90,7 +90,7 @@ static void create_inverted_list_iiib(block_pair *pair, double threshold) {
             }
         }
         pair->unindexed[s] = (unindexed_part){{dims, weights, left, row->id}, margin};
-        pair->has_unindexed[s] = left > 0;
+        pair->may_gain[s] = left > 0 ? INFINITY : 0;
         dims += left;
         weights += left;
         work->postings_indexed += row->nnz - left;
@@ -114,31 +114,47 @@ static double dot_by_lookup(const block_pair *pair, const kj_row *s, uint64_t *m
     return sum;
 }
 
+/* Lines 21 to 24, for an s whose indexed features gave `score`. */
+static void finish_score(const block_pair *pair, const kj_row *r, size_t s, double score,
+                         kj_topk *candidates, uint64_t *multiply_adds) {
+    const unindexed_part *rest = &pair->unindexed[s];
+    if (rest->row.nnz > 0) {
+        pair->context->work.counters[REMAINDER_DOTS]++;
+        score += pair->r_by_slot ? dot_by_lookup(pair, &rest->row, multiply_adds)
+                                 : dot(r, &rest->row, multiply_adds);
+        if (score + rest->margin < candidates->prune_score)
+            return;
+        score = dot(r, &pair->b_s.rows[s], multiply_adds);
+    }
+    kj_topk_offer(candidates, rest->row.id, score);
+}
+
+/* Takes the array's scores from `s` on, up to the first that may matter. In a loop of its own, this
+ * costs IIIB no more than the scan of A costs IIB. */
+static size_t pass_hopeless(const block_pair *pair, size_t s, double prune_score) {
+    double *scores = pair->a.scores;
+    const double *may_gain = pair->may_gain;
+    for (size_t count = pair->a.count; s < count && scores[s] + may_gain[s] < prune_score; s++)
+        scores[s] = 0;
+    return s;
+}
+
 /* Lines 15 to 24. */
 static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candidates) {
     uint64_t multiply_adds = kj_accumulate(&pair->a, &pair->index, r);
-    uint64_t remainder_dots = 0;
     spread_r(pair, r, true);
-    for (size_t entry = 0; entry < pair->a.count; entry++) {
+    for (size_t entry = 0;; entry++) {
+        if (!pair->a.vectors)
+            entry = pass_hopeless(pair, entry, candidates->prune_score);
+        if (entry == pair->a.count)
+            break;
         double score = kj_take_score(&pair->a, entry);
         size_t s = kj_vector_of(&pair->a, entry);
-        /* One test and not three: whether a score is 0 is often a coin toss. */
-        if (!((score != 0) & (pair->has_unindexed[s] | (score >= candidates->prune_score))))
-            continue;
-        const unindexed_part *rest = &pair->unindexed[s];
-        if (rest->row.nnz > 0) {
-            remainder_dots++;
-            score += pair->r_by_slot ? dot_by_lookup(pair, &rest->row, &multiply_adds)
-                                     : dot(r, &rest->row, &multiply_adds);
-            if (score + rest->margin < candidates->prune_score)
-                continue;
-            score = dot(r, &pair->b_s.rows[s], &multiply_adds);
-        }
-        kj_topk_offer(candidates, rest->row.id, score);
+        if (score != 0 && score + pair->may_gain[s] >= candidates->prune_score)
+            finish_score(pair, r, s, score, candidates, &multiply_adds);
     }
     spread_r(pair, r, false);
     pair->context->work.multiply_adds += multiply_adds;
-    pair->context->work.counters[REMAINDER_DOTS] += remainder_dots;
 }
 
 static bool allocate_pair(block_pair *pair) {
@@ -156,15 +172,14 @@ static bool allocate_pair(block_pair *pair) {
             return false;
     }
     pair->unindexed = context->allocate(context, pair->b_s.count, sizeof *pair->unindexed);
-    pair->has_unindexed = context->allocate(context, pair->b_s.count, sizeof(bool));
+    pair->may_gain = context->allocate(context, pair->b_s.count, sizeof(double));
     pair->unindexed_dims = context->allocate(context, features, sizeof(uint32_t));
     pair->unindexed_weights = context->allocate(context, features, sizeof(float));
     pair->order.heap = context->allocate(context, longest, sizeof(uint64_t));
     pair->stays = context->allocate(context, longest, sizeof(bool));
     kj_accumulator_kind kind = (kj_accumulator_kind)context->parameters[ACCUMULATOR];
-    return pair->unindexed && pair->has_unindexed && pair->unindexed_dims &&
-           pair->unindexed_weights && pair->order.heap && pair->stays &&
-           kj_lists_create(context, pair->b_s, &pair->index) &&
+    return pair->unindexed && pair->may_gain && pair->unindexed_dims && pair->unindexed_weights &&
+           pair->order.heap && pair->stays && kj_lists_create(context, pair->b_s, &pair->index) &&
            kj_accumulator_create(context, kind, pair->b_s.count, &pair->a);
 }
 
@@ -172,7 +187,7 @@ static void release_pair(block_pair *pair) {
     kj_context *context = pair->context;
     void *arrays[] = {pair->r_by_slot,         pair->unindexed,  pair->unindexed_dims,
                       pair->unindexed_weights, pair->order.heap, pair->stays,
-                      pair->has_unindexed};
+                      pair->may_gain};
     for (size_t i = 0; i < KJ_COUNT_OF(arrays); i++)
         context->release(context, arrays[i]);
     kj_lists_release(context, &pair->index);
