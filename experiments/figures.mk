@@ -1,7 +1,7 @@
 # The paper's four figures, and one of the search that it poses. A second call resumes; after a rebuild, the old runs move to earlier/.
 
 PROFILE ?= quick
-EXPERIMENTS ?= data-size size-ratio k buffer peptides
+EXPERIMENTS ?= data-size size-ratio k buffer peptides bf-data-size bf-size-ratio
 FIGURES_DIR ?= results/local/$(PROFILE)
 SWEEP_FLAGS ?=
 SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \

@@ -1,17 +1,20 @@
 # The k and buffer experiments on real spectra. The link figures.sh runs the specs beside the link.
 
 run_real = experiments/real/figures.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)/real/$(1)) \
-	'k buffer' --set profile=$(1) $(2) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+	'k buffer' --set profile=$(1) $(if $(filter paper,$(PROFILE)),,--set repeats=3) $(2) \
+	$(SWEEP_PLACES) $(SWEEP_FLAGS)
 
-real: | $(filter figures why,$(MAKECMDGOALS))
+# The folder $(1) of the corpus gives R as its $(2) and S as its $(3). The specs name the same files in
+# the data folder. Of an absolute path, records keep only the last part.
+run_on_corpus = if folder=$$(realpath -qe -- $(call shell_quote,$(or $(CORPUS),$(DATA_DIR)/corpus)/$(1))); then \
+	$(call run_real,$(1),$(if $(CORPUS),--set "r=\"$$folder$(2)\"" --set "s=\"$$folder$(3)\"")); \
+	else echo "Left out $(1): 'make corpus' fetches it, or CORPUS=DIR names a folder that has it."; fi
 
-# Of an absolute path, records keep only the last part.
+real: | $(filter figures why corpus,$(MAKECMDGOALS))
+
 .PHONY: real
-real: $(PROGRAM) data-openms figure-packages ## k and buffer on real spectra (CORPUS=DIR adds DIR/mixed)
+real: $(PROGRAM) data-openms figure-packages ## k and buffer on real spectra: OpenMS's runs, and those of the corpus
+	@$(if $(CORPUS),realpath -e -- $(call shell_quote,$(CORPUS)) >/dev/null)
 	@$(call run_real,openms)
-ifdef CORPUS
-	@mixed=$$(realpath -e -- $(call shell_quote,$(CORPUS)/mixed)) && \
-		$(call run_real,mixed,--set "r=\"$$mixed\"" --set "s=\"$$mixed\"")
-else
-	@echo 'CORPUS=DIR would run these on the spectra in DIR/mixed as well.'
-endif
+	@$(call run_on_corpus,mixed)
+	@$(call run_on_corpus,massbank,/queries.tar.gz,/library.tar.gz)
