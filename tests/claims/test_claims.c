@@ -9,7 +9,8 @@
 
 enum { POINTS = 3 };
 
-/* A sweep whose axis is 10, 20, 40. Repeats multiply iiib's time by 1, 1 + noise and 1 - noise. */
+/* A sweep whose axis is 10, 20, 40. Repeats multiply iiib's time by 1, e^noise and e^-noise,
+ * so that `noise` is the standard deviation of its logarithm. */
 typedef struct {
     const char *name, *axis;
     double iib[POINTS], iiib[POINTS]; /* seconds; 0 for a point that has not run */
@@ -17,7 +18,8 @@ typedef struct {
     const char *origin;
     int repeats;
     int r_rows, s_rows;
-    bool stand_in, sampled, wrong, crash;
+    double shares[POINTS]; /* of R that was run; 0 for all */
+    bool stand_in, wrong, crash;
 } made_sweep;
 
 static const made_sweep USUAL = {.name = "made",
@@ -33,10 +35,11 @@ static void write_point(FILE *csv, const made_sweep *sweep, int point, int repea
     static const double signs[] = {0, 1, -1};
     for (int other = 0; other < 2 && sweep->iib[point] > 0; other++) {
         double seconds =
-            other ? sweep->iiib[point] * (1 + sweep->noise * signs[repeat]) : sweep->iib[point];
-        fprintf(csv, "%d,%d,%d,%s,%s,%g,%d,%g,%s%d,%d,%d,%s,1\n", point, repeat + 1, 10 << point,
+            other ? sweep->iiib[point] * exp(sweep->noise * signs[repeat]) : sweep->iib[point];
+        fprintf(csv, "%d,%d,%d,%s,%s,%.17g,%d,%g,%s%d,%d,%d,%s,1\n", point, repeat + 1, 10 << point,
                 sweep->crash && other && point == 1 && repeat == 2 ? "crashed" : "ok",
-                other ? "iiib" : "iib", seconds, 8 >> point, sweep->sampled ? 0.1 : 1,
+                other ? "iiib" : "iib", seconds, 8 >> point,
+                sweep->shares[point] > 0 ? sweep->shares[point] : 1,
                 sweep->wrong && other ? "bad" : "abc", point, sweep->r_rows, sweep->s_rows,
                 sweep->origin);
     }
@@ -92,7 +95,7 @@ static void expect(const char *keys, kj_verdict verdict, double value, double lo
     outcome found = judged(keys);
     kj_bounded got = found.number;
     if (found.verdict != verdict ||
-        !(fabs(got.value - value) + fabs(got.low - low) + fabs(got.high - high) < 1e-9))
+        !(fabs(got.value - value) + fabs(got.low - low) + fabs(got.high - high) < 1e-4))
         fail_test("%s: %s, %g (%g to %g)", keys, kj_verdict_name(found.verdict), got.value, got.low,
                   got.high);
 }
@@ -123,32 +126,95 @@ static void each_take_gives_its_number(void **state) {
     expect("value=iib\ntake=power\nalong=axis_k\nabove=1.5", KJ_HOLDS, 2, 2, 2);
     expect("value=iib\ntake=growth\nalong=io_modelled_s\nbelow=1", KJ_HOLDS, .0625, .0625, .0625);
     expect("value=iib\ntake=least\nabove=2", KJ_DOES_NOT_HOLD, 2, 2, 2);
+    expect("value=iib\ntake=most\nbelow=32", KJ_DOES_NOT_HOLD, 32, 32, 32);
 }
 
-static void noise_across_a_limit_is_unclear(void **state) {
+/* From tables of Student's t: the tail, and then the degrees of freedom. */
+static const double T_5_1 = 6.313752, T_5_2 = 2.919986, T_5_6 = 1.943180;
+static const double T_5_IN_4_TRIES_6 = 2.968687, T_5_IN_6_TRIES_6 = 3.287455;
+
+static void students_t_matches_the_tables(void **state) {
+    (void)state;
+    static const double table[][3] = {{0.05, 1, 6.313752},
+                                      {0.05, 3, 2.353363},
+                                      {0.025, 4, 2.776445},
+                                      {0.005, 9, 3.249836},
+                                      {0.05, 120, 1.657651}};
+    for (size_t i = 0; i < KJ_COUNT_OF(table); i++)
+        assert_true(fabs(kj_student_quantile(table[i][0], (size_t)table[i][1]) - table[i][2]) <
+                    1e-6);
+}
+
+static void the_repeats_of_all_points_give_the_interval(void **state) {
     (void)state;
     made_sweep sweep = USUAL;
-    sweep.noise = 0.5;
+    sweep.noise = 0.3;
     write_sweep("run/a", sweep);
-    expect("value=iib / iiib\ntake=least\nabove=1", KJ_HOLDS, 2, 2 / 1.5, 4);
-    expect("value=iib / iiib\ntake=least\nabove=1.5", KJ_UNCLEAR, 2, 2 / 1.5, 4);
-    expect("value=iib / iiib\ntake=least\nabove=3", KJ_UNCLEAR, 2, 2 / 1.5, 4);
-    expect("value=iib / iiib\ntake=least\nabove=5", KJ_DOES_NOT_HOLD, 2, 2 / 1.5, 4);
-    expect("value=iiib\ntake=growth\nalong=axis_k\nbelow=5", KJ_UNCLEAR, 4, 2 / 1.5, 12);
-    expect("value=iiib\nper=axis_k\ntake=spread\nbelow=2", KJ_UNCLEAR, 1, 1, 3);
+    double point = 0.3 / sqrt(3), pair = point * sqrt(2);
+    double low = 2 / exp(T_5_6 * point), high = 2 * exp(T_5_IN_4_TRIES_6 * point);
+    expect("value=iib / iiib\ntake=least\nabove=1", KJ_HOLDS, 2, low, high);
+    expect("value=iib / iiib\ntake=least\nabove=1.5", KJ_UNCLEAR, 2, low, high);
+    expect("value=iib / iiib\ntake=least\nabove=3", KJ_UNCLEAR, 2, low, high);
+    expect("value=iib / iiib\ntake=least\nabove=4", KJ_DOES_NOT_HOLD, 2, low, high);
+    expect("value=iiib / iib\ntake=most\nbelow=1", KJ_HOLDS, 0.5, 1 / high, 1 / low);
+    expect("value=iiib\nper=axis_k\ntake=least\nabove=0.14", KJ_DOES_NOT_HOLD, 0.1,
+           0.1 / exp(T_5_6 * point), 0.1 * exp(T_5_IN_4_TRIES_6 * 0.1));
+    double reach = exp(T_5_6 * 0.1);
+    expect("value=iib / iiib\ntake=mean\nabove=3", KJ_HOLDS, 4, 4 / reach, 4 * reach);
+    reach = exp(T_5_6 * pair);
+    expect("value=iiib\ntake=growth\nalong=axis_k\nbelow=5", KJ_UNCLEAR, 4, 4 / reach, 4 * reach);
+    expect("value=iiib\nper=axis_k\ntake=spread\nbelow=2", KJ_HOLDS, 1, 1, reach);
+    expect("value=iiib\ntake=spread\nbelow=2", KJ_UNCLEAR, 4, 4 / exp(T_5_IN_6_TRIES_6 * pair),
+           4 * reach);
+    reach = T_5_6 * pair / log(4);
+    expect("value=iiib\ntake=power\nalong=axis_k\nabove=0", KJ_HOLDS, 1, 1 - reach, 1 + reach);
 }
 
-static void single_and_sampled_runs_are_not_taken_as_exact(void **state) {
+static void without_repeats_the_scatter_of_the_points_does(void **state) {
     (void)state;
-    for (int sampled = 0; sampled < 2; sampled++) {
-        made_sweep sweep = USUAL;
-        sweep.sampled = sampled;
-        sweep.repeats = sampled ? 3 : 1;
-        write_sweep("run/a", sweep);
-        expect("value=iib / iiib\ntake=least\nabove=1.9", KJ_UNCLEAR, 2, 1.6, 2.5);
-        expect("value=iib / iiib\ntake=least\nabove=1.5", KJ_HOLDS, 2, 1.6, 2.5);
-        expect("value=iib\ncolumn=io_modelled_s\ntake=most\nabove=7.9", KJ_HOLDS, 8, 8, 8);
-    }
+    made_sweep sweep = USUAL;
+    sweep.repeats = 1;
+    sweep.iib[1] *= exp(0.03); /* which leaves -0.01, 0.02 and -0.01 about the line */
+    write_sweep("run/a", sweep);
+    double reach = T_5_1 * sqrt(6e-4 / 2) / log(2);
+    expect("value=iib\ntake=power\nalong=axis_k\nabove=1.5", KJ_HOLDS, 2, 2 - reach, 2 + reach);
+    reach = exp(T_5_2 * log(2) / sqrt(3));
+    expect("value=iiib\ntake=mean\nabove=1", KJ_UNCLEAR, 2, 2 / reach, 2 * reach);
+    expect("value=iib\ncolumn=io_modelled_s\ntake=mean\nabove=3.9", KJ_HOLDS, 4, 4, 4);
+}
+
+static void a_power_is_fitted_over_all_points(void **state) {
+    (void)state;
+    kj_claim_point points[] = {{0, 0, 1, 0}, {3, 0, 1, 1}, {4, 0, 1, 2}, {5, 0, 1, 3}};
+    assert_true(fabs(kj_reduce_points(KJ_TAKE_POWER, points, 4, (kj_noise){0}).value - 1.6) < 1e-9);
+    kj_noise unknown = kj_noise_of(KJ_TAKE_POWER, points, 2);
+    assert_true(isnan(kj_reduce_points(KJ_TAKE_POWER, points, 2, unknown).low));
+}
+
+static void a_sample_is_not_taken_for_a_whole_run(void **state) {
+    (void)state;
+    made_sweep sweep = USUAL;
+    sweep.shares[0] = sweep.shares[1] = sweep.shares[2] = 0.1;
+    write_sweep("run/a", sweep);
+    expect("value=iib / iiib\ntake=least\nabove=1.9", KJ_UNCLEAR, 2, 1.6, 2.5);
+    expect("value=iib\ncolumn=io_modelled_s\ntake=most\nabove=7.9", KJ_HOLDS, 8, 8, 8);
+    expect("value=iib\ntake=power\nalong=axis_k\nabove=1.9", KJ_HOLDS, 2, 2, 2);
+    sweep.shares[2] = 0.01;
+    write_sweep("run/a", sweep);
+    expect_unclear("value=iib\ntake=power\nalong=axis_k\nabove=1.9", "different shares of R");
+}
+
+static void second_readings_and_truisms_are_counted_apart(void **state) {
+    (void)state;
+    write_sweep("run/a", USUAL);
+    write_text("own.ini", "[claim a]\nsays=A\nsweep=made\nvalue=iib\ntake=most\nabove=5\n"
+                          "[claim b]\nlike=a\nvalue=iiib\n"
+                          "[claim c]\nsays=C\nsweep=made\nvalue=iib\ntake=most\nabove=0\n"
+                          "by_construction=time passes\n");
+    expect_in_table(KNNJOIN("claims", "run", "--claims", "own.ini"),
+                    WORDS("does not hold  A [b]", "32: not counted, since time passes",
+                          "\nHolds: 1. Does not hold: 0. Unclear: 0.\n",
+                          "apart. Holds: 0. Does not hold: 1. Unclear: 0."));
 }
 
 static void missing_or_faulty_results_are_unclear(void **state) {
@@ -181,15 +247,16 @@ static void a_deficit_that_narrows_is_not_a_lead_that_widens(void **state) {
     const struct {
         double iib_at_largest;
         const char *row;
-    } cases[] = {{5, "buffer shrinks,holds,1.6,"}, {2, "buffer shrinks,does not hold,4,"}};
+    } cases[] = {{5, "buffer shrinks,holds,-0.339"}, {2, "buffer shrinks,does not hold,-1"}};
     for (size_t i = 0; i < KJ_COUNT_OF(cases); i++) {
+        sweep.iib[1] = 3;
         sweep.iib[2] = cases[i].iib_at_largest;
         write_sweep("run/buffer", sweep);
         expect_in_table(KNNJOIN("claims", "run", "--format", "csv"), WORDS(cases[i].row));
     }
     expect_in_table(KNNJOIN("claims", "run"),
-                    WORDS("4: its premise does not hold", "Sweep k (no results)",
-                          "Holds: 0. Does not hold: 2. Unclear: 22."));
+                    WORDS(": its premise does not hold", "Sweep k (no results)",
+                          "Holds: 0. Does not hold: 2. Unclear: 1.", "lack of their sweep: 28."));
 }
 
 static void every_table_says_what_run_it_was_given(void **state) {
@@ -217,7 +284,8 @@ static void text_stays_text(void **state) {
     knnjoin_succeeds("claims", "run", "--claims", "own.ini", "-o", "table.md");
     knnjoin_succeeds("claims", "run", "--claims", "own.ini", "-o", "table.csv");
     expect_in_table(WORDS("cat", "table.md", "table.csv"),
-                    WORDS("| =a\\|\\<b\\> | iib in cpu\\_s, most: above 1 | 32 | **holds** |",
+                    WORDS("| =a\\|\\<b\\> | Take the CPU time of iib. Its highest value must be "
+                          "above 1. | 32 | **holds** |",
                           "'=a|<b>", "synthetic data"));
 }
 
@@ -239,6 +307,7 @@ static void a_faulty_file_is_refused_with_its_line(void **state) {
         {START "take=mean\n", "own.ini:1: `above` or `below`"},
         {START "take=mean\nabove=ten\n", "own.ini:6: `above` must be a number"},
         {START "take=mean\nabove=2\nbelow=2\n", "own.ini:7: `below` must be more"},
+        {START "like=c\n", "own.ini:5: `like` must name an earlier"},
         {START "take=mean\nabove=2\nrequires=c\n", "own.ini:7: `requires` must name an earlier"},
     };
     for (size_t i = 0; i < KJ_COUNT_OF(cases); i++) {
@@ -252,8 +321,12 @@ static void a_faulty_file_is_refused_with_its_line(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(each_take_gives_its_number),
-        scratch_test(noise_across_a_limit_is_unclear),
-        scratch_test(single_and_sampled_runs_are_not_taken_as_exact),
+        cmocka_unit_test(students_t_matches_the_tables),
+        scratch_test(the_repeats_of_all_points_give_the_interval),
+        scratch_test(without_repeats_the_scatter_of_the_points_does),
+        cmocka_unit_test(a_power_is_fitted_over_all_points),
+        scratch_test(a_sample_is_not_taken_for_a_whole_run),
+        scratch_test(second_readings_and_truisms_are_counted_apart),
         scratch_test(missing_or_faulty_results_are_unclear),
         scratch_test(a_deficit_that_narrows_is_not_a_lead_that_widens),
         scratch_test(every_table_says_what_run_it_was_given),

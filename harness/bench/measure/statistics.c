@@ -26,7 +26,7 @@ typedef double rank_chance(size_t i, size_t count, const void *context);
 static kj_estimate estimate_by_ranks(double *values, size_t count, double confidence,
                                      rank_chance *chance, const void *context) {
     if (count == 0)
-        return (kj_estimate){0, NAN, NAN, NAN, 0, NAN, NAN};
+        return (kj_estimate){0, NAN, NAN, NAN, 0, NAN, NAN, NAN, NAN};
     double median = kj_median(values, count);
     size_t dropped = 0;
     double tail = chance(0, count, context);
@@ -36,13 +36,20 @@ static kj_estimate estimate_by_ranks(double *values, size_t count, double confid
             break;
         tail = wider_tail;
     }
+    double log_mean = 0, squares = 0;
+    for (size_t i = 0; i < count; i++)
+        log_mean += (log(values[i]) - log_mean) / (double)(i + 1);
+    for (size_t i = 0; i < count; i++)
+        squares += pow(log(values[i]) - log_mean, 2);
     return (kj_estimate){.count = count,
                          .median = median,
                          .low = values[dropped],
                          .high = values[count - 1 - dropped],
                          .confidence = 1 - 2 * tail,
                          .minimum = values[0],
-                         .maximum = values[count - 1]};
+                         .maximum = values[count - 1],
+                         .log_mean = log_mean,
+                         .log_variance = squares / (double)KJ_MAX(count - 1, 1)};
 }
 
 static double binomial_chance(size_t i, size_t count, const void *unused) {
@@ -142,4 +149,24 @@ bool kj_estimate_unpaired_ratio(const double *numerators, size_t numerator_count
 
 bool kj_estimate_excludes(const kj_estimate *estimate, double value, double confidence) {
     return estimate->confidence >= confidence && (value < estimate->low || value > estimate->high);
+}
+
+/* The chance that |t| is below sqrt(freedom) x tan(angle), which is a finite sum of powers of the
+ * angle's cosine. */
+static double student_within(double angle, size_t freedom) {
+    double cosine = cos(angle), term = freedom % 2 ? cosine : 1, sum = 0;
+    for (size_t power = freedom % 2; power + 2 <= freedom; power += 2) {
+        sum += term;
+        term *= cosine * cosine * (double)(power + 1) / (double)(power + 2);
+    }
+    return freedom % 2 ? (angle + sin(angle) * sum) / M_PI_2 : sin(angle) * sum;
+}
+
+double kj_student_quantile(double tail, size_t degrees_of_freedom) {
+    double low = 0, high = M_PI_2;
+    while (high - low > 1e-14) {
+        double middle = (low + high) / 2;
+        *(student_within(middle, degrees_of_freedom) < 1 - 2 * tail ? &low : &high) = middle;
+    }
+    return sqrt((double)degrees_of_freedom) * tan(low);
 }

@@ -1,4 +1,5 @@
-/* Medians with confidence intervals that assume only that the repeats are independent. */
+/* Medians with confidence intervals that assume only that the repeats are independent, and what a
+ * mean over several points needs. */
 #ifndef KJ_MEASURE_STATISTICS_H
 #define KJ_MEASURE_STATISTICS_H
 
@@ -18,6 +19,8 @@ typedef struct {
      * and this is what that is worth: 0 for one value, 0.5 for two, 0.75 for three. */
     double confidence;
     double minimum, maximum;
+    /* Of the values' logarithms, so not finite unless all are above 0. One value has variance 0. */
+    double log_mean, log_variance;
 } kj_estimate;
 
 /* Both sort `values`, none of which may be NaN. The median of none is NaN. */
@@ -38,5 +41,8 @@ bool kj_estimate_unpaired_ratio(const double *numerators, size_t numerator_count
 
 /* Whether the interval reaches `confidence` and leaves out `value`. */
 bool kj_estimate_excludes(const kj_estimate *estimate, double value, double confidence);
+
+/* The value that Student's t exceeds with the chance `tail`, which is below a half. */
+double kj_student_quantile(double tail, size_t degrees_of_freedom);
 
 #endif

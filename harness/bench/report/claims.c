@@ -6,17 +6,17 @@
 #include "base/io.h"
 #include "base/number.h"
 #include "embedded_claims.h"
-#include "harness/bench/sweep/folder.h"
 #include "harness/bench/sweep/ini.h"
 
 static const char *const TAKE_NAMES[] = {"least",  "most",    "mean", "spread",
                                          "growth", "decline", "power"};
 
-enum { SAYS, SWEEP, VALUE, TAKE, COLUMN, PER, ALONG, ABOVE, BELOW, REQUIRES, REASON, CLAIM_KEYS };
+enum { SAYS, SWEEP, VALUE, TAKE, COLUMN, PER, ALONG, ABOVE, BELOW, REQUIRES, REASON };
+enum { BY_CONSTRUCTION = REASON + 1, LIKE, CLAIM_KEYS };
 enum { R_ROWS = CLAIM_KEYS, S_ROWS, KEYS };
-static const char *const KEY_NAMES[KEYS] = {"says",   "sweep",  "value", "take",  "column",
-                                            "per",    "along",  "above", "below", "requires",
-                                            "reason", "r_rows", "s_rows"};
+static const char *const KEY_NAMES[KEYS] = {
+    "says",     "sweep",  "value",           "take", "column", "per",   "along", "above", "below",
+    "requires", "reason", "by_construction", "like", "r_rows", "s_rows"};
 
 /* A section as it was written. Its keys are checked together once all are known. */
 typedef struct {
@@ -119,7 +119,32 @@ static void read_value(kj_arena *arena, const char *value, kj_claim *claim) {
     claim->divisor = slash ? slash + strlen(" / ") : NULL;
 }
 
-static bool read_claim(const reader *in, const section *from, kj_claims *all) {
+static bool find_earlier(const reader *in, const section *from, size_t key, const kj_claims *all,
+                         const kj_claim **found) {
+    for (size_t i = 0; from->values[key] && i < all->count; i++)
+        if (strcmp(all->claims[i].id, from->values[key]) == 0)
+            *found = &all->claims[i];
+    return !from->values[key] || *found || refuse(in, from, key, "must name an earlier claim");
+}
+
+static void inherit_keys(const reader *in, const kj_claim *like, section *heir) {
+    const section *from = in->sections;
+    while (from->name != like->id)
+        from++;
+    for (size_t key = 0; key < CLAIM_KEYS; key++) {
+        if (heir->values[key])
+            continue;
+        heir->values[key] = from->values[key];
+        heir->lines[key] = from->lines[key];
+    }
+}
+
+static bool read_claim(const reader *in, section *from, kj_claims *all) {
+    const kj_claim *like = NULL;
+    if (!find_earlier(in, from, LIKE, all, &like))
+        return false;
+    if (like)
+        inherit_keys(in, like, from);
     for (size_t key = SAYS; key <= TAKE; key++)
         if (!from->values[key])
             return refuse(in, from, key, "is missing");
@@ -129,13 +154,11 @@ static bool read_claim(const reader *in, const section *from, kj_claims *all) {
                       .reason = values[REASON],
                       .sweep = values[SWEEP],
                       .per = values[PER],
+                      .like = like,
+                      .by_construction = values[BY_CONSTRUCTION],
                       .column = values[COLUMN] ? values[COLUMN] : "cpu_s"};
-    for (size_t i = 0; values[REQUIRES] && i < all->count; i++)
-        if (strcmp(all->claims[i].id, values[REQUIRES]) == 0)
-            claim.premise = &all->claims[i];
-    if (values[REQUIRES] && !claim.premise)
-        return refuse(in, from, REQUIRES, "must name an earlier claim");
-    if (!read_take(in, from, &claim) || !read_limits(in, from, &claim))
+    if (!find_earlier(in, from, REQUIRES, all, &claim.premise) || !read_take(in, from, &claim) ||
+        !read_limits(in, from, &claim))
         return false;
     read_value(in->arena, values[VALUE], &claim);
     all->claims[all->count++] = claim;
@@ -155,51 +178,11 @@ const kj_claims *kj_claims_read(kj_arena *arena, const char *path) {
     in->path = path ? path : "claims.ini";
     bool ok = kj_ini_visit(in->path, text, size, take_line, in, arena->error);
     for (size_t i = 0; ok && i < in->count; i++) {
-        const section *from = &in->sections[i];
+        section *from = &in->sections[i];
         ok = from->is_claim ? read_claim(in, from, all)
                             : read_size(in, from, &all->sizes[all->size_count++]);
     }
     ok =
         ok && (all->count > 0 || kj_fail_at(arena->error, in->path, 0, "there is no [claim NAME]"));
     return ok ? all : NULL;
-}
-
-static const char *value_words(kj_arena *arena, const kj_claim *claim) {
-    kj_text words = {.arena = arena};
-    kj_text_add(&words, "%s", claim->kernel);
-    if (claim->divisor)
-        kj_text_add(&words, " / %s", claim->divisor);
-    kj_text_add(&words, " in %s", claim->column);
-    if (claim->per)
-        kj_text_add(&words, " per %s", claim->per);
-    return kj_text_string(&words);
-}
-
-static const char *measure_words(kj_arena *arena, const kj_claim *claim) {
-    const char *value = value_words(arena, claim);
-    if (claim->take == KJ_TAKE_SPREAD)
-        return kj_arena_format(arena, "%s, most over least", value);
-    if (!claim->along)
-        return kj_arena_format(arena, "%s, %s", value, TAKE_NAMES[claim->take]);
-    const char *along = claim->along;
-    if (strncmp(along, KJ_AXIS_PREFIX, strlen(KJ_AXIS_PREFIX)) == 0)
-        along += strlen(KJ_AXIS_PREFIX);
-    const char *how = claim->take == KJ_TAKE_POWER    ? "as a power of"
-                      : claim->take == KJ_TAKE_GROWTH ? "largest over smallest"
-                                                      : "smallest over largest";
-    return kj_arena_format(arena, "%s, %s %s", value, how, along);
-}
-
-const char *kj_claim_test(kj_arena *arena, const kj_claim *claim) {
-    kj_text test = {.arena = arena};
-    kj_text_add(&test, "%s: ", measure_words(arena, claim));
-    if (isfinite(claim->above) && isfinite(claim->below))
-        kj_text_add(&test, "%g to %g", claim->above, claim->below);
-    else if (isfinite(claim->above))
-        kj_text_add(&test, "above %g", claim->above);
-    else
-        kj_text_add(&test, "below %g", claim->below);
-    if (claim->premise)
-        kj_text_add(&test, ", and %s holds", claim->premise->id);
-    return kj_text_string(&test);
 }

@@ -5,7 +5,7 @@
 
 #include "harness/bench/report/arena.h"
 
-/* How the values at a sweep's points become one number. The last three compare the two ends. */
+/* How the values at a sweep's points become one number. */
 typedef enum {
     KJ_TAKE_LEAST,
     KJ_TAKE_MOST,
@@ -13,7 +13,7 @@ typedef enum {
     KJ_TAKE_SPREAD,  /* the most over the least */
     KJ_TAKE_GROWTH,  /* the value where `along` is largest, over that where it is smallest */
     KJ_TAKE_DECLINE, /* the reciprocal of that */
-    KJ_TAKE_POWER,   /* p, if the value goes as `along` to the power of p */
+    KJ_TAKE_POWER,   /* the p for which `along` to the power of p fits all points best */
 } kj_take;
 
 typedef struct kj_claim kj_claim;
@@ -26,9 +26,11 @@ struct kj_claim {
     const char *per;     /* ...and over this column, unless NULL */
     const char *column;
     kj_take take;
-    const char *along;       /* the column that orders the points, if `take` compares the ends */
-    double above, below;     /* exclusive limits; infinite where there is none */
-    const kj_claim *premise; /* an earlier claim without which this one cannot hold, or NULL */
+    const char *along;           /* the column that orders the points, for the last three takes */
+    double above, below;         /* exclusive limits; infinite where there is none */
+    const kj_claim *premise;     /* an earlier claim without which this one cannot hold, or NULL */
+    const kj_claim *like;        /* the earlier claim of which this is another reading, or NULL */
+    const char *by_construction; /* why the harness cannot make it fail, or NULL */
 };
 
 /* The largest join of a sweep, in the work that makes the claims. */
@@ -47,8 +49,5 @@ typedef struct {
 
 /* A NULL path gives experiments/claims.ini as it was when the program was built. */
 const kj_claims *kj_claims_read(kj_arena *arena, const char *path);
-
-/* The test in words, such as "bf / iib in cpu_s, least: above 2". */
-const char *kj_claim_test(kj_arena *arena, const kj_claim *claim);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "harness/bench/report/claims_words.h"
 #include "harness/bench/report/escape.h"
 #include "harness/bench/report/html.h"
 #include "harness/bench/report/scale.h"
@@ -25,32 +26,58 @@ static const char *measured(kj_arena *arena, const kj_ruling *ruling) {
     kj_bounded number = ruling->number;
     if (isnan(number.value))
         return "no value";
-    if (number.low == number.high)
+    if (!(number.low < number.high))
         return kj_rounded(arena, number.value);
     return kj_arena_format(arena, "%s (%s to %s%s)", kj_rounded(arena, number.value),
                            kj_rounded(arena, number.low), kj_rounded(arena, number.high),
                            ruling->widened ? ", widened" : "");
 }
 
+static const char *remark(kj_arena *arena, const kj_ruling *ruling) {
+    kj_text words = {.arena = arena};
+    kj_text_add(&words, "%s", ruling->note);
+    if (ruling->claim->by_construction)
+        kj_text_add_item(
+            &words, "; ",
+            kj_arena_format(arena, "not counted, since %s", ruling->claim->by_construction));
+    return kj_text_string(&words);
+}
+
 static const char *after_colon(kj_arena *arena, const char *note) {
     return *note ? kj_arena_format(arena, ": %s", note) : "";
 }
 
+static void add_tally(kj_text *words, const char *opening, const size_t counts[KJ_VERDICTS]) {
+    if (counts[KJ_HOLDS] + counts[KJ_DOES_NOT_HOLD] + counts[KJ_UNCLEAR] > 0)
+        kj_text_add_item(words, "\n",
+                         kj_arena_format(words->arena,
+                                         "%sHolds: %zu. Does not hold: %zu. Unclear: %zu.", opening,
+                                         counts[KJ_HOLDS], counts[KJ_DOES_NOT_HOLD],
+                                         counts[KJ_UNCLEAR]));
+}
+
 static const char *closing_words(kj_arena *arena, const kj_rulings *rulings) {
-    size_t counts[KJ_VERDICTS] = {0};
+    size_t claims[KJ_VERDICTS] = {0}, other_readings[KJ_VERDICTS] = {0};
     bool widened = false;
     for (size_t i = 0; i < rulings->count; i++) {
-        counts[rulings->items[i].verdict]++;
-        widened |= rulings->items[i].widened;
+        const kj_ruling *ruling = &rulings->items[i];
+        if (ruling->basis.folder && !ruling->claim->by_construction)
+            (ruling->claim->like ? other_readings : claims)[ruling->verdict]++;
+        widened |= ruling->widened;
     }
     kj_text words = {.arena = arena};
-    kj_text_add(&words, "Holds: %zu. Does not hold: %zu. Unclear: %zu.", counts[KJ_HOLDS],
-                counts[KJ_DOES_NOT_HOLD], counts[KJ_UNCLEAR]);
+    add_tally(&words, "", claims);
+    add_tally(&words, "Second readings of a claim are counted apart. ", other_readings);
+    if (rulings->tested < rulings->count)
+        kj_text_add_item(&words, "\n", kj_arena_format(arena, "Not tested, for lack of their sweep: %zu.", rulings->count - rulings->tested));
+    kj_text_add(&words,
+                "\nThe intervals have %g%% confidence, and come from the noise of these runs.",
+                100 * (1 - 2 * KJ_CLAIM_TAIL));
     if (widened)
         kj_text_add(&words,
-                    "\nWidened: a point ran on a sample or under %d times, so an error of a "
-                    "factor %g is assumed there.",
-                    KJ_ENOUGH_RUNS, KJ_ASSUMED_ERROR);
+                    "\nWidened: a kernel ran on a sample of R, whose error is assumed to be a "
+                    "factor of %g at most.",
+                    KJ_ASSUMED_ERROR);
     return kj_text_string(&words);
 }
 
@@ -66,7 +93,7 @@ void kj_write_claims_text(FILE *stream, kj_arena *arena, const kj_rulings *rulin
             fprintf(stream, "%19stest      %s\n", "",
                     kj_one_line(arena, kj_claim_test(arena, ruling->claim)));
         fprintf(stream, "%19smeasured  %s%s\n", "", measured(arena, ruling),
-                kj_one_line(arena, after_colon(arena, ruling->note)));
+                kj_one_line(arena, after_colon(arena, remark(arena, ruling))));
     }
     fprintf(stream, "\n%s\n", closing_words(arena, rulings));
 }
@@ -87,7 +114,7 @@ void kj_write_claims_markdown(FILE *stream, kj_arena *arena, const kj_rulings *r
         fprintf(stream, "| %s | %s | %s | **%s**%s |\n", markdown(arena, ruling->claim->says),
                 markdown(arena, kj_claim_test(arena, ruling->claim)), measured(arena, ruling),
                 kj_verdict_name(ruling->verdict),
-                markdown(arena, after_colon(arena, ruling->note)));
+                markdown(arena, after_colon(arena, remark(arena, ruling))));
     }
     fprintf(stream, "\n%s\n", closing_words(arena, rulings));
 }
@@ -101,7 +128,7 @@ static const char *number_cell(kj_arena *arena, double number) {
 
 void kj_write_claims_csv(FILE *stream, kj_arena *arena, const kj_rulings *rulings) {
     fputs("id,claim,verdict,value,low,high,widened_by,above,below,test,note,sweep,data,scale,"
-          "reason\n",
+          "reason,noise,like,by_construction\n",
           stream);
     for (size_t i = 0; i < rulings->count; i++) {
         const kj_ruling *ruling = &rulings->items[i];
@@ -120,7 +147,10 @@ void kj_write_claims_csv(FILE *stream, kj_arena *arena, const kj_rulings *ruling
                                claim->sweep,
                                ruling->basis.data,
                                ruling->basis.scale,
-                               claim->reason};
+                               claim->reason,
+                               number_cell(arena, ruling->noise),
+                               claim->like ? claim->like->id : NULL,
+                               claim->by_construction};
         kj_csv_write_row(stream, cells, KJ_COUNT_OF(cells));
     }
 }
@@ -130,7 +160,7 @@ static void add_html_row(kj_text *page, const kj_ruling *ruling) {
     const kj_claim *claim = ruling->claim;
     kj_table_row(page, claim->says);
     kj_html_element(page, "td", classes[ruling->verdict], kj_verdict_name(ruling->verdict));
-    kj_table_cell(page, measured(page->arena, ruling), ruling->note);
+    kj_table_cell(page, measured(page->arena, ruling), remark(page->arena, ruling));
     kj_table_cell(page, kj_claim_test(page->arena, claim), claim->reason ? claim->reason : "");
 }
 

@@ -87,11 +87,12 @@ static kj_verdict compare_with_limits(const kj_claim *claim, kj_bounded number) 
 }
 
 static kj_ruling judge(kj_arena *arena, const kj_claim *claim, kj_basis basis) {
-    kj_ruling ruling = {claim, basis, KJ_UNCLEAR, {NAN, NAN, NAN}, false, basis.obstacle};
+    kj_ruling ruling = {claim, basis, KJ_UNCLEAR, {NAN, NAN, NAN}, NAN, false, basis.obstacle};
     if (!basis.folder)
         return ruling;
     kj_claim_value measured = kj_measure_claim(arena, claim, basis.folder);
     ruling.number = measured.number;
+    ruling.noise = measured.noise;
     ruling.widened = measured.widened;
     ruling.note = basis.obstacle ? basis.obstacle : measured.obstacle;
     if (ruling.note)

@@ -21,6 +21,7 @@ typedef struct {
     kj_basis basis;
     kj_verdict verdict;
     kj_bounded number; /* NaN if there is none */
+    double noise;      /* see kj_noise */
     bool widened;      /* see KJ_ASSUMED_ERROR */
     const char *note;  /* why the verdict is unclear or not what the number suggests; or "" */
 } kj_ruling;

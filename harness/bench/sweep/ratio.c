@@ -38,7 +38,9 @@ static kj_estimate product_of(kj_estimate a, kj_estimate b) {
                          .high = a.high * b.high,
                          .confidence = fmax(a.confidence + b.confidence - 1, 0),
                          .minimum = a.minimum * b.minimum,
-                         .maximum = a.maximum * b.maximum};
+                         .maximum = a.maximum * b.maximum,
+                         .log_mean = a.log_mean + b.log_mean,
+                         .log_variance = a.log_variance + b.log_variance};
 }
 
 bool kj_folder_ratio(const kj_folder *folder, size_t point, size_t over, size_t under,

@@ -1,0 +1,150 @@
+/* Every claim of the paper can come out either way, with the repeats and the noise of the reference
+ * run. Its records are given made-up values in which the claim is true, and ones in which it is
+ * false. */
+#include <math.h>
+#include <string.h>
+
+#include "base/random.h"
+#include "harness/bench/report/claims_verdict.h"
+#include "harness/bench/report/measure.h"
+#include "tests/support/support.h"
+
+/* A test may stay unclear now and then, but must never give the opposite verdict here. Where a kernel
+ * ran only once at each point, the noise is as large as some of the effects, and unclear is common.
+ * Those claims meet the higher bar on MassBank. */
+enum { TRIALS = 40, LEAST_DECIDED = 30, LEAST_DECIDED_BY_SINGLE_RUNS = 1 };
+
+/* A claim's value at the first and the last point of its sweep, and a power law between them. */
+typedef struct {
+    double first, last;
+} law;
+
+typedef struct {
+    const char *id;
+    law if_true, if_false;
+} controls;
+
+static const controls CONTROLS[] = {
+    {"bf-steep", {1, 25}, {1, 5}}, /* the size grows fivefold */
+    {"iib-below-bf", {4, 4}, {1, 1}},
+    {"iiib-below-bf", {4, 4}, {1, 1}},
+    {"bf-follows-size", {1, 100}, {1, 20}}, /* S grows a hundredfold */
+    {"iib-follows-size", {1, 100}, {1, 20}},
+    {"iiib-follows-size", {1, 100}, {1, 500}},
+    {"bf-ignores-ratio", {1, 1.1}, {1, 4}},
+    {"iib-ignores-ratio", {1, 1.1}, {1, 4}},
+    {"iiib-ignores-ratio", {1, 1.1}, {4, 1}},
+    {"iiib-beats-bf", {2, 2}, {0.5, 0.5}},
+    {"iiib-beats-iib", {1.5, 1.5}, {0.7, 0.7}},
+    {"iiib-16-percent", {0.84, 0.84}, {1.05, 1.05}},
+    {"iib-10-times", {10, 10}, {3, 3}},
+    {"iiib-10-times", {10, 10}, {35, 35}},
+    {"io-ignores-k", {1, 1.05}, {1, 1.15}},
+    {"bf-grows-with-k", {1, 1.4}, {1.4, 1}},
+    {"iib-grows-with-k", {1, 1.4}, {1.4, 1}},
+    {"iiib-grows-with-k", {1, 1.4}, {1.4, 1}},
+    {"bf-moderate-in-k", {1, 1.4}, {1, 3}},
+    {"iib-moderate-in-k", {1, 1.4}, {1, 3}},
+    {"iiib-moderate-in-k", {1, 1.4}, {1, 3}},
+    {"io-rises", {1, 1.1}, {1, 1}},
+    {"iiib-leads", {1.19, 1.7}, {0.84, 0.84}},
+    {"lead-widens", {1.19, 1.7}, {1.7, 1.19}},
+};
+
+static const controls *controls_of(const kj_claim *claim) {
+    const char *id = claim->like ? claim->like->id : claim->id;
+    for (size_t i = 0; i < KJ_COUNT_OF(CONTROLS); i++)
+        if (strcmp(CONTROLS[i].id, id) == 0)
+            return &CONTROLS[i];
+    fail_test("the claim %s has no controls", id);
+}
+
+static double normal(kj_random *random) {
+    double radius = sqrt(-2 * log(1 - kj_random_unit(random)));
+    return radius * cos(2 * M_PI * kj_random_unit(random));
+}
+
+static double value_at(const kj_folder *folder, size_t point, law truth) {
+    const char *const *values = folder->axes[0].values;
+    double first = kj_axis_number(values[0]);
+    double whole_way = log(kj_axis_number(values[folder->point_count - 1]) / first);
+    return truth.first *
+           pow(truth.last / truth.first, log(kj_axis_number(values[point]) / first) / whole_way);
+}
+
+/* The noise of a ratio was measured as a whole, so its divisor is 1 in every run. */
+static void make_up_values(kj_arena *arena, const kj_ruling *real, law truth, kj_random *random) {
+    const kj_folder *folder = real->basis.folder;
+    const kj_claim *claim = real->claim;
+    size_t column = kj_csv_column(&folder->csv, claim->column);
+    for (size_t row = 0; row < folder->csv.row_count; row++) {
+        double value = value_at(folder, folder->runs[row].point, truth) *
+                       exp(real->noise * normal(random)) *
+                       (claim->per ? kj_folder_number(folder, row, claim->per) : 1);
+        bool is_subject = folder->runs[row].kernel == kj_find_kernel(folder, claim->kernel);
+        folder->csv.cells[(row + 1) * folder->csv.column_count + column] =
+            kj_arena_format(arena, "%.9g", is_subject ? value : 1);
+    }
+}
+
+/* The made-up cells live in `cells`, which must last as long as the run. */
+static bool passes_control(kj_arena *cells, const kj_collection *run, const kj_ruling *real,
+                           size_t index, kj_verdict wanted) {
+    const controls *own = controls_of(real->claim);
+    kj_random random = kj_random_stream(index, wanted);
+    size_t counts[KJ_VERDICTS] = {0};
+    for (int trial = 0; trial < TRIALS; trial++) {
+        kj_error error;
+        kj_arena arena = {.error = &error};
+        kj_rulings made_up;
+        make_up_values(cells, real, wanted == KJ_HOLDS ? own->if_true : own->if_false, &random);
+        assert_ok(kj_judge_claims(&arena, NULL, run, &made_up), &error);
+        counts[made_up.items[index].verdict]++;
+        kj_arena_free(&arena);
+    }
+    const kj_folder *folder = real->basis.folder;
+    kj_series first = {folder, 0, kj_find_kernel(folder, real->claim->kernel)};
+    size_t least = kj_series_runs(first) > 1 ? LEAST_DECIDED : LEAST_DECIDED_BY_SINGLE_RUNS;
+    bool passes = counts[wanted] >= least && counts[wanted] + counts[KJ_UNCLEAR] == TRIALS;
+    if (!passes)
+        print_error("%s, with noise %.3f: '%s' in %zu of %d trials, and unclear in %zu\n",
+                    real->claim->id, real->noise, kj_verdict_name(wanted), counts[wanted], TRIALS,
+                    counts[KJ_UNCLEAR]);
+    return passes;
+}
+
+static void check_controls(const char *path, bool has_every_sweep) {
+    kj_error error;
+    kj_arena arena = {.error = &error};
+    kj_collection run;
+    kj_rulings real;
+    assert_ok(kj_collection_open(&arena, &path, 1, &run), &error);
+    assert_ok(kj_judge_claims(&arena, NULL, &run, &real), &error);
+    assert_true(has_every_sweep ? real.tested == real.count : real.tested > 0);
+    size_t failures = 0;
+    for (size_t i = 0; i < real.count; i++)
+        if (real.items[i].basis.folder)
+            failures += (size_t)!passes_control(&arena, &run, &real.items[i], i, KJ_HOLDS) +
+                        (size_t)!passes_control(&arena, &run, &real.items[i], i, KJ_DOES_NOT_HOLD);
+    assert_int_equal(failures, 0);
+    kj_collection_close(&run);
+    kj_arena_free(&arena);
+}
+
+static void each_claim_can_go_either_way_at_the_papers_sizes(void **state) {
+    (void)state;
+    check_controls("results/reference", true);
+}
+
+static void each_claim_on_spectra_can_go_either_way_on_massbank(void **state) {
+    (void)state;
+    check_controls("results/reference/real/massbank", false);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_claim_can_go_either_way_at_the_papers_sizes),
+        cmocka_unit_test(each_claim_on_spectra_can_go_either_way_on_massbank),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
