@@ -11,33 +11,54 @@ import sys
 import tempfile
 from pathlib import Path
 
+import findings_kernels
+import findings_peers
 import part_claims
 import part_costs
 import part_frame
+import part_peers
+import part_real
 import part_why
-from part_peers import peers
-from part_real import real
+import tex
 from part_sampling import sampling
+from plain import sentences
 from run import Run
 
 
-def generate(run: Run, peers_folder: Path, out: Path) -> None:
+def summary(run: Run, peers: Path) -> str:
+    text = sentences(
+        part_claims.overall(run),
+        findings_kernels.iiib_saving(run),
+        findings_kernels.iiib_time(run),
+        findings_peers.on_real_joins(findings_peers.duels_in(run, peers)),
+    )
+    return tex.prose(text or "These results hold none of the experiments, so there is no verdict.")
+
+
+def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
     parts = {
         "notice": part_frame.notice(run),
-        "summary": part_claims.summary(run),
-        "setup": part_frame.setup(run) + "\n" + part_frame.setup_table(run),
-        "sampling": sampling(run),
-        "figures": part_claims.figures(run, out),
-        "verdicts": part_claims.verdicts(run),
+        "summary": summary(run, peers),
+        "setup": part_frame.setup(run),
         "savings": part_costs.savings(run),
-        "trends": part_costs.trends(run),
-        "lead-over-bf": part_costs.lead_over_bf(run),
-        "lists": part_costs.lists(run),
         "threshold": part_why.threshold(run),
+        "trends": part_costs.trends(run),
         "leads": part_why.leads(run),
-        "real": real(run),
-        "peers": peers(run, peers_folder),
+        "verdicts": part_claims.verdicts(run),
+        "figures": part_claims.figures(run, out),
+        "lead-over-bf": part_costs.lead_over_bf(run),
+        "relative-size": part_costs.relative_size(run),
+        "real": part_real.real(run, out),
+        "peptides": part_real.peptides(run, out),
+        "peers": part_peers.peers(run, peers, out),
+        "recall": part_peers.recall(run, recall, out),
         "limits": part_frame.limits(run),
+        "sampling": sampling(run),
+        "tables": part_frame.setup_table(run)
+        + part_claims.tests(run)
+        + part_costs.table(run)
+        + part_why.tables(run)
+        + part_peers.peers_table(run, peers),
     }
     for name, text in parts.items():
         (out / f"generated-{name}.tex").write_text(text + "\n", encoding="ascii")
@@ -46,7 +67,13 @@ def generate(run: Run, peers_folder: Path, out: Path) -> None:
 def typeset(out: Path) -> None:
     """The second pass fills in the references."""
     shutil.copy(Path(__file__).with_name("report.tex"), out)
-    command = ["pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=batchmode", "report"]
+    command = [
+        "pdflatex",
+        "-no-shell-escape",
+        "-halt-on-error",
+        "-interaction=batchmode",
+        "report",
+    ]
     for _ in range(2):
         if subprocess.run(command, cwd=out, stdout=subprocess.DEVNULL, check=False).returncode:
             log = (out / "report.log").read_text(errors="replace").splitlines()
@@ -55,12 +82,13 @@ def typeset(out: Path) -> None:
 
 def build(options: argparse.Namespace) -> None:
     """In a new folder, so that no file of another run gets in and a failure changes nothing."""
-    for folder in (options.results, options.peers):
+    for folder in (options.results, options.peers, options.recall):
         if folder and not folder.is_dir():
             raise ValueError(f"{folder}: no such folder; RESULTS=DIR names a run of 'make figures'")
     run = Run(options.program.absolute(), options.results.absolute())
     with tempfile.TemporaryDirectory(prefix="knnjoin-paper-") as scratch:
-        generate(run, options.peers or options.results / "peers", Path(scratch))
+        peers = options.peers or options.results / "peers"
+        generate(run, peers, options.recall or options.results / "recall", Path(scratch))
         if not options.no_pdf:
             typeset(Path(scratch))
         options.out.mkdir(parents=True, exist_ok=True)
@@ -75,6 +103,7 @@ def main() -> None:
     parser.add_argument("results", type=Path, help="a folder that 'make figures' wrote")
     parser.add_argument("out", type=Path, help="the folder for report.pdf and its sources")
     parser.add_argument("--peers", type=Path, help="from 'make bench-peers' (RESULTS/peers)")
+    parser.add_argument("--recall", type=Path, help="from 'make bench-recall' (RESULTS/recall)")
     parser.add_argument("--no-pdf", action="store_true", help="write only the generated files")
     try:
         build(parser.parse_args())

@@ -3,9 +3,15 @@
 from run import Point, share
 
 
-def pairs(point: Point) -> float:
+def all_pairs(point: Point) -> float:
     first = point.runs[0]
     return float(first["r_rows"]) * float(first["s_rows"])
+
+
+def pairs(point: Point) -> float:
+    """Those that a kernel is handed."""
+    eligible = point.value("iib", "eligible_pairs")
+    return eligible if eligible > 0 else all_pairs(point)
 
 
 def unindexed(point: Point) -> float:
@@ -32,12 +38,6 @@ def shared_dimensions(point: Point) -> float:
 def features_of_a_pair(point: Point) -> float:
     first = point.runs[0]
     return sum(share(float(first[f"{s}_nonzeros"]), float(first[f"{s}_rows"])) for s in "rs")
-
-
-def list_length(point: Point) -> float:
-    """The mean over IIB's walks: one for each feature of R and block of S."""
-    walks = point.value("iib", "r_nonzeros") * point.value("iib", "s_blocks")
-    return share(point.value("iib", "multiply_adds"), walks)
 
 
 def ns_per_merge(point: Point) -> float:

@@ -1,19 +1,26 @@
-# The reproduction report, and the run that it is built from by default.
+# The reproduction report, the run that it is built from by default, and that run's figures in the manual.
 
 RESULTS ?= results/reference
 PAPER_DIR := $(BUILD)/paper
 PEERS_RESULTS ?=
+RECALL_RESULTS ?=
+WRITE_PAGES = python3 -B paper/pages.py $(PROGRAM) results/reference README.md docs/*.md
 
-# Both wait for any goal of the same call that writes what they read.
-paper reference: | $(filter figures why real bench-peers,$(MAKECMDGOALS))
-paper: | $(filter reference,$(MAKECMDGOALS))
+# Each waits for any goal of the same call that writes what it reads.
+paper reference: | $(filter figures why real bench-peers bench-recall,$(MAKECMDGOALS))
+paper pages: | $(filter reference,$(MAKECMDGOALS))
 
-.PHONY: paper reference
+.PHONY: paper reference pages
 paper: $(PROGRAM) figure-packages ## write the reproduction report, installing TeX (RESULTS=DIR)
 	@$(NEED) python3 texlive-latex-base
 	@python3 -B paper/build.py $(PROGRAM) $(call shell_quote,$(RESULTS)) $(PAPER_DIR) \
-		$(if $(PEERS_RESULTS),--peers $(call shell_quote,$(PEERS_RESULTS)))
+		$(if $(PEERS_RESULTS),--peers $(call shell_quote,$(PEERS_RESULTS))) \
+		$(if $(RECALL_RESULTS),--recall $(call shell_quote,$(RECALL_RESULTS)))
 
-reference: $(PROGRAM) ## copy a finished run into results/reference (PROFILE= or FIGURES_DIR=)
+reference: $(PROGRAM) figure-packages ## copy a finished run into results/reference (PROFILE= or FIGURES_DIR=)
 	@paper/reference.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)) results/reference \
-		$(if $(PEERS_RESULTS),$(call shell_quote,$(PEERS_RESULTS)))
+		$(call shell_quote,$(PEERS_RESULTS)) $(call shell_quote,$(RECALL_RESULTS))
+
+pages: $(PROGRAM) ## write the figures of results/reference into the README and the manual
+	@$(NEED) python3
+	@$(WRITE_PAGES)

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import findings_claims
 import tex
-from run import EXPERIMENTS, Record, Run, Sweep, span_of
+from plain import sentences
+from run import EXPERIMENTS, Record, Run
 
 SUBJECTS = {
     "data-size": "Both sets grow together",
@@ -11,36 +13,49 @@ SUBJECTS = {
     "k": "The number of neighbours grows",
     "buffer": "The buffer shrinks",
 }
-COMPARED = (("bf", "iib"), ("iiib", "iib"), ("iib", "tuned"))
-
-
-def comparisons(sweep: Sweep) -> str:
-    parts = []
-    for over, under in COMPARED:
-        ratios = [point.ratio(over, under) for point in sweep.points]
-        if values := [ratio.value for ratio in ratios if ratio.pairs]:
-            times = span_of(values, tex.number)
-            parts.append(
-                f"{sweep.kernel_name(over)} takes {times} times the CPU time of "
-                f"{sweep.kernel_name(under)}"
-            )
-    return "; ".join(parts) + "." if parts else ""
 
 
 def figure(run: Run, name: str, out: Path) -> str:
     if name not in run.main:
         return tex.missing(f"{tex.code(name)} experiment", "make figures")
-    run.call("plot", run.main[name].path, "--name", name, "-o", out)
-    pictures = [*out.glob(f"{name}.pdf"), *sorted(out.glob(f"{name}-[0-9]*.pdf"))]
     caption = (
         f"{SUBJECTS[name]}, as in the paper's Figure~{EXPERIMENTS.index(name) + 1} "
-        f"(\\textbf{{{run.label(name)}}}). {comparisons(run.main[name])}"
+        f"(\\textbf{{{run.label(name)}}})."
     )
-    return "".join(f"\\resultfigure{{{picture.name}}}{{{caption}}}\n" for picture in pictures)
+    return run.figure(run.main[name].path, name, out, caption)
 
 
 def figures(run: Run, out: Path) -> str:
     return "".join(figure(run, name, out) for name in EXPERIMENTS)
+
+
+def overall(run: Run) -> str:
+    return f"In the paper's experiments, {findings_claims.tally(run.claims)}." if run.claims else ""
+
+
+def verdicts(run: Run) -> str:
+    if not run.claims:
+        return tex.missing("run to test the claims on", "make figures")
+    caption = (
+        "The verdicts, each with the value that was measured; ``no'' stands for ``does not hold''. "
+        "Table~\\ref{claims} has the tests, their limits and the intervals."
+    )
+    apart = (
+        f"The claim ``{tex.escape(claim['claim'])}'' is not counted, since "
+        f"{tex.escape(claim['by_construction'])}."
+        for claim in run.claims
+        if claim["by_construction"]
+    )
+    return (
+        tex.finding(overall(run))
+        + sentences(
+            "Table~\\ref{verdicts} sums them up.",
+            tex.prose(findings_claims.second_readings(run.claims)),
+            *apart,
+        )
+        + "\n"
+        + tex.plain_table("verdicts", caption, "lllll", findings_claims.verdict_table(run))
+    )
 
 
 def measured(claim: Record) -> str:
@@ -49,69 +64,35 @@ def measured(claim: Record) -> str:
     return value if claim["low"] == claim["high"] else f"{value} ({low} to {high}){mark}"
 
 
-def tally(claims: list[Record]) -> str:
-    verdicts = [claim["verdict"] for claim in claims]
-    return (
-        f"Of the {len(claims)} tests, the verdict is \\emph{{holds}} for {verdicts.count('holds')},"
-        f" \\emph{{does not hold}} for {verdicts.count('does not hold')} and \\emph{{unclear}} for "
-        f"{verdicts.count('unclear')}."
-    )
+def limits_of(claim: Record) -> str:
+    if claim["above"] and claim["below"]:
+        return f"{claim['above']} to {claim['below']}"
+    return f"above {claim['above']}" if claim["above"] else f"below {claim['below']}"
 
 
-def summary(run: Run) -> str:
-    if not run.claims:
-        return "These results hold none of the experiments, so there is no verdict."
-    sentences = [tally(run.claims)]
-    if "k" in run.main and (compared := comparisons(run.main["k"])):
-        sentences.append(f"In the experiment on $k$ ({run.label('k')}), {compared}")
-    return " ".join(sentences)
-
-
-def refutation(claim: Record, before: Record | None) -> str:
-    opening = f"\\item ``{tex.escape(claim['claim'])}.''"
-    if claim["note"]:
-        return f"{opening} Whatever its value, {tex.escape(claim['note'])}.\n"
-    value = tex.number(float(claim["value"]))
-    low = bool(claim["above"]) and float(claim["value"]) <= float(claim["above"])
-    limit = f"more than {claim['above']}" if low else f"less than {claim['below']}"
-    reason = "" if before and before["reason"] == claim["reason"] else tex.escape(claim["reason"])
-    return f"{opening} Measured {value}; needs {limit}. {reason}\n"
-
-
-def findings(claims: list[Record]) -> str:
-    text = f"Table~\\ref{{claims}} has every test. {tally(claims)}"
-    notes = [claim["note"] for claim in claims if claim["verdict"] == "unclear"]
-    if notes:
-        causes = (f"for {notes.count(note)} because {tex.escape(note)}" for note in notes)
-        text += f" It is unclear {tex.listed(causes)}."
-    if refuted := [claim for claim in claims if claim["verdict"] == "does not hold"]:
-        items = "".join(map(refutation, refuted, [None, *refuted]))
-        text += " These claims do \\emph{not} hold in this run, with the reasons for their limits:"
-        text += f"\n\\begin{{findings}}\n{items}\\end{{findings}}"
-    return text
-
-
-def verdicts(run: Run) -> str:
-    if not run.claims:
-        return tex.missing("run to test the claims on", "make figures")
+def test_rows(claims: list[Record], labels: dict[str, str]) -> list[tex.Row]:
     rows: list[tex.Row] = []
-    for before, claim in zip([None, *run.claims], run.claims, strict=False):
-        name = claim["sweep"]
-        if not before or before["sweep"] != name:
-            rows.append([f"{tex.code(name)}: {run.label(name) if name in run.main else 'missing'}"])
-        verdict = claim["verdict"]
-        shown = verdict if verdict == "unclear" else f"\\textbf{{{verdict}}}"
-        test = tex.escape(claim["test"].replace(" in cpu_s", ""))
-        rows.append([tex.escape(claim["claim"]), test, measured(claim), shown])
-    caption = (
-        "The paper's claims, tested on this run, with each value's interval. A kernel's name "
-        "stands for its CPU time, unless the test names another column."
-    )
+    for name, label in labels.items():
+        rows.append([f"{tex.code(name)}: {label}"])
+        for claim in (claim for claim in claims if claim["sweep"] == name):
+            verdict = "not counted" if claim["by_construction"] else claim["verdict"]
+            rows.append([tex.escape(claim["claim"]), limits_of(claim), measured(claim), verdict])
+    return rows
+
+
+def tests(run: Run) -> str:
+    """Every test of the main run, and of MassBank."""
+    header = [["Claim", "Limits", "Measured", "Verdict"]]
+    caption = "Every test, with the value's 90\\% interval."
     if factors := [claim["widened_by"] for claim in run.claims if claim["widened_by"]]:
         caption += (
-            " $^\\dagger$\\,A point was sampled or had too few repeats, so its interval is "
-            f"widened by an assumed factor of {tex.listed(factors)}."
+            " $^\\dagger$\\,BF ran on a sample, so the interval is widened by an assumed factor of "
+            f"{factors[0]}."
         )
-    columns = "P{0.37}P{0.32}ll"
-    header = [["Claim", "Test", "Measured", "Verdict"]]
-    return tex.table("claims", caption, columns, header, rows) + findings(run.claims)
+    rows = test_rows(run.claims, {name: run.label(name) for name in run.judged})
+    text = tex.table("claims", caption, "llll", header, rows) if rows else ""
+    if massbank := run.real.get("massbank"):
+        labels = {name: sweep.size() for name, sweep in massbank.items()}
+        rows = test_rows(findings_claims.on_real_data(run, "massbank"), labels)
+        text += tex.table("massbank", "The same tests on MassBank.", "llll", header, rows)
+    return text

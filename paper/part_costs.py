@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Callable
+from statistics import linear_regression
 
+import findings_kernels
 import measures
 import tex
-from run import EXPERIMENTS, Point, Run, Sweep, share, span_of
+from plain import about, counted, listed, percent, sentences, span
+from run import EXPERIMENTS, LOOKUP, Point, Run, Sweep, share
 
-KERNELS = ("bf", "iib", "iiib", "tuned")
-SAME_DATA = (("data-size", "size-ratio"), ("k", "buffer"))
+KERNELS = {
+    "bf": "BF",
+    "iib": "IIB",
+    "iiib": "IIIB",
+    LOOKUP: "look-ups",
+    "tuned": "\\texttt{tuned}",
+}
 PAPERS_FACTOR = 10  # of BF's time over IIB's, on spectra
 
-Measure = Callable[[Point], float]
 
-
-def span(points: list[Point], measure: Measure, shown: Callable[[float], str]) -> str:
-    return span_of([measure(point) for point in points], shown)
-
-
-def having(sweep: Sweep | None, measure: Measure) -> list[Point]:
+def having(sweep: Sweep | None, measure: Callable[[Point], float]) -> list[Point]:
     return [point for point in sweep.points if not math.isnan(measure(point))] if sweep else []
 
 
@@ -29,7 +31,11 @@ def seconds(point: Point, kernel: str) -> str:
 def table(run: Run) -> str:
     rows: list[tex.Row] = []
     shares = (measures.unindexed, measures.remainder_dots)
-    rates = (measures.ns_per_merge, measures.ns_per_multiply_add, measures.ns_per_remainder_dot)
+    rates = (
+        measures.ns_per_merge,
+        measures.ns_per_multiply_add,
+        measures.ns_per_remainder_dot,
+    )
     for name in (name for name in EXPERIMENTS if name in run.main):
         rows.append([f"{tex.code(name)}: {run.label(name)}"])
         for point in run.main[name].points:
@@ -39,118 +45,109 @@ def table(run: Run) -> str:
     header = [
         [
             "",
-            "\\multicolumn{4}{c}{CPU seconds}",
+            "\\multicolumn{5}{c}{CPU seconds}",
             "Features",
             "Pairs with",
             "\\multicolumn{3}{c}{Nanoseconds for each}",
         ],
-        ["Point", *map(tex.code, KERNELS), "unindexed", "line 21", "merge", "product", "line 21"],
+        [
+            "Point",
+            *KERNELS.values(),
+            "unindexed",
+            "line 21",
+            "merge",
+            "product",
+            "line 21",
+        ],
     ]
     caption = (
         "The four experiments in numbers, as medians. The last three columns divide BF's time by "
         "the pairs, IIB's by its multiply-adds, and IIIB's time beyond IIB's by the pairs that "
         "needed line~21. $^*$\\,Scaled up from a sample of $R$."
     )
-    return tex.table("costs", caption, "lrrrrrrrrr", header, rows)
-
-
-def saving(sweeps: list[Sweep]) -> str:
-    points = [point for sweep in sweeps for point in having(sweep, measures.work)]
-    if not points:
-        return ""
-    return (
-        f"On {tex.listed(sweep.data() for sweep in sweeps)}, IIIB left "
-        f"{span(points, measures.unindexed, tex.percent)} of the features unindexed and did "
-        f"{span(points, measures.work, tex.number)} times IIB's multiply-adds. It needed line~21 "
-        f"for {span(points, measures.remainder_dots, tex.percent)} of all pairs."
-    )
+    return tex.table("costs", caption, "lrrrrrrrrrr", header, rows) if rows else ""
 
 
 def savings(run: Run) -> str:
-    groups = ([run.main[name] for name in names if name in run.main] for names in SAME_DATA)
-    sentences = list(filter(None, map(saving, groups)))
-    if not sentences:
+    if not (saving := findings_kernels.iiib_saving(run)):
         return tex.missing("run of both IIB and IIIB", "make figures")
-    return " ".join(["Table~\\ref{costs} has each point.", *sentences]) + "\n" + table(run)
+    caption = (
+        "IIIB against IIB, as the range over each data set's points. The first two columns are "
+        "exact counts. The times are IIIB's divided by IIB's, so a value above 1 is slower."
+    )
+    return (
+        tex.finding(f"{saving} These counts need no clock, and are the same on any machine.")
+        + tex.prose(findings_kernels.iiib_time(run))
+        + " Table~\\ref{savings} gives the figures for each kind of data.\n"
+        + tex.plain_table("savings", caption, "lrrrr", findings_kernels.iiib_table(run))
+    )
 
 
-def passes(sweep: Sweep | None) -> str:
+def passes(points: list[Point]) -> str:
     """Names the first point with each number of blocks."""
     first: dict[float, Point] = {}
-    for point in having(sweep, measures.work):
+    for point in points:
         first.setdefault(point.value("iib", "r_blocks"), point)
-    steps = (
-        f"{tex.number(point.value('iib', 'io_modelled_s'))}\\,s with "
-        f"{tex.counted(round(blocks), 'block')} (from {point.name()})"
-        for blocks, point in first.items()
+    steps = (f"{counted(round(blocks), 'block')} from {p.words()}" for blocks, p in first.items())
+    return (
+        f"I/O moves in steps, since S is read once for each block of R, and R is {listed(steps)}."
     )
-    opening = "$S$ is read once for each block of $R$, so modelled I/O moves in steps: "
-    return f"{opening}{tex.listed(steps)}." if first else ""
 
 
 def trends(run: Run) -> str:
-    sentences = []
-    for name in ("k", "buffer"):
-        if points := having(run.main.get(name), measures.work):
-            ends = (points[0], points[-1])
-            dots = (tex.percent(measures.remainder_dots(point)) for point in ends)
-            times = (tex.number(point.ratio("iiib", "iib").value) for point in ends)
-            sentences.append(
-                f"From {' to '.join(point.name() for point in ends)}, the share of pairs with "
-                f"line~21 goes from {' to '.join(dots)}, and IIIB's time over IIB's from "
-                f"{' to '.join(times)}."
-            )
-    if not sentences:
-        return tex.missing("run of IIB and IIIB on spectra", "make figures")
-    return " ".join([*sentences, passes(run.main.get("buffer"))])
-
-
-def lists(run: Run) -> str:
-    points = having(run.main.get("size-ratio"), measures.work)
+    points = having(run.main.get("buffer"), measures.work)
     if not points:
-        return tex.missing("run of IIB and IIIB along the relative size", "make figures")
-    return " ".join(
-        f"At {point.name()}, a list holds {tex.number(measures.list_length(point))} entries on "
-        f"average, a multiply-add takes {tex.number(measures.ns_per_multiply_add(point))}\\,ns, "
-        f"and {tex.percent(measures.remainder_dots(point))} of pairs need line~21."
-        for point in (points[0], points[-1])
+        return tex.missing("run of IIB and IIIB on spectra", "make figures")
+    ends = (points[0], points[-1])
+    saved = " to ".join(percent(1 - measures.work(point)) for point in ends)
+    dots = " to ".join(percent(measures.remainder_dots(point)) for point in ends)
+    return tex.prose(
+        f"From {' to '.join(point.words() for point in ends)}, the saving goes from {saved}, "
+        f"and the share of unfinished pairs from {dots}. {passes(points)}"
     )
 
 
-def step_costs(run: Run) -> str:
-    sweep = run.main.get("k")
-    points = having(sweep, lambda point: point.ratio("bf", "iib").value)
-    if sweep is None or not points:
-        return tex.missing("run of BF and IIB on spectra", "make figures")
-    point = points[0]
-    features, shared = measures.features_of_a_pair(point), measures.shared_dimensions(point)
-    merge = measures.ns_per_merge(point)
-    return (
-        f"On {sweep.data()} a pair has {tex.number(features)} features and shares "
-        f"{tex.number(shared)} dimensions, a factor of {tex.number(share(features, shared))}. At "
-        f"{point.name()}, BF took {tex.number(share(merge, features))}\\,ns for each feature and "
-        f"IIB {tex.number(measures.ns_per_multiply_add(point))}\\,ns for each multiply-add; the "
-        f"paper's factor of {PAPERS_FACTOR} would need "
-        f"{tex.number(share(merge, shared) / PAPERS_FACTOR)}\\,ns."
+def exponent(points: list[Point], kernel: str) -> float:
+    sizes = [math.log(point.value(kernel, "s_rows")) for point in points]
+    return linear_regression(sizes, [math.log(point.value(kernel)) for point in points]).slope
+
+
+def relative_size(run: Run) -> str:
+    points = having(run.main.get("size-ratio"), measures.work)
+    if not points:
+        return tex.missing("run of IIB and IIIB along the relative size", "make figures")
+    refined = [point for point in points if point.value("iiib", "s_blocks") > 1]
+    if len(refined) == len(points) or len(refined) < 2:
+        return ""
+    return tex.prose(
+        f"That is so at {listed(point.words() for point in points if point not in refined)}. "
+        "Over the other points, IIIB's time grows as the size of S to the power "
+        f"{exponent(refined, 'iiib'):.2f}, against {exponent(points, 'iiib'):.2f} over all."
     )
 
 
 def lead_over_bf(run: Run) -> str:
-    def leads(point: Point) -> str:
-        array, table = (point.ratio("bf", k).value for k in ("iib", "iib:accumulator=hash"))
-        return f"{tex.number(array)} and {tex.number(table)}"
-
-    found = []
-    for name in ("accumulator", "density"):
-        sweep = run.why.get(name)
-        points = having(sweep, lambda point: point.ratio("bf", "iib").value)
-        if sweep and points:
-            ends = (points[0], points[-1])
-            places = (f"{leads(p)}{' at ' if p.settings else ''}{p.name()}" for p in ends)
-            found.append(f"on {sweep.data()}, {', and '.join(dict.fromkeys(places))}")
-    if not found:
-        return step_costs(run) + tex.missing("run of BF beside both accumulators", "make why")
-    return (
-        f"{step_costs(run)} On the small joins of Table~\\ref{{map}}, sampled BF's time over "
-        f"IIB's, with the array and with the hash table, is: {'; '.join(found)}."
+    sweep = run.main.get("k")
+    points = having(sweep, lambda point: point.ratio("bf", "iib").value)
+    if sweep is None or not points:
+        return tex.missing("run of BF and IIB on spectra", "make figures")
+    features, shared = (
+        measures.features_of_a_pair(points[0]),
+        measures.shared_dimensions(points[0]),
+    )
+    needed = share(measures.ns_per_merge(points[0]), shared) / PAPERS_FACTOR
+    small = having(run.why.get("accumulator"), lambda point: point.ratio("bf", "iib").value)
+    array, hashed = (
+        span(findings_kernels.ratios(small, "bf", iib)) for iib in ("iib", "iib:accumulator=hash")
+    )
+    return tex.prose(
+        sentences(
+            f"On {sweep.source()} a pair has {about(features)} features and shares {about(shared)} "
+            f"dimensions. Our array takes {about(measures.ns_per_multiply_add(points[0]))} ns "
+            f"for an update, and the paper's factor of {PAPERS_FACTOR} would follow from a map "
+            f"that takes {about(needed)} ns.",
+            f"On a small join, a hash table changes IIB's lead from {array} to {hashed}."
+            if hashed
+            else "",
+        )
     )

@@ -1,15 +1,17 @@
 """What the report says of the run as a whole: the notice, the set-up and the limits."""
 
 from collections.abc import Callable
+from statistics import median
 
 import tex
-from run import EXPERIMENTS, Record, Run, Sweep, extremes, share, span_of
+from plain import counted, listed, percent, span
+from run import EXPERIMENTS, Record, Run, Sweep, share
 
 NOTHING = tex.missing("run of the paper's experiments", "make figures")
 
 
 def names(sweeps: list[str]) -> str:
-    return tex.listed(map(tex.code, sweeps))
+    return listed(map(tex.code, sweeps))
 
 
 def good_records(sweeps: list[Sweep]) -> list[Record]:
@@ -30,7 +32,7 @@ def notice(run: Run) -> str:
             "not on the paper's Yeast and Worm files."
         )
     if which := [n for n in ("k", "buffer") if n in run.main and not run.main[n].stand_in]:
-        sources = tex.listed(run.main[name].data() for name in which)
+        sources = listed(run.main[name].data() for name in which)
         sentences.append(f"\\textbf{{Data}} of {names(which)}: {sources}.")
     if which := [n for n in EXPERIMENTS if n not in run.main or not run.main[n].complete]:
         sentences.append(f"\\textbf{{Missing or incomplete:}} {names(which)}.")
@@ -60,11 +62,11 @@ def setup(run: Run) -> str:
         return NOTHING
     records = [record for sweep in run.everything for record in sweep.records]
     verdicts = [record["verdict"] for record in records]
-    failed = sum(record["status"] != "ok" for record in records)
+    failed = sum(record["status"] not in ("ok", "declined") for record in records)
     return (
         f"The machine was: {distinct(run, machine)}. The program was knnjoin "
-        f"{distinct(run, program)}. The results hold {tex.counted(len(records), 'run')} in "
-        f"{tex.counted(len(run.everything), 'sweep')}, of which {failed} failed. Result hashes "
+        f"{distinct(run, program)}. The results hold {counted(len(records), 'run')} in "
+        f"{counted(len(run.everything), 'sweep')}, of which {failed} failed. Result hashes "
         f"agreed with an earlier run's in {verdicts.count('agrees'):,} runs and differed in "
         f"{verdicts.count('differs')}; {verdicts.count('first')} runs were the first of their kind."
     )
@@ -78,65 +80,67 @@ def setup_row(name: str, sweep: Sweep) -> tex.Row:
         tex.code(name),
         sweep.span("r_rows"),
         sweep.span("s_rows"),
-        span_of(density, tex.whole),
+        span(density, tex.whole),
         sweep.span("k"),
         sweep.span("r_blocks"),
         sweep.span("s_blocks"),
-        tex.span(str(min(repeats)), str(max(repeats))),
-        span_of(sampled, tex.whole),
+        span(repeats, tex.whole),
+        span(sampled, tex.whole),
     ]
 
 
 def setup_table(run: Run) -> str:
-    rows = [setup_row(name, run.main[name]) for name in EXPERIMENTS if name in run.main]
-    if not rows:
+    rows = [setup_row(name, sweep) for name, sweep in run.judged.items()]
+    for title, sweeps in run.real.items():
+        rows += [setup_row(f"{title}/{name}", sweep) for name, sweep in sweeps.items()]
+    if not run.main:
         return ""
     records = good_records(list(run.main.values()))
     page, threads, disk = (
-        tex.listed(tex.escape(record[column]) for record in records)
+        listed(tex.escape(record[column]) for record in records)
         for column in ("page_size", "threads", "disk")
     )
     header = [
         ["", "", "", "Non-zeros", "", "Blocks", "Blocks", "Runs", "Rows in"],
-        ["Sweep", "$|R|$", "$|S|$", "a row of $S$", "$k$", "of $R$", "of $S$", "a point", "sample"],
+        [
+            "Sweep",
+            "$|R|$",
+            "$|S|$",
+            "a row of $S$",
+            "$k$",
+            "of $R$",
+            "of $S$",
+            "a point",
+            "sample",
+        ],
     ]
     caption = f"What was run. Page size: {page} bytes. Threads: {threads}. Disk model: {disk}."
-    return "Table~\\ref{setup} gives the sizes.\n" + tex.table(
-        "setup", caption, "lrrrrrrrr", header, rows
-    )
+    return tex.table("setup", caption, "lrrrrrrrr", header, rows)
 
 
 def counter_limits(sweeps: list[Sweep]) -> str:
     records = good_records(sweeps)
     columns = dict.fromkeys(column for record in records for column in record)
     events = [column for column in columns if column.startswith("PAPI_") or "::" in column]
-    counted = [event for event in events if any(record.get(event) for record in records)]
-    absent = [event for event in events if event not in counted]
-    text = f"The runs counted {names(counted) or 'no event'}."
+    present = [event for event in events if any(record.get(event) for record in records)]
+    absent = [event for event in events if event not in present]
+    text = f"The runs counted {names(present) or 'no event'}."
     if absent:
         reasons = (s.provenance["not_measured"].get(event, "") for s in sweeps for event in absent)
-        why = tex.escape(tex.listed(filter(None, reasons)))
+        why = tex.escape(listed(filter(None, reasons)))
         text += f" They could not count {names(absent)}{': ' if why else ''}{why}."
     return text + " No verdict here rests on a counter."
 
 
-def noise_limits(sweeps: list[Sweep]) -> str:
-    series = [
-        list(point.by_repeat(kernel, "cpu_s").values())
-        for sweep in sweeps
-        for point in sweep.points
-        for kernel in sweep.kernels
-    ]
-    spreads = sorted(max(s) / min(s) - 1 for s in series if len(s) > 1 and min(s) > 0)
-    load = extremes([float(r["load_average"] or "nan") for r in good_records(sweeps)])[1]
-    text = "No run of the four experiments was repeated, so their noise is unknown."
-    if spreads:
-        text = (
-            "In the four experiments, the slowest repeat of a point took "
-            f"{tex.percent(spreads[len(spreads) // 2])} longer than the fastest in the middle case "
-            f"and {tex.percent(spreads[-1])} in the worst."
-        )
-    return text + f" The system's load average reached {tex.number(load)}."
+def noise(run: Run) -> str:
+    """In plain text."""
+    found = sorted(float(c["noise"]) for c in run.claims if c["noise"] and float(c["noise"]) > 0)
+    if not found:
+        return "The runs show no noise, or are too few to show it."
+    return (
+        f"Runs of the same join differed by {percent(median(found))} in the median "
+        f"test and by {percent(found[-1])} in the noisiest. These are standard deviations."
+    )
 
 
 def limits(run: Run) -> str:
@@ -151,5 +155,5 @@ def limits(run: Run) -> str:
         )
     return (
         text + f"\\paragraph{{Counters.}} {counter_limits(sweeps)}\n"
-        f"\\paragraph{{Noise.}} {noise_limits(sweeps)}\n"
+        f"\\paragraph{{Noise.}} {tex.prose(noise(run))}\n"
     )

@@ -1,90 +1,69 @@
-"""The k and buffer experiments on other real spectra, beside the main run."""
+"""The report's sections on real spectra, and on spectra against peptides."""
 
-import math
+from pathlib import Path
 
+import findings_claims
+import measures
 import tex
-from part_claims import COMPARED
-from run import Point, Run, Sweep
-
-NAMES = ("k", "buffer")
-
-
-def order_at(sweep: Sweep, point: Point) -> tuple[str, ...]:
-    """From the fastest, by median; empty if a kernel is missing there."""
-    if any(math.isnan(point.value(kernel)) for kernel in sweep.kernels):
-        return ()
-    return tuple(sorted(sweep.kernels, key=point.value))
+from findings_kernels import ratios, savings
+from plain import about, percent, sentences, span
+from run import LOOKUP, Run, share
 
 
-def orders(sweeps: dict[str, Sweep]) -> list[tuple[str, ...]]:
-    found = (order_at(sweeps[n], p) for n in NAMES if n in sweeps for p in sweeps[n].points)
-    return list(filter(None, found))
+def verdicts_on(run: Run, name: str) -> str:
+    return f"On `{name}`, {findings_claims.tally(findings_claims.on_real_data(run, name))}."
 
 
-def usual(found: list[tuple[str, ...]]) -> tuple[str, ...]:
-    return max(found, key=found.count, default=())
-
-
-def without_ours(order: tuple[str, ...]) -> list[str]:
-    return [kernel for kernel in order if kernel != "tuned"]
-
-
-def ratio_cell(sweep: Sweep, over: str, under: str) -> str:
-    mark = tex.star(sweep.sampled(over) or sweep.sampled(under))
-    return tex.number(sweep.mean_ratio(over, under)) + mark
-
-
-def row(name: str, sweep: Sweep) -> tex.Row:
-    found = orders({name: sweep})
-    return [
-        tex.code(name),
-        sweep.span("r_rows"),
-        sweep.span("s_rows"),
-        " $<$ ".join(map(tex.code, usual(found))) or "--",
-        f"{found.count(usual(found))} of {len(sweep.points)}",
-        *(ratio_cell(sweep, *kernels) for kernels in COMPARED),
+def comparison(run: Run, name: str) -> str:
+    """With the main run, on the claims that both decide."""
+    here = findings_claims.on_real_data(run, name)
+    pairs = [
+        (main, real)
+        for main, real in zip(run.claims, here, strict=False)
+        if not real["like"] and "unclear" not in (main["verdict"], real["verdict"])
     ]
+    if not pairs:
+        return ""
+    return f"Among the claims that both runs decide, this data {findings_claims.changes(pairs)}."
 
 
-def finding(run: Run, title: str, sweeps: dict[str, Sweep]) -> str:
-    found, expected = orders(sweeps), usual(orders(run.main))
-    if not found or not expected:
-        return f"The ranking on {tex.code(title)} cannot be compared with the main run's."
-    same = found.count(expected)
-    answer = "always" if same == len(found) else "not always" if same else "never"
-    alike = sum(without_ours(order) == without_ours(expected) for order in found)
-    text = (
-        f"On {tex.code(title)} the ranking by median time is {answer} the main run's usual one "
-        f"({same} of {tex.counted(len(found), 'point')}; {alike} if "
-        "\\texttt{tuned} is left aside)."
-    )
-    decided = [
-        (main, here)
-        for main, here in zip(run.claims, run.claims_on(sweeps), strict=True)
-        if "unclear" not in (main["verdict"], here["verdict"])
-    ]
-    changed = [here for main, here in decided if main["verdict"] != here["verdict"]]
-    which = (f"``{tex.escape(claim['claim'])}'' {claim['verdict']} here" for claim in changed)
-    return text + (
-        f" Of {tex.counted(len(decided), 'claim')} with a clear verdict on both, {len(changed)} "
-        f"changed it{': ' if changed else ''}{'; '.join(which)}."
-    )
-
-
-def real(run: Run) -> str:
+def real(run: Run, out: Path) -> str:
     if not run.real:
         return tex.missing("run on other real spectra", "make real")
-    rows: list[tex.Row] = []
-    for title, sweeps in {"main run": run.main, **run.real}.items():
-        if names := [name for name in NAMES if name in sweeps]:
-            rows.append([f"{tex.escape(title)}: {tex.listed(sweeps[n].data() for n in names)}"])
-            rows += [row(name, sweeps[name]) for name in names]
-    header = ["Sweep", "$|R|$", "$|S|$", "Usual ranking", "At points"]
-    header += [f"{tex.code(over)} / {tex.code(under)}" for over, under in COMPARED]
-    caption = (
-        "Rankings, from the fastest, and geometric means of the ratios of CPU time. "
-        "$^*$\\,Scaled up from a sample of $R$."
+    first, *others = sorted(run.real, key=lambda name: name != "massbank")
+    text = tex.finding(sentences(verdicts_on(run, first), comparison(run, first)))
+    text += tex.prose(sentences(*(verdicts_on(run, name) for name in others))) + "\n"
+    for name, sweep in run.real[first].items():
+        caption = f"The experiment on {'$k$' if name == 'k' else 'the buffer'} with real spectra."
+        text += run.figure(sweep.path, f"real-{name}", out, caption)
+    return text
+
+
+def peptides(run: Run, out: Path) -> str:
+    sweep = run.peptides
+    if sweep is None or not (gains := ratios(sweep.points, "iib", "tuned")):
+        return tex.missing("search of spectra against peptides", "make figures")
+    points = sweep.points
+    eligible = (
+        share(point.value("iib", "eligible_pairs"), measures.all_pairs(point)) for point in points
     )
-    findings = " ".join(finding(run, title, sweeps) for title, sweeps in run.real.items())
-    table = tex.table("real", caption, "lrrlrrrr", [header], rows)
-    return f"Table~\\ref{{real}} has the results. {findings}\n{table}"
+    best_iiib = min([*ratios(points, "iiib", "iib"), *ratios(points, LOOKUP, "iib")], default=0)
+    finding = (
+        f"Within a window of precursor mass, IIIB saves {span(savings(points), percent)} of IIB's "
+        f"multiply-adds, and at its best takes {about(best_iiib)} times as long as IIB. "
+        if best_iiib
+        else ""
+    )
+    data = "Generated stand-ins" if sweep.stand_in else "Real spectra and a digested proteome"
+    return (
+        tex.finding(f"{finding}`tuned` is {span(gains)} times as fast as IIB.")
+        + f"{data} were joined ({sweep.size()}). "
+        + tex.prose(f"The windows admit {span(eligible, percent)} of all pairs.")
+        + "\n"
+        + run.figure(
+            sweep.path,
+            "peptides",
+            out,
+            "Spectra against peptides, as the window widens.",
+        )
+    )

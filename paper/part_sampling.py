@@ -3,7 +3,8 @@
 from statistics import median
 
 import tex
-from run import Run, Sweep, share, span_of
+from plain import counted, listed, percent, span
+from run import Run, Sweep, share
 
 SWEEPS = ("sampling-uniform", "sampling")
 
@@ -25,14 +26,14 @@ def errors_by_rows(sweep: Sweep) -> dict[float, list[float]]:
 
 def finding(sweep: Sweep) -> str:
     parts = (
-        f"{span_of(errors, tex.percent)} with {tex.whole(rows)} rows "
-        f"({tex.counted(len(errors), 'seed')})"
+        f"{span(errors, tex.percent)} with {tex.whole(rows)} rows "
+        f"({counted(len(errors), 'seed')})"
         for rows, errors in errors_by_rows(sweep).items()
     )
     return (
         f"On {sweep.data()} ({sweep.size()}) whole runs took "
-        f"{span_of(whole_times(sweep), tex.number)}\\,s, and scaled-up samples "
-        f"were off from their median by {tex.listed(parts)}."
+        f"{span(whole_times(sweep), tex.number)}\\,s, and scaled-up samples "
+        f"were off from their median by {listed(parts)}."
     )
 
 
@@ -40,16 +41,33 @@ def beyond_assumption(run: Run, sweeps: list[Sweep]) -> str:
     factor = max((float(claim["widened_by"] or 0) for claim in run.claims), default=0)
     if not factor:
         return ""
-    errors = [e for sweep in sweeps for found in errors_by_rows(sweep).values() for e in found]
+    errors = all_errors(sweeps)
     beyond = sum(not 1 / factor <= 1 + error <= factor for error in errors)
     return (
-        f" Timing noise is part of that. The tests below assume a factor of {factor:g} at most; "
+        f" Timing noise is part of that. The tests assume a factor of {factor:g} at most; "
         f"{beyond} of these {len(errors)} samples exceeded it."
     )
 
 
+def checks(run: Run) -> list[Sweep]:
+    return [run.why[name] for name in SWEEPS if name in run.why and errors_by_rows(run.why[name])]
+
+
+def all_errors(sweeps: list[Sweep]) -> list[float]:
+    return [e for sweep in sweeps for found in errors_by_rows(sweep).values() for e in found]
+
+
+def usual_error(run: Run) -> str:
+    """In plain text."""
+    errors = all_errors(checks(run))
+    return (
+        f"On joins small enough for BF to run whole, {counted(len(errors), 'sample')} of R "
+        f"were off by {span(errors, percent)}. Noise is part of that."
+    )
+
+
 def sampling(run: Run) -> str:
-    sweeps = [run.why[name] for name in SWEEPS if name in run.why and errors_by_rows(run.why[name])]
+    sweeps = checks(run)
     if not sweeps:
         return tex.missing("check of the sample against a whole run", "make why")
     findings = " ".join(map(finding, sweeps))

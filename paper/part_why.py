@@ -1,8 +1,12 @@
 """The experiments of experiments/why/: IIIB's threshold, and where it leads IIB."""
 
+import math
+
 import tex
+from findings_kernels import savings
 from measures import remainder_dots, unindexed, unrefined, work
-from run import ENOUGH_PAIRS, Point, Run, Sweep, share, span_of
+from plain import counted, listed
+from run import ENOUGH_PAIRS, Point, Run, Sweep, share
 
 SWEEPS = {
     "accumulator": "Defaults",
@@ -23,14 +27,16 @@ FORMS = {
         "iiib:accumulator=hash,remainder=lookup",
     ),
 }
-DEFAULT_FORM = FORMS["the array"]
 
 
 def threshold_cells(point: Point | None, kernel: str) -> tex.Row:
     if point is None:
         return ["--"] * 3
     least, mean = (
-        share(point.value(kernel, f"{kind}_prune_score_e6"), point.value(kernel, "probed_pairs"))
+        share(
+            point.value(kernel, f"{kind}_prune_score_e6"),
+            point.value(kernel, "probed_pairs"),
+        )
         for kind in ("min", "mean")
     )
     left_out = share(point.value(kernel, "block_unindexed"), point.value(kernel, "block_features"))
@@ -46,14 +52,17 @@ def threshold_finding(sweep: Sweep) -> str:
                 last[metric].value(sweep.kernels[0], f"{kind}_prune_score_e6")
                 for kind in ("min", "mean")
             )
-            parts.append(f"{tex.number(100 * share(least, mean))}\\% of that mean with {words}")
-    return f"At the last block recorded it is {tex.listed(parts)}."
+            parts.append(f"{tex.number(100 * share(least, mean))}\\% with {words}")
+    return f"As a share of the mean pruneScore, it ends a small join at {listed(parts)}."
 
 
 def threshold(run: Run) -> str:
-    sweep = run.why.get("threshold")
-    if sweep is None:
+    if "threshold" not in run.why:
         return tex.missing("record of MinPruneScore", "make why")
+    return threshold_finding(run.why["threshold"]) + " Table~\\ref{threshold} follows it there."
+
+
+def threshold_table(sweep: Sweep) -> str:
     points = {(p.settings["probe.block"], p.settings["metric"]): p for p in sweep.points}
     rows = []
     for block in dict.fromkeys(block for block, _ in points):
@@ -68,11 +77,7 @@ def threshold(run: Run) -> str:
         f"The threshold as each block of $S$ arrives (\\textbf{{{sweep.data()}}}, {sweep.size()}; "
         f"blocks of $R$: {sweep.span('r_blocks')}, of $S$: {sweep.span('s_blocks')})."
     )
-    return (
-        "Table~\\ref{threshold} follows MinPruneScore through a join, beside the mean of the "
-        f"scores whose minimum it is. {threshold_finding(sweep)}\n"
-        + tex.table("threshold", caption, "lrrrrrr", header, rows)
-    )
+    return tex.table("threshold", caption, "lrrrrrr", header, rows)
 
 
 def lead_cell(point: Point, form: tuple[str, str]) -> str:
@@ -106,20 +111,6 @@ def map_table(sweeps: dict[str, Sweep]) -> str:
     return tex.table("map", caption, "lrrrrrrrr", header, rows)
 
 
-def form_finding(sweeps: dict[str, Sweep], title: str, form: tuple[str, str]) -> str:
-    found = [(p.ratio(*form), p, sweep) for sweep in sweeps.values() for p in sweep.points]
-    found = [entry for entry in found if entry[0].pairs]
-    if not found:
-        return f"No point was run with {title}."
-    best, point, sweep = max(found, key=lambda entry: entry[0].value)
-    return (
-        f"With {title}, IIIB was clearly faster at "
-        f"{sum(ratio.clearly_above_one for ratio, _, _ in found)} of {len(found)} points and "
-        f"clearly slower at {sum(ratio.clearly_below_one for ratio, _, _ in found)}; its best "
-        f"ratio was {tex.number(best.value)} ({sweep.data()}, {point.name() or 'defaults'})."
-    )
-
-
 def beats_every_iib(point: Point) -> bool:
     return any(
         all(point.ratio(iib, iiib).clearly_above_one for iib, _ in FORMS.values())
@@ -127,34 +118,29 @@ def beats_every_iib(point: Point) -> bool:
     )
 
 
-def causes(sweeps: dict[str, Sweep]) -> str:
-    points = [point for sweep in sweeps.values() for point in sweep.points]
-    changes = {
-        "The hash table multiplied IIB's time by": ("iib:accumulator=hash", "iib"),
-        "Look-ups in place of the merge multiplied IIIB's by": ("iiib:remainder=lookup", "iiib"),
-    }
-    sentences = [
-        "Some form of IIIB was clearly faster than both forms of IIB at "
-        f"{tex.counted(sum(map(beats_every_iib, points)), 'point')}."
-    ]
-    for words, kernels in changes.items():
-        if values := [p.ratio(*kernels).value for p in points if p.ratio(*kernels).pairs]:
-            sentences.append(f"{words} {span_of(values, tex.number)}.")
-    if fewer := [point for point in points if work(point) < 1]:
-        lost = sum(point.ratio(*DEFAULT_FORM).clearly_below_one for point in fewer)
-        sentences.append(
-            f"IIIB did fewer multiply-adds than IIB at {tex.counted(len(fewer), 'point')}; with "
-            f"the array it was clearly slower at {lost} of those."
-        )
-    return " ".join(sentences)
+def maps(run: Run) -> dict[str, Sweep]:
+    return {name: run.why[name] for name in SWEEPS if name in run.why}
 
 
 def leads(run: Run) -> str:
-    sweeps = {name: run.why[name] for name in SWEEPS if name in run.why}
-    absent = tex.listed(tex.code(name) for name in SWEEPS if name not in sweeps)
+    absent = listed(tex.code(name) for name in SWEEPS if name not in run.why)
     text = tex.missing(f"run of {absent}", "make why") if absent else ""
-    if not sweeps:
+    points = [point for sweep in maps(run).values() for point in sweep.points]
+    if not points:
         return text
-    findings = [form_finding(sweeps, title, form) for title, form in FORMS.items()]
-    text += "Table~\\ref{map} varies what the paper left open. "
-    return text + " ".join([*findings, causes(sweeps)]) + "\n" + map_table(sweeps)
+    wins = (
+        f"{sum(point.ratio(*form).clearly_above_one for point in points)} with {title}"
+        for title, form in FORMS.items()
+    )
+    return (
+        f"{text}Some form of IIIB was clearly faster than both forms of IIB at "
+        f"{sum(map(beats_every_iib, points))} of {counted(len(points), 'small join')}, "
+        "which vary what the paper left open (Table~\\ref{map}). Against the IIB with the same "
+        f"map, IIIB won at {listed(wins)}. Its largest saving there was "
+        f"{tex.percent(max(savings(points), default=math.nan))} of the multiply-adds."
+    )
+
+
+def tables(run: Run) -> str:
+    text = threshold_table(run.why["threshold"]) if "threshold" in run.why else ""
+    return text + (map_table(maps(run)) if maps(run) else "")

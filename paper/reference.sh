@@ -1,12 +1,13 @@
 #!/bin/sh
-# usage: reference.sh PROGRAM RUN REFERENCE [PEERS]
+# usage: reference.sh PROGRAM RUN REFERENCE [PEERS [RECALL]]
 # Copies the records, provenance and figures of a finished run, and adds the table of claims. The
-# parts of an earlier run are all replaced, so that two are never mixed; peers/ only if PEERS is
-# given. Nothing changes unless every check passes.
+# parts of an earlier run are all replaced, so that two are never mixed; peers/ and recall/ only if
+# they are given. Nothing changes unless every check passes.
 set -eu
 
-program=$1 run=$2 reference=$3 peers=${4-}
+program=$1 run=$2 reference=$3 peers=${4-} recall=${5-}
 experiments='data-size size-ratio k buffer'
+further='peptides bf-data-size bf-size-ratio'
 most_kilobytes=6000
 
 refuse() {
@@ -39,21 +40,25 @@ trap 'exit 1' HUP INT TERM
 for name in $experiments; do
     copy_sweep "$name"
 done
+for name in $further; do
+    [ ! -e "$run/$name" ] || copy_sweep "$name"
+done
 for records in "$run"/why/*/runs.csv "$run"/real/*/*/runs.csv; do
     [ -e "$records" ] || continue
     name=${records#"$run"/}
     copy_sweep "${name%/runs.csv}"
-    # The smaller of the two pictures is enough here.
-    rm -f -- "$staged/${name%/runs.csv}"/*.png
 done
 "$program" claims "$staged" -o "$staged/claims.md"
 "$program" claims "$staged" -o "$staged/claims.csv"
+[ ! -d "$staged/real/massbank" ] || "$program" claims "$staged/real/massbank" -o "$staged/real/massbank/claims.md"
 if [ -e "$peers/peers.csv" ] && [ ! -e "$peers/runs.csv" ]; then # as the first release wrote it
     mkdir "$staged/peers"
     cp -- "$peers"/peers.* "$staged/peers/"
 elif [ -n "$peers" ]; then
     copy_sweep peers "$peers"
 fi
+[ -z "$recall" ] || copy_sweep recall "$recall"
+find "$staged" -name '*.png' -delete # the SVG shows the same in less space
 
 if leak=$(cd -- "$staged" && grep -rIlE '(^|[^[:alnum:]./])(/(home|root|tmp|var|mnt|Users)|\.\.)/' .); then
     refuse "a path of this machine is in: $leak"
@@ -62,7 +67,7 @@ kilobytes=$(du -sk -- "$staged" | cut -f1)
 [ "$kilobytes" -le "$most_kilobytes" ] || refuse "the copy has $kilobytes KB, over $most_kilobytes"
 
 mkdir -p -- "$reference"
-for name in $experiments why real claims.md claims.csv ${peers:+peers}; do
+for name in $experiments $further why real claims.md claims.csv ${peers:+peers} ${recall:+recall}; do
     rm -rf -- "${reference:?}/$name"
     [ ! -e "$staged/$name" ] || mv -- "$staged/$name" "$reference/"
 done

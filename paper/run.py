@@ -5,15 +5,17 @@ import io
 import json
 import math
 import subprocess
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 from typing import Any
 
 import tex
+from plain import span
 
 EXPERIMENTS = ("data-size", "size-ratio", "k", "buffer")
+WHOLE_BF = ("bf-data-size", "bf-size-ratio")
+LOOKUP = "iiib:remainder=lookup"
 ENOUGH_PAIRS = 3
 
 Record = dict[str, str]
@@ -22,15 +24,6 @@ Record = dict[str, str]
 def read_csv(text: str) -> list[Record]:
     """A last row without its newline was torn by a crash."""
     return list(csv.DictReader(io.StringIO(text[: text.rfind("\n") + 1])))
-
-
-def extremes(values: list[float]) -> tuple[float, float]:
-    known = [value for value in values if not math.isnan(value)]
-    return (min(known), max(known)) if known else (math.nan, math.nan)
-
-
-def span_of(values: list[float], shown: Callable[[float], str]) -> str:
-    return tex.span(*map(shown, extremes(values)))
 
 
 def share(part: float, total: float) -> float:
@@ -76,8 +69,12 @@ class Point:
     def sampled(self, kernel: str) -> bool:
         return self.value(kernel, "sampled") < 1
 
+    def words(self) -> str:
+        settings = self.settings.items()
+        return ", ".join(f"{axis.replace('_', ' ')} = {value}" for axis, value in settings)
+
     def name(self) -> str:
-        return tex.escape(", ".join(f"{axis} {value}" for axis, value in self.settings.items()))
+        return tex.escape(self.words())
 
 
 class Sweep:
@@ -102,30 +99,28 @@ class Sweep:
 
     def span(self, column: str) -> str:
         values = [float(record[column]) for record in self.good]
-        return span_of(values, tex.whole)
+        return span(values, tex.whole)
 
     def size(self) -> str:
         return f"$|R|$ = {self.span('r_rows')}, $|S|$ = {self.span('s_rows')}"
 
-    def data(self) -> str:
-        origin = self.good[0]["r_origin"]
+    @property
+    def generated(self) -> bool:
+        return self.good[0]["r_origin"].startswith("gen ")
+
+    def source(self) -> str:
         if self.stand_in:
             return "stand-in spectra"
-        if origin.startswith("gen "):
-            return f"generated {tex.escape(origin.removeprefix('gen '))} data"
+        if self.generated:
+            return f"generated {self.good[0]['r_origin'].removeprefix('gen ')} data"
         sources = (self.provenance["spec"].get(side, "files") for side in "rs")
-        return tex.escape(" against ".join(sources).replace("data:", ""))
+        return " against ".join(sources).replace("data:", "")
+
+    def data(self) -> str:
+        return tex.escape(self.source())
 
     def sampled(self, kernel: str) -> bool:
         return any(point.sampled(kernel) for point in self.points)
-
-    def kernel_name(self, kernel: str) -> str:
-        return tex.code(kernel) + (" (sampled)" if self.sampled(kernel) else "")
-
-    def mean_ratio(self, over: str, under: str) -> float:
-        ratios = [point.ratio(over, under) for point in self.points]
-        values = [ratio.value for ratio in ratios if ratio.pairs]
-        return geometric_mean(values) if values else math.nan
 
 
 def sweeps_in(folder: Path) -> dict[str, Sweep]:
@@ -140,11 +135,14 @@ class Run:
     def __init__(self, program: Path, folder: Path) -> None:
         self.program = program
         self.everything: list[Sweep] = []
-        self.main = {name: s for name, s in self.load(folder).items() if name in EXPERIMENTS}
+        top = self.load(folder)
+        self.main = {name: top[name] for name in EXPERIMENTS if name in top}
+        self.judged = self.main | {name: top[name] for name in WHOLE_BF if name in top}
+        self.peptides = top.get("peptides")
         self.why = self.load(folder / "why")
         real = {path.name: self.load(path) for path in sorted(folder.glob("real/*"))}
         self.real = {name: sweeps for name, sweeps in real.items() if sweeps}
-        self.claims = self.claims_on(self.main)
+        self.claims = self.claims_on(self.judged)
 
     def load(self, folder: Path) -> dict[str, Sweep]:
         sweeps = sweeps_in(folder)
@@ -154,6 +152,18 @@ class Run:
     def call(self, *arguments: str | Path) -> str:
         command = [self.program, *arguments]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+    def ranking(self, folder: Path, baseline: str) -> list[Record]:
+        """A line for each point and kernel that has a speed-up over the baseline."""
+        if not (folder / "runs.csv").exists():
+            return []
+        lines = read_csv(self.call("rank", folder, "--baseline", baseline, "--by-point", "--csv"))
+        return [line for line in lines if line["speed_up"]]
+
+    def figure(self, folder: Path, name: str, out: Path, caption: str, *options: str) -> str:
+        self.call("plot", folder, "--name", name, "-o", out, *options)
+        pictures = [*out.glob(f"{name}.pdf"), *sorted(out.glob(f"{name}-[0-9]*.pdf"))]
+        return "".join(f"\\resultfigure{{{p.name}}}{{{p.stem}}}{{{caption}}}\n" for p in pictures)
 
     def claims_on(self, sweeps: dict[str, Sweep]) -> list[Record]:
         paths = [sweep.path for sweep in sweeps.values()]
@@ -165,6 +175,10 @@ class Run:
         return next(scales, "").partition(":")[0] or "size unknown"
 
     def label(self, name: str) -> str:
-        sweep = self.main[name]
-        words = [self.scale(name), sweep.data(), *([] if sweep.complete else ["incomplete"])]
+        sweep = self.judged[name]
+        words = [
+            self.scale(name),
+            sweep.data(),
+            *([] if sweep.complete else ["incomplete"]),
+        ]
         return "; ".join(words)

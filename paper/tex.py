@@ -1,8 +1,9 @@
-"""Pieces of LaTeX. Only `escape` takes plain text; every other argument is LaTeX already."""
+"""Pieces of LaTeX. Arguments are LaTeX already, unless a function says otherwise."""
 
 import math
 import unicodedata
-from collections.abc import Iterable
+
+from plain import Table
 
 Row = list[str]
 
@@ -17,12 +18,24 @@ SPECIAL = {
 
 
 def escape(text: str) -> str:
+    """Of plain text."""
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "".join(SPECIAL.get(c, c if " " <= c <= "~" else "?") for c in letters)
 
 
 def code(text: str) -> str:
+    """Of plain text."""
     return f"\\texttt{{{escape(text)}}}"
+
+
+def prose(text: str) -> str:
+    """Of plain text, with code between backquotes."""
+    return "".join(code(part) if n % 2 else escape(part) for n, part in enumerate(text.split("`")))
+
+
+def finding(text: str) -> str:
+    """Of plain text: what a section opens with."""
+    return f"\\finding{{{prose(text)}}}\n"
 
 
 def number(value: float) -> str:
@@ -54,20 +67,6 @@ def star(sampled: bool) -> str:
     return "\\rlap{$^*$}" if sampled else ""
 
 
-def span(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"
-
-
-def listed(items: Iterable[str]) -> str:
-    """The distinct items in their order, as "a, b and c"."""
-    distinct = list(dict.fromkeys(items))
-    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def missing(what: str, command: str) -> str:
     return f"\\missing{{These results hold no {what}; {code(command)} measures that.}}\n"
 
@@ -84,3 +83,8 @@ def table(label: str, caption: str, columns: str, header: list[Row], rows: list[
 
     head, body = "".join(map(line, header)), "".join(map(line, rows))
     return f"\\resulttable{{{label}}}{{{caption}}}{{{columns}}}{{{head}}}{{{body}}}\n"
+
+
+def plain_table(label: str, caption: str, columns: str, source: Table) -> str:
+    header, *rows = ([prose(cell) for cell in row] for row in [source.header, *source.rows])
+    return table(label, caption, columns, [header], rows)

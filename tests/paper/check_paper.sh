@@ -1,7 +1,8 @@
 #!/bin/sh
 # usage: check_paper.sh PROGRAM
 # Runs the four experiments at a tiny size, and checks what the report and the reference copy make
-# of that run, of parts of it, and of times that are made up. Then checks the committed run.
+# of that run, of parts of it, and of times that are made up. Then checks the committed run, and
+# what the README says.
 set -eu
 
 program=$1 top=$PWD
@@ -55,8 +56,8 @@ set_times() {
 mkdir run
 generate run
 says notice 'Missing or incomplete'
-for part in setup sampling figures verdicts savings trends lead-over-bf lists threshold leads real \
-    peers limits; do
+for part in setup sampling figures verdicts savings trends lead-over-bf relative-size threshold \
+    leads real peptides peers recall limits; do
     says "$part" '\missing{'
 done
 
@@ -68,7 +69,7 @@ sweep why/accumulator --set r_rows=10 --set s_rows=40
 sweep why/sampling-uniform --set r_rows=20 --set s_rows=20 --set axes.sample=5,100%
 
 "$top/paper/reference.sh" "$program" run reference >/dev/null
-for file in claims.md k/k.png k/provenance.json why/accumulator/accumulator.svg; do
+for file in claims.md k/k.svg k/provenance.json why/accumulator/accumulator.svg; do
     [ -s "reference/$file" ] || fail "the reference lacks $file"
 done
 cp run/k/runs.csv good.csv
@@ -86,6 +87,8 @@ cat >run/peers/peers.csv <<'END'
 workload,variant,kernel,kernel_wall_s,peer,peer_s,peer_sampled,speed_up
 a_&_b,1 thread,tuned,1,other,8,1,8
 c,1 thread,tuned,2,other,1,1,0.5
+names,1 thread,tuned,1,other,2,1,2
+newsgroups,1 thread,tuned,1,other,8,1,8
 standin-spectra-full,1 thread,tuned,1,other,90,1,90
 END
 set_times k iiib 0.84
@@ -94,13 +97,16 @@ generate run
 says notice '\textbf{Scaled down:} all four experiments'
 says notice 'Stand-in data'
 says figures 'scaled down; stand-in spectra'
-says figures '\texttt{bf} takes'
-says verdicts '0.76 to 0.92 & 0.840 & \textbf{holds}'
-says leads 'With the array, IIIB was clearly faster at 1 of 1 points and clearly slower at 0'
-says leads 'faster than both forms of IIB at 1 point.'
-says peers '2.00 in the geometric mean of 2 joins, leaving the full-size spectra aside'
-says peers 'It was behind on c.'
-says peers 'a\_\&\_b'
+says tables '0.76 to 0.92 & 0.840 & holds'
+says verdicts 'holds (0.84) & no (1.00)'
+says verdicts 'IIIB is about 16\% ahead of IIB on spectra (from holds to does not hold)'
+says verdicts "I/O time does not depend on k'' is not counted"
+says leads 'both forms of IIB at 1 of 1 small join'
+says leads 'IIIB won at 1 with the array, 0 with'
+says peers 'is 0.50 to 90 times as fast as the fastest other tool. It is behind on \texttt{c}.'
+says peers 'On 2 joins of real data, \texttt{tuned} is 4.0 times'
+says peers 'worst case is 2.0 times (\texttt{names})'
+says tables 'a\_\&\_b'
 
 # The benchmark as a sweep: an outside tool that gives the exact result, with made-up times.
 cat >tool <<END
@@ -116,30 +122,54 @@ set_column peers kernel_wall_s kernel other 6
 set_times k iiib 2
 set_times why/accumulator iiib 2
 generate run
-says peers '6.00 in the geometric mean of 2 joins. It was behind nowhere'
-says peers 'zipf & other & 6.00 & 1.00 & 6.00 & one run'
-says verdicts '0.76 to 0.92 & 2.00 & \textbf{does not hold}'
-says leads 'With the array, IIIB was clearly faster at 0 of 1 points and clearly slower at 1'
-says leads 'faster than both forms of IIB at 0 points.'
+says peers 'is 6.0 times as fast as the fastest other tool. It is behind on no join'
+says tables '\texttt{zipf} & other & 1.0 & 6.0 & one pair'
+says tables '0.76 to 0.92 & 2.00 & does not hold'
+says leads 'both forms of IIB at 0 of 1 small join'
 
 # Of 400 pairs, 100 need line 21, and IIIB takes 20 microseconds longer for each.
 set_times k iiib 1.002
+for name in data-size size-ratio buffer; do
+    set_column "$name" multiply_adds kernel iiib 0.75
+done
 set_column k remainder_dots kernel iiib 100
 set_column k multiply_adds kernel iib 4000
 set_times why/accumulator bf 30
 set_column why/sampling-uniform cpu_s axis_sample 5 1.004
 generate run
-says savings '25.0\% & $'
-says savings '& 250,000 & 20,000'
-says trends 'From k 5 to k 20, the share of pairs with line~21 goes from 25.0\% to 25.0\%'
-says lead-over-bf 'shares 10.0 dimensions'
-says lead-over-bf 'factor of 10 would need 25,000\,ns'
-says lead-over-bf 'on stand-in spectra, 30.0 and 30.0.'
+says savings 'multiply-adds at 0 of 8 points'
+says savings 'Uniform vectors (generated, up to 40 rows) & 25\% &'
+says tables '25.0\% & $'
+says tables '& 250,000 & 20,000'
+says trends 'From buffer = 50\% to buffer = 10\%, the saving goes from 25\% to 25\%'
+says lead-over-bf 'shares 10 dimensions'
+says lead-over-bf 'a map that takes 25,000 ns'
+says lead-over-bf 'lead from 30 to 30.'
 says sampling 'by 0.40\% with 5 rows (1 seed)'
 
 generate "$top/results/reference"
 ! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
-says summary '\texttt{bf} (sampled) takes'
-"$program" claims "$top/results/reference" -o claims.md
-cmp claims.md "$top/results/reference/claims.md" || fail 'claims.md is not what the records give'
+for folder in "$top/results/reference" "$top/results/reference/real/massbank"; do
+    "$program" claims "$folder" -o claims.md
+    cmp claims.md "$folder/claims.md" || fail 'claims.md is not what the records give'
+done
+
+pages() {
+    python3 -B "$top/paper/pages.py" "$program" "$top/results/reference" "$@" 2>log
+}
+
+sed 's/IIIB saves under /&1/' "$top/README.md" >README.md
+! pages README.md --check || fail 'a changed figure in the README went unnoticed'
+pages README.md || fail "$(cat log)"
+cmp README.md "$top/README.md" || fail "the README's figures are stale; 'make pages' writes them"
+
+# first_block LANGUAGE
+first_block() {
+    awk -v fence="\`\`\`$1" '$0 == fence { inside = 1; next } inside && /^```/ { exit } inside' README.md
+}
+
+mkdir build && ln -s "$program" build/knnjoin
+first_block sh | grep -vx make >example.sh
+sh example.sh >example.txt 2>log || fail "$(cat log)"
+first_block text | cmp - example.txt || fail "the README's first example prints something else"
 echo 'The report follows its results.'

@@ -1,0 +1,137 @@
+"""How the paper's kernels and `tuned` compare on each kind of data, in plain text."""
+
+import math
+from dataclasses import dataclass
+from statistics import geometric_mean
+
+import measures
+from plain import Table, about, counted, percent, sentences, span
+from run import LOOKUP, Point, Run, Sweep
+
+REAL_TITLES = {
+    "massbank": "MassBank",
+    "mixed": "Mixed peptide spectra",
+    "openms": "OpenMS runs",
+}
+
+
+@dataclass(frozen=True)
+class Data:
+    """The sweeps that ran on one kind of data."""
+
+    title: str
+    sweeps: list[Sweep]
+    windowed: bool = False
+
+    @property
+    def real(self) -> bool:
+        return not self.sweeps[0].generated
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for sweep in self.sweeps for point in sweep.points]
+
+    def label(self) -> str:
+        r_rows, s_rows = (max(int(p.runs[0][f"{side}_rows"]) for p in self.points) for side in "rs")
+        sizes = {(p.runs[0]["r_rows"], p.runs[0]["s_rows"]) for p in self.points}
+        size = f"{r_rows:,} x {s_rows:,}" if len(sizes) == 1 else f"up to {s_rows:,} rows"
+        return f"{self.title} ({'real' if self.real else 'generated'}, {size})"
+
+
+def kinds_of_data(run: Run) -> list[Data]:
+    """The real ones come first."""
+    found = [Data(REAL_TITLES.get(n, n), list(sweeps.values())) for n, sweeps in run.real.items()]
+    if run.peptides:
+        found.append(Data("Spectra against peptides", [run.peptides], windowed=True))
+    if spectra := [run.main[name] for name in ("k", "buffer") if name in run.main]:
+        found.append(Data("Stand-in spectra" if spectra[0].stand_in else "Spectra", spectra))
+    if synthetic := [run.main[name] for name in ("data-size", "size-ratio") if name in run.main]:
+        found.append(Data("Uniform vectors", synthetic))
+    return sorted(found, key=lambda data: not data.real)
+
+
+def ratios(points: list[Point], over: str, under: str) -> list[float]:
+    return [ratio.value for point in points if (ratio := point.ratio(over, under)).pairs]
+
+
+def savings(points: list[Point]) -> list[float]:
+    return [saved for point in points if not math.isnan(saved := 1 - measures.work(point))]
+
+
+def iiib_saving(run: Run) -> str:
+    """Empty if IIB and IIIB never both ran, as are the other findings without their runs."""
+    found = [
+        (saved, data.title, point.words())
+        for data in kinds_of_data(run)
+        for point in data.points
+        for saved in savings([point])
+        if not data.windowed
+    ]
+    if not found:
+        return ""
+    most, title, setting = max(found)
+    return (
+        f"IIIB saves under 1% of IIB's multiply-adds at {sum(entry[0] < 0.01 for entry in found)} "
+        f"of {counted(len(found), 'point')} of the paper's experiments. Its largest saving is "
+        f"{percent(most)} ({title}, {setting})."
+    )
+
+
+def iiib_time(run: Run) -> str:
+    found = []
+    for real, kind in ((True, "real spectra"), (False, "generated data")):
+        kinds = (data for data in kinds_of_data(run) if data.real == real and not data.windowed)
+        points = [point for data in kinds for point in data.points]
+        literal, lookup = (span(ratios(points, iiib, "iib")) for iiib in ("iiib", LOOKUP))
+        if literal:
+            best = f", or {lookup} times with look-ups" if lookup else ""
+            found.append(f"On {kind} it takes {literal} times as long as IIB{best}.")
+    return sentences(*found)
+
+
+def iiib_table(run: Run) -> Table:
+    header = ["Data", "Multiply-adds saved", "Pairs left unfinished"]
+    header += ["Time as published", "Time with look-ups"]
+    rows = [
+        [
+            data.label(),
+            span(savings(data.points), percent),
+            span(map(measures.remainder_dots, data.points), percent),
+            span(ratios(data.points, "iiib", "iib")),
+            span(ratios(data.points, LOOKUP, "iib")),
+        ]
+        for data in kinds_of_data(run)
+    ]
+    return Table(header, rows)
+
+
+def tuned_over_iib(run: Run) -> str:
+    found = [
+        (ratio.value, data.title, point.words())
+        for data in kinds_of_data(run)
+        for point in data.points
+        if data.real and (ratio := point.ratio("iib", "tuned")).pairs
+    ]
+    if not found:
+        return ""
+    worst, title, setting = min(found)
+    mean = geometric_mean(entry[0] for entry in found)
+    return (
+        f"On real spectra, `tuned` is {about(mean)} times as "
+        f"fast as IIB in the geometric mean of {counted(len(found), 'setting')}. Its worst case is "
+        f"{about(worst)} times ({title}, {setting})."
+    )
+
+
+def tuned_table(run: Run) -> Table:
+    rows = [
+        [
+            data.label(),
+            about(geometric_mean(found)),
+            about(min(found)),
+            about(max(found)),
+        ]
+        for data in kinds_of_data(run)
+        if (found := ratios(data.points, "iib", "tuned"))
+    ]
+    return Table(["Data", "Geometric mean", "Worst", "Best"], rows)

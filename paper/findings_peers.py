@@ -1,0 +1,168 @@
+"""Our kernels beside other tools, from the suite and the recall curves, in plain text."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from plain import Table, about, counted, listed, sentences, span
+from run import Record, Run, read_csv
+
+USUAL_APPROX = "approx:recall=0.95"
+FIRST_REAL_JOINS = ("mixed", "newsgroups", "names")  # of peers.csv, which does not say
+
+
+@dataclass(frozen=True)
+class Duel:
+    """One of our kernels and the fastest exact peer, on one join."""
+
+    join: str
+    kernel: str
+    form: str  # the peer with its settings
+    seconds: float
+    peer_seconds: float
+    speed_up: float
+    extremes: tuple[float, float] | None  # of several pairs
+    sampled: bool
+    real: bool
+
+
+def duel_of(line: Record) -> Duel:
+    extremes = float(line["speed_up_least"]), float(line["speed_up_most"])
+    return Duel(
+        line["point"],
+        line["kernel"],
+        line["baseline"],
+        float(line["time"]),
+        float(line["baseline_time"]),
+        float(line["speed_up"]),
+        extremes if int(line["pairs"]) > 1 else None,
+        line["sampled"] == "1",
+        line["real"] == "1",
+    )
+
+
+def duels_in_table(path: Path) -> list[Duel]:
+    """From the peers.csv that the first release wrote in place of a sweep."""
+    joins: dict[str, list[Record]] = {}
+    for pair in read_csv(path.read_text(encoding="utf-8")):
+        if pair["speed_up"] and pair["variant"] == "1 thread":
+            joins.setdefault(pair["workload"], []).append(pair)
+    duels = []
+    for name, pairs in joins.items():
+        ours, theirs, ratios, shares = (
+            [float(pair[column]) for pair in pairs]
+            for column in ("kernel_wall_s", "peer_s", "speed_up", "peer_sampled")
+        )
+        names = name, pairs[0]["kernel"], pairs[0]["peer"]
+        extremes = (min(ratios), max(ratios)) if len(pairs) > 1 else None
+        times = median(ours), median(theirs), median(ratios)
+        duels.append(
+            Duel(
+                *names,
+                *times,
+                extremes,
+                min(shares) < 1,
+                real=name.startswith(FIRST_REAL_JOINS),
+            )
+        )
+    return duels
+
+
+def duels_in(run: Run, folder: Path) -> list[Duel]:
+    """Those of our first kernel."""
+    duels = [
+        duel_of(line) for line in run.ranking(folder, "fastest-peer") if line["outside"] == "0"
+    ]
+    if not duels and (folder / "peers.csv").exists():
+        duels = duels_in_table(folder / "peers.csv")
+    return [duel for duel in duels if duel.kernel == duels[0].kernel]
+
+
+def on_real_joins(duels: list[Duel]) -> str:
+    real = [duel for duel in duels if duel.real]
+    if not real:
+        return ""
+    worst = min(real, key=lambda duel: duel.speed_up)
+    return (
+        f"On {counted(len(real), 'join')} of real data, `{worst.kernel}` is "
+        f"{about(geometric_mean(duel.speed_up for duel in real))} times as fast as the fastest "
+        "other tool in the geometric mean. "
+        f"Its worst case is {about(worst.speed_up)} times (`{worst.join}`)."
+    )
+
+
+def on_other_joins(duels: list[Duel]) -> str:
+    others = [duel.speed_up for duel in duels if not duel.real]
+    behind = listed(f"`{duel.join}`" for duel in duels if duel.speed_up < 1)
+    return sentences(
+        f"On {counted(len(others), 'join')} of generated data, `{duels[0].kernel}` is "
+        f"{span(others)} times as fast as the fastest other tool."
+        if others
+        else "",
+        f"It is behind on {behind}." if behind else "It is behind on no join.",
+    )
+
+
+def duel_table(duels: list[Duel]) -> Table:
+    rows = []
+    for title, real in (("Real data", True), ("Generated data", False)):
+        own = [
+            [
+                f"`{duel.join}`",
+                duel.form.partition(":")[0],
+                about(duel.seconds),
+                about(duel.speed_up) + (" (sampled)" if duel.sampled else ""),
+                span(duel.extremes) if duel.extremes else "one pair",
+            ]
+            for duel in duels
+            if duel.real == real
+        ]
+        rows += [[title], *own] if own else []
+    return Table(
+        ["Join", "Fastest other tool", "Our seconds", "Speed-up", "Range over pairs"],
+        rows,
+    )
+
+
+def speed_ups(lines: list[Record]) -> list[float]:
+    return [float(line["speed_up"]) for line in lines]
+
+
+def approx_finding(ranking: list[Record]) -> str:
+    """`ranking` has `tuned` as its baseline."""
+    ours = [line for line in ranking if line["kernel"] == USUAL_APPROX]
+    if not ours:
+        return ""
+    kinds = {"real data": "1", "generated data": "0"}
+    gains = (
+        f"{gain} times on {kind}"
+        for kind, real in kinds.items()
+        if (gain := span(speed_ups([line for line in ours if line["real"] == real])))
+    )
+    return (
+        "Asked for a recall of 0.95, `approx` reached at least "
+        f"{min(float(line['recall']) for line in ours):.3f}. "
+        f"Its speed-up over the exact `tuned` was {listed(gains)}."
+    )
+
+
+def approximate_peers(ranking: list[Record]) -> str:
+    theirs = speed_ups([line for line in ranking if line["outside"] == "1"])
+    if not theirs:
+        return ""
+    return (
+        f"The other approximate tools were faster than `tuned` in {sum(s > 1 for s in theirs)} of "
+        f"{counted(len(theirs), 'trial')}, each of one setting on one join."
+    )
+
+
+def approx_table(ranking: list[Record]) -> Table:
+    """Each cell is a speed-up over `tuned`, and the recall that was reached."""
+    ours = [line for line in ranking if line["kernel"].startswith("approx:recall=")]
+    rows: dict[str, list[str]] = {}
+    for line in ours:
+        name = f"`{line['point']}`" + ("" if line["real"] == "1" else " (generated)")
+        cell = f"{about(float(line['speed_up']))} at {float(line['recall']):.3f}"
+        rows.setdefault(name, [name]).append(cell)
+    asked = dict.fromkeys(line["kernel"].removeprefix("approx:") for line in ours)
+    return Table(["Join", *(f"`{text}`" for text in asked)], list(rows.values()))
