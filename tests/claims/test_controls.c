@@ -9,9 +9,9 @@
 #include "harness/bench/report/measure.h"
 #include "tests/support/support.h"
 
-/* A test may stay unclear now and then, but must never give the opposite verdict here. Where a kernel
- * ran only once at each point, the noise is as large as some of the effects, and unclear is common.
- * Those claims meet the higher bar on MassBank. */
+/* A test may stay unclear now and then, but must never give the opposite verdict here. Where a
+ * kernel ran only once at each point, the noise is as large as some of the effects, and unclear is
+ * common. Those claims meet the higher bar on MassBank. */
 enum { TRIALS = 40, LEAST_DECIDED = 30, LEAST_DECIDED_BY_SINGLE_RUNS = 1 };
 
 /* A claim's value at the first and the last point of its sweep, and a power law between them. */

@@ -74,7 +74,8 @@ static kj_bounded mean(const kj_claim_point *points, size_t count, double both_w
     return around(fit_line(points, count).mean, variance, both_ways, both_ways);
 }
 
-/* The least is at most any point, and at most their mean, which is known better; likewise the most. */
+/* The least is at most any point, and at most their mean, which is known better; likewise the most.
+ */
 static kj_bounded extreme(bool least, const kj_claim_point *points, size_t count, kj_noise noise) {
     double outward = reach(noise, 1), inward = reach(noise, count + (count > 1));
     double down = least ? outward : inward, up = least ? inward : outward;

@@ -69,7 +69,9 @@ static const char *closing_words(kj_arena *arena, const kj_rulings *rulings) {
     add_tally(&words, "", claims);
     add_tally(&words, "Second readings of a claim are counted apart. ", other_readings);
     if (rulings->tested < rulings->count)
-        kj_text_add_item(&words, "\n", kj_arena_format(arena, "Not tested, for lack of their sweep: %zu.", rulings->count - rulings->tested));
+        kj_text_add_item(&words, "\n",
+                         kj_arena_format(arena, "Not tested, for lack of their sweep: %zu.",
+                                         rulings->count - rulings->tested));
     kj_text_add(&words,
                 "\nThe intervals have %g%% confidence, and come from the noise of these runs.",
                 100 * (1 - 2 * KJ_CLAIM_TAIL));
