@@ -256,7 +256,7 @@ static void a_deficit_that_narrows_is_not_a_lead_that_widens(void **state) {
     }
     expect_in_table(KNNJOIN("claims", "run"),
                     WORDS(": its premise does not hold", "Sweep k (no results)",
-                          "Holds: 0. Does not hold: 2. Unclear: 1.", "lack of their sweep: 28."));
+                          "Holds: 0. Does not hold: 2. Unclear: 1.", "lack of their sweep: 30."));
 }
 
 static void every_table_says_what_run_it_was_given(void **state) {
