@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "harness/bench/report/measure.h"
 #include "harness/bench/sweep/keys.h"
 
@@ -33,7 +34,7 @@ static void add_take(kj_text *test, const kj_claim *claim) {
                                         [KJ_TAKE_SPREAD] =
                                             "Its highest value divided by its lowest"};
     bool growth = claim->take == KJ_TAKE_GROWTH;
-    if (!claim->along)
+    if ((size_t)claim->take < KJ_COUNT_OF(plain))
         kj_text_add(test, "%s", plain[claim->take]);
     else if (claim->take == KJ_TAKE_POWER)
         kj_text_add(test, "Fitted as a power of %s, its exponent",
