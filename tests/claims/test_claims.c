@@ -16,9 +16,9 @@ typedef struct {
     double iib[POINTS], iiib[POINTS]; /* seconds; 0 for a point that has not run */
     double noise;
     const char *origin;
+    double shares[POINTS]; /* of R that was run; 0 for all */
     int repeats;
     int r_rows, s_rows;
-    double shares[POINTS]; /* of R that was run; 0 for all */
     bool stand_in, wrong, crash;
 } made_sweep;
 
@@ -271,7 +271,7 @@ static void every_table_says_what_run_it_was_given(void **state) {
     expect_in_table(KNNJOIN("claims", "run", "--format=markdown"), WORDS("stand-in data", scaled));
     expect_in_table(KNNJOIN("report", "run", "-o", "-"),
                     WORDS("id=\"claims\"", scaled, "<td class=\"bad\">does not hold</td>"));
-    sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, "ms2", 3, 35236, .s_rows = 207800};
+    sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, "ms2", {0}, 3, 35236, .s_rows = 207800};
     write_sweep("run/k", sweep);
     expect_in_table(KNNJOIN("claims", "run"),
                     WORDS("(files: a.mgf against b.mgf; the paper's size: up to 35236 x 207800"));
