@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import findings_claims
 import findings_kernels
 import findings_peers
 import part_claims
@@ -25,20 +26,21 @@ from plain import sentences
 from run import Run
 
 
-def summary(run: Run, peers: Path) -> str:
+def summary(run: Run, duels: list[findings_peers.Duel]) -> str:
     text = sentences(
-        part_claims.overall(run),
+        findings_claims.overall(run),
         findings_kernels.iiib_saving(run),
         findings_kernels.iiib_time(run),
-        findings_peers.on_real_joins(findings_peers.duels_in(run, peers)),
+        findings_peers.on_real_joins(duels),
     )
     return tex.prose(text or "These results hold none of the experiments, so there is no verdict.")
 
 
 def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
+    duels = findings_peers.duels_in(run, peers)
     parts = {
         "notice": part_frame.notice(run),
-        "summary": summary(run, peers),
+        "summary": summary(run, duels),
         "setup": part_frame.setup(run),
         "savings": part_costs.savings(run),
         "threshold": part_why.threshold(run),
@@ -50,7 +52,7 @@ def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
         "relative-size": part_costs.relative_size(run),
         "real": part_real.real(run, out),
         "peptides": part_real.peptides(run, out),
-        "peers": part_peers.peers(run, peers, out),
+        "peers": part_peers.peers(run, duels, peers, out),
         "recall": part_peers.recall(run, recall, out),
         "limits": part_frame.limits(run),
         "sampling": sampling(run),
@@ -58,7 +60,7 @@ def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
         + part_claims.tests(run)
         + part_costs.table(run)
         + part_why.tables(run)
-        + part_peers.peers_table(run, peers),
+        + part_peers.peers_table(duels),
     }
     for name, text in parts.items():
         (out / f"generated-{name}.tex").write_text(text + "\n", encoding="ascii")
@@ -67,13 +69,7 @@ def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
 def typeset(out: Path) -> None:
     """The second pass fills in the references."""
     shutil.copy(Path(__file__).with_name("report.tex"), out)
-    command = [
-        "pdflatex",
-        "-no-shell-escape",
-        "-halt-on-error",
-        "-interaction=batchmode",
-        "report",
-    ]
+    command = ["pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=batchmode", "report"]
     for _ in range(2):
         if subprocess.run(command, cwd=out, stdout=subprocess.DEVNULL, check=False).returncode:
             log = (out / "report.log").read_text(errors="replace").splitlines()

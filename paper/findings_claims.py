@@ -55,8 +55,8 @@ def second_readings(claims: list[Record]) -> str:
     return f"Giving IIIB its look-ups {changes(pairs)}." if pairs else ""
 
 
-def on_real_data(run: Run, name: str) -> list[Record]:
-    return run.claims_on(run.real.get(name, {}))
+def overall(run: Run) -> str:
+    return f"In the paper's experiments, {tally(run.claims)}." if run.claims else ""
 
 
 def cell(claim: Record | None) -> str:
@@ -73,10 +73,7 @@ def statement_row(claims: list[Record], words: str, number: str, pattern: str) -
         pattern.replace("*", kernel) if UNNAMED_KERNELS.get(pattern, kernel) == kernel else ""
         for kernel in KERNELS
     ]
-    return [
-        f"{words} ({number})",
-        *(cell(by_id.get(id_)) for id_ in [*ids, f"{ids[-1]}-lookup"]),
-    ]
+    return [f"{words} ({number})", *(cell(by_id.get(id_)) for id_ in [*ids, f"{ids[-1]}-lookup"])]
 
 
 def verdict_table(run: Run) -> Table:
@@ -84,12 +81,9 @@ def verdict_table(run: Run) -> Table:
     every = [("On uniform vectors", run.claims, SYNTHETIC)]
     if spectra:
         every.append((f"On {spectra.source()}", run.claims, SPECTRA))
-    if massbank := on_real_data(run, "massbank"):
+    if massbank := run.real_claims.get("massbank"):
         every.append(("On MassBank's real spectra", massbank, SPECTRA))
     rows = []
     for title, claims, statements in every:
-        rows += [
-            [title],
-            *(statement_row(claims, *statement) for statement in statements),
-        ]
+        rows += [[title], *(statement_row(claims, *statement) for statement in statements)]
     return Table(["Claim (what the number is)", "BF", "IIB", "IIIB", "IIIB with look-ups"], rows)

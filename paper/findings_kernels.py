@@ -8,11 +8,7 @@ import measures
 from plain import Table, about, counted, percent, sentences, span
 from run import LOOKUP, Point, Run, Sweep
 
-REAL_TITLES = {
-    "massbank": "MassBank",
-    "mixed": "Mixed peptide spectra",
-    "openms": "OpenMS runs",
-}
+REAL_TITLES = {"massbank": "MassBank", "mixed": "Mixed peptide spectra", "openms": "OpenMS runs"}
 
 
 @dataclass(frozen=True)
@@ -125,12 +121,7 @@ def tuned_over_iib(run: Run) -> str:
 
 def tuned_table(run: Run) -> Table:
     rows = [
-        [
-            data.label(),
-            about(geometric_mean(found)),
-            about(min(found)),
-            about(max(found)),
-        ]
+        [data.label(), about(geometric_mean(found)), about(min(found)), about(max(found))]
         for data in kinds_of_data(run)
         if (found := ratios(data.points, "iib", "tuned"))
     ]

@@ -19,7 +19,6 @@ class Duel:
     kernel: str
     form: str  # the peer with its settings
     seconds: float
-    peer_seconds: float
     speed_up: float
     extremes: tuple[float, float] | None  # of several pairs
     sampled: bool
@@ -33,7 +32,6 @@ def duel_of(line: Record) -> Duel:
         line["kernel"],
         line["baseline"],
         float(line["time"]),
-        float(line["baseline_time"]),
         float(line["speed_up"]),
         extremes if int(line["pairs"]) > 1 else None,
         line["sampled"] == "1",
@@ -49,21 +47,15 @@ def duels_in_table(path: Path) -> list[Duel]:
             joins.setdefault(pair["workload"], []).append(pair)
     duels = []
     for name, pairs in joins.items():
-        ours, theirs, ratios, shares = (
+        ours, ratios, shares = (
             [float(pair[column]) for pair in pairs]
-            for column in ("kernel_wall_s", "peer_s", "speed_up", "peer_sampled")
+            for column in ("kernel_wall_s", "speed_up", "peer_sampled")
         )
         names = name, pairs[0]["kernel"], pairs[0]["peer"]
         extremes = (min(ratios), max(ratios)) if len(pairs) > 1 else None
-        times = median(ours), median(theirs), median(ratios)
+        times = median(ours), median(ratios)
         duels.append(
-            Duel(
-                *names,
-                *times,
-                extremes,
-                min(shares) < 1,
-                real=name.startswith(FIRST_REAL_JOINS),
-            )
+            Duel(*names, *times, extremes, min(shares) < 1, real=name.startswith(FIRST_REAL_JOINS))
         )
     return duels
 
@@ -119,8 +111,7 @@ def duel_table(duels: list[Duel]) -> Table:
         ]
         rows += [[title], *own] if own else []
     return Table(
-        ["Join", "Fastest other tool", "Our seconds", "Speed-up", "Range over pairs"],
-        rows,
+        ["Join", "Fastest other tool", "Our seconds", "Speed-up", "Range over pairs"], rows
     )
 
 

@@ -49,30 +49,17 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
     duels = findings_peers.duels_in(run, folder / "peers")
     recall = run.ranking(folder / "recall", "tuned")
     saving = findings_kernels.iiib_saving(run), findings_kernels.iiib_time(run)
-    tallies = (
-        f"In the paper's experiments, {findings_claims.tally(run.claims)}.",
-        "On MassBank's real spectra, "
-        f"{findings_claims.tally(findings_claims.on_real_data(run, 'massbank'))}.",
-    )
+    on_massbank = findings_claims.tally(run.real_claims.get("massbank", []))
+    tallies = findings_claims.overall(run), f"On MassBank's real spectra, {on_massbank}."
     over_peers, over_iib = (
         findings_peers.on_real_joins(duels),
         findings_kernels.tuned_over_iib(run),
     )
     blocks = {
-        "paper-headlines": [
-            paragraph(*saving, bullet=True),
-            paragraph(*tallies, bullet=True),
-        ],
-        "speed-headlines": [
-            paragraph(over_peers, bullet=True),
-            paragraph(over_iib, bullet=True),
-        ],
+        "paper-headlines": [paragraph(*saving, bullet=True), paragraph(*tallies, bullet=True)],
+        "speed-headlines": [paragraph(over_peers, bullet=True), paragraph(over_iib, bullet=True)],
         "savings": [paragraph(*saving), "", markdown(findings_kernels.iiib_table(run))],
-        "verdicts": [
-            paragraph(*tallies),
-            "",
-            markdown(findings_claims.verdict_table(run)),
-        ],
+        "verdicts": [paragraph(*tallies), "", markdown(findings_claims.verdict_table(run))],
         "trust": [
             paragraph(f"Processor: {machine(run)}.", bullet=True),
             paragraph(noise(run), bullet=True),
@@ -86,8 +73,7 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
         "iib": [paragraph(over_iib), "", markdown(findings_kernels.tuned_table(run))],
         "recall": [
             paragraph(
-                findings_peers.approx_finding(recall),
-                findings_peers.approximate_peers(recall),
+                findings_peers.approx_finding(recall), findings_peers.approximate_peers(recall)
             ),
             "",
             markdown(findings_peers.approx_table(recall)),

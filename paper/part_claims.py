@@ -29,10 +29,6 @@ def figures(run: Run, out: Path) -> str:
     return "".join(figure(run, name, out) for name in EXPERIMENTS)
 
 
-def overall(run: Run) -> str:
-    return f"In the paper's experiments, {findings_claims.tally(run.claims)}." if run.claims else ""
-
-
 def verdicts(run: Run) -> str:
     if not run.claims:
         return tex.missing("run to test the claims on", "make figures")
@@ -47,7 +43,7 @@ def verdicts(run: Run) -> str:
         if claim["by_construction"]
     )
     return (
-        tex.finding(overall(run))
+        tex.finding(findings_claims.overall(run))
         + sentences(
             "Table~\\ref{verdicts} sums them up.",
             tex.prose(findings_claims.second_readings(run.claims)),
@@ -93,6 +89,6 @@ def tests(run: Run) -> str:
     text = tex.table("claims", caption, "llll", header, rows) if rows else ""
     if massbank := run.real.get("massbank"):
         labels = {name: sweep.size() for name, sweep in massbank.items()}
-        rows = test_rows(findings_claims.on_real_data(run, "massbank"), labels)
+        rows = test_rows(run.real_claims["massbank"], labels)
         text += tex.table("massbank", "The same tests on MassBank.", "llll", header, rows)
     return text

@@ -10,13 +10,7 @@ import tex
 from plain import about, counted, listed, percent, sentences, span
 from run import EXPERIMENTS, LOOKUP, Point, Run, Sweep, share
 
-KERNELS = {
-    "bf": "BF",
-    "iib": "IIB",
-    "iiib": "IIIB",
-    LOOKUP: "look-ups",
-    "tuned": "\\texttt{tuned}",
-}
+KERNELS = {"bf": "BF", "iib": "IIB", "iiib": "IIIB", LOOKUP: "look-ups", "tuned": "\\texttt{tuned}"}
 PAPERS_FACTOR = 10  # of BF's time over IIB's, on spectra
 
 
@@ -31,11 +25,7 @@ def seconds(point: Point, kernel: str) -> str:
 def table(run: Run) -> str:
     rows: list[tex.Row] = []
     shares = (measures.unindexed, measures.remainder_dots)
-    rates = (
-        measures.ns_per_merge,
-        measures.ns_per_multiply_add,
-        measures.ns_per_remainder_dot,
-    )
+    rates = (measures.ns_per_merge, measures.ns_per_multiply_add, measures.ns_per_remainder_dot)
     for name in (name for name in EXPERIMENTS if name in run.main):
         rows.append([f"{tex.code(name)}: {run.label(name)}"])
         for point in run.main[name].points:
@@ -50,15 +40,7 @@ def table(run: Run) -> str:
             "Pairs with",
             "\\multicolumn{3}{c}{Nanoseconds for each}",
         ],
-        [
-            "Point",
-            *KERNELS.values(),
-            "unindexed",
-            "line 21",
-            "merge",
-            "product",
-            "line 21",
-        ],
+        ["Point", *KERNELS.values(), "unindexed", "line 21", "merge", "product", "line 21"],
     ]
     caption = (
         "The four experiments in numbers, as medians. The last three columns divide BF's time by "

@@ -102,17 +102,7 @@ def setup_table(run: Run) -> str:
     )
     header = [
         ["", "", "", "Non-zeros", "", "Blocks", "Blocks", "Runs", "Rows in"],
-        [
-            "Sweep",
-            "$|R|$",
-            "$|S|$",
-            "a row of $S$",
-            "$k$",
-            "of $R$",
-            "of $S$",
-            "a point",
-            "sample",
-        ],
+        ["Sweep", "$|R|$", "$|S|$", "a row of $S$", "$k$", "of $R$", "of $S$", "a point", "sample"],
     ]
     caption = f"What was run. Page size: {page} bytes. Threads: {threads}. Disk model: {disk}."
     return tex.table("setup", caption, "lrrrrrrrr", header, rows)

@@ -9,8 +9,7 @@ from plain import sentences
 from run import Run
 
 
-def peers(run: Run, folder: Path, out: Path) -> str:
-    duels = findings_peers.duels_in(run, folder)
+def peers(run: Run, duels: list[findings_peers.Duel], folder: Path, out: Path) -> str:
     over_iib = tex.prose(findings_kernels.tuned_over_iib(run))
     if not duels:
         return over_iib + tex.missing("comparison with other tools", "make bench-peers")
@@ -26,8 +25,7 @@ def peers(run: Run, folder: Path, out: Path) -> str:
     return text + run.figure(folder, "suite", out, caption, *kernels)
 
 
-def peers_table(run: Run, folder: Path) -> str:
-    duels = findings_peers.duels_in(run, folder)
+def peers_table(duels: list[findings_peers.Duel]) -> str:
     caption = (
         "The suite: the fastest other tool's time over ours, as the median of paired runs. Where "
         "marked, the tool ran on a sample of $R$, and its search time is scaled up."

@@ -11,12 +11,12 @@ from run import LOOKUP, Run, share
 
 
 def verdicts_on(run: Run, name: str) -> str:
-    return f"On `{name}`, {findings_claims.tally(findings_claims.on_real_data(run, name))}."
+    return f"On `{name}`, {findings_claims.tally(run.real_claims[name])}."
 
 
 def comparison(run: Run, name: str) -> str:
     """With the main run, on the claims that both decide."""
-    here = findings_claims.on_real_data(run, name)
+    here = run.real_claims[name]
     pairs = [
         (main, real)
         for main, real in zip(run.claims, here, strict=False)
@@ -60,10 +60,5 @@ def peptides(run: Run, out: Path) -> str:
         + f"{data} were joined ({sweep.size()}). "
         + tex.prose(f"The windows admit {span(eligible, percent)} of all pairs.")
         + "\n"
-        + run.figure(
-            sweep.path,
-            "peptides",
-            out,
-            "Spectra against peptides, as the window widens.",
-        )
+        + run.figure(sweep.path, "peptides", out, "Spectra against peptides, as the window widens.")
     )

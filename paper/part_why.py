@@ -33,10 +33,7 @@ def threshold_cells(point: Point | None, kernel: str) -> tex.Row:
     if point is None:
         return ["--"] * 3
     least, mean = (
-        share(
-            point.value(kernel, f"{kind}_prune_score_e6"),
-            point.value(kernel, "probed_pairs"),
-        )
+        share(point.value(kernel, f"{kind}_prune_score_e6"), point.value(kernel, "probed_pairs"))
         for kind in ("min", "mean")
     )
     left_out = share(point.value(kernel, "block_unindexed"), point.value(kernel, "block_features"))

@@ -143,6 +143,7 @@ class Run:
         real = {path.name: self.load(path) for path in sorted(folder.glob("real/*"))}
         self.real = {name: sweeps for name, sweeps in real.items() if sweeps}
         self.claims = self.claims_on(self.judged)
+        self.real_claims = {name: self.claims_on(sweeps) for name, sweeps in self.real.items()}
 
     def load(self, folder: Path) -> dict[str, Sweep]:
         sweeps = sweeps_in(folder)
@@ -176,9 +177,5 @@ class Run:
 
     def label(self, name: str) -> str:
         sweep = self.judged[name]
-        words = [
-            self.scale(name),
-            sweep.data(),
-            *([] if sweep.complete else ["incomplete"]),
-        ]
+        words = [self.scale(name), sweep.data(), *([] if sweep.complete else ["incomplete"])]
         return "; ".join(words)
