@@ -4,10 +4,11 @@ RESULTS ?= results/reference
 PAPER_DIR := $(BUILD)/paper
 PEERS_RESULTS ?=
 RECALL_RESULTS ?=
+GRID_RESULTS ?=
 WRITE_PAGES = python3 -B paper/pages.py $(PROGRAM) results/reference README.md docs/*.md
 
 # Each waits for any goal of the same call that writes what it reads.
-paper reference: | $(filter figures why real bench-peers bench-recall,$(MAKECMDGOALS))
+paper reference: | $(filter figures why real bench-peers bench-recall bench-grid,$(MAKECMDGOALS))
 paper pages: | $(filter reference,$(MAKECMDGOALS))
 
 .PHONY: paper reference pages
@@ -19,7 +20,8 @@ paper: $(PROGRAM) figure-packages ## write the reproduction report, installing T
 
 reference: $(PROGRAM) figure-packages ## copy a finished run into results/reference (PROFILE= or FIGURES_DIR=)
 	@paper/reference.sh $(PROGRAM) $(call shell_quote,$(FIGURES_DIR)) results/reference \
-		$(call shell_quote,$(PEERS_RESULTS)) $(call shell_quote,$(RECALL_RESULTS))
+		$(call shell_quote,$(PEERS_RESULTS)) $(call shell_quote,$(RECALL_RESULTS)) \
+		$(call shell_quote,$(GRID_RESULTS))
 
 pages: $(PROGRAM) ## write the figures of results/reference into the README and the manual
 	@$(NEED) python3

@@ -1,11 +1,11 @@
 #!/bin/sh
-# usage: reference.sh PROGRAM RUN REFERENCE [PEERS [RECALL]]
+# usage: reference.sh PROGRAM RUN REFERENCE [PEERS [RECALL [GRID]]]
 # Copies the records, provenance and figures of a finished run, and adds the table of claims. The
-# parts of an earlier run are all replaced, so that two are never mixed; peers/ and recall/ only if
-# they are given. Nothing changes unless every check passes.
+# parts of an earlier run are all replaced, so that two are never mixed; peers/, recall/ and
+# grid/ only if they are given. Nothing changes unless every check passes.
 set -eu
 
-program=$1 run=$2 reference=$3 peers=${4-} recall=${5-}
+program=$1 run=$2 reference=$3 peers=${4-} recall=${5-} grid=${6-}
 experiments='data-size size-ratio k buffer'
 further='peptides bf-data-size bf-size-ratio'
 most_kilobytes=6000
@@ -15,9 +15,9 @@ refuse() {
     exit 1
 }
 
-# copy_sweep NAME [FOLDER]
-copy_sweep() {
-    from=${2:-$run/$1}
+# copy_records NAME FOLDER
+copy_records() {
+    from=$2
     # A sweep writes its summary last, and not if it stops early.
     if [ ! -e "$from/summary.csv" ] || [ -n "$(find "$from/runs.csv" -newer "$from/summary.csv")" ]; then
         refuse "$from is missing or unfinished; the make target that wrote it resumes"
@@ -28,6 +28,11 @@ copy_sweep() {
     for file in runs.csv summary.csv provenance.json used-spec.ini; do
         cp -- "$from/$file" "$staged/$1/"
     done
+}
+
+# copy_sweep NAME [FOLDER]
+copy_sweep() {
+    copy_records "$1" "${2:-$run/$1}"
     "$program" plot "$staged/$1" >/dev/null
     rm -f -- "$staged/$1"/*.pdf "$staged/$1"/*.gp "$staged/$1"/*.dat
 }
@@ -58,6 +63,10 @@ elif [ -n "$peers" ]; then
     copy_sweep peers "$peers"
 fi
 [ -z "$recall" ] || copy_sweep recall "$recall"
+if [ -n "$grid" ]; then # its figure is a heat map, which `plot` does not draw unasked
+    copy_records grid "$grid"
+    cp -- "$grid/grid.svg" "$staged/grid/"
+fi
 find "$staged" -name '*.png' -delete # the SVG shows the same in less space
 
 if leak=$(cd -- "$staged" && grep -rIlE '(^|[^[:alnum:]./])(/(home|root|tmp|var|mnt|Users)|\.\.)/' .); then
@@ -67,7 +76,8 @@ kilobytes=$(du -sk -- "$staged" | cut -f1)
 [ "$kilobytes" -le "$most_kilobytes" ] || refuse "the copy has $kilobytes KB, over $most_kilobytes"
 
 mkdir -p -- "$reference"
-for name in $experiments $further why real claims.md claims.csv ${peers:+peers} ${recall:+recall}; do
+for name in $experiments $further why real claims.md claims.csv \
+    ${peers:+peers} ${recall:+recall} ${grid:+grid}; do
     rm -rf -- "${reference:?}/$name"
     [ ! -e "$staged/$name" ] || mv -- "$staged/$name" "$reference/"
 done

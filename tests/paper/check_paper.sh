@@ -68,10 +68,13 @@ sweep buffer --set r_rows=10 --set s_rows=40 --set axes.buffer=50%,10% --set rep
 sweep why/accumulator --set r_rows=10 --set s_rows=40
 sweep why/sampling-uniform --set r_rows=20 --set s_rows=20 --set axes.sample=5,100%
 
-"$top/paper/reference.sh" "$program" run reference >/dev/null
-for file in claims.md k/k.svg k/provenance.json why/accumulator/accumulator.svg; do
+cp -a run/k grid && echo 'a heat map' >grid/grid.svg
+"$top/paper/reference.sh" "$program" run reference '' '' grid >/dev/null
+"$top/paper/reference.sh" "$program" run reference >/dev/null # which must keep the grid
+for file in claims.md k/k.svg k/provenance.json why/accumulator/accumulator.svg grid/runs.csv; do
     [ -s "reference/$file" ] || fail "the reference lacks $file"
 done
+cmp reference/grid/grid.svg grid/grid.svg || fail "the grid's own figure was not copied"
 cp run/k/runs.csv good.csv
 cp run/k/provenance.json good.json
 sed 's|"cpu": "|&/home/someone/|' good.json >run/k/provenance.json
