@@ -268,7 +268,8 @@ static void every_table_says_what_run_it_was_given(void **state) {
     const char *scaled = "scaled down: up to 100 x 200 rows";
     expect_in_table(KNNJOIN("claims", "run"), WORDS("stand-in data", scaled));
     expect_in_table(KNNJOIN("claims", "run", "--format=csv"), WORDS("stand-in data", scaled));
-    expect_in_table(KNNJOIN("claims", "run", "--format=markdown"), WORDS("stand-in data", scaled));
+    expect_in_table(KNNJOIN("claims", "run", "--format=markdown"),
+                    WORDS("---|\n| **Sweep k (stand-in data", scaled, "Sweep buffer (no results)"));
     expect_in_table(KNNJOIN("report", "run", "-o", "-"),
                     WORDS("id=\"claims\"", scaled, "<td class=\"bad\">does not hold</td>"));
     sweep = (made_sweep){"k", "k", {1, 1, 1}, {1, 1, 1}, 0, "ms2", {0}, 3, 35236, .s_rows = 207800};

@@ -1,6 +1,6 @@
 /* Every claim of the paper can come out either way, with the repeats and the noise of the reference
  * run. Its records are given made-up values in which the claim is true, and ones in which it is
- * false. */
+ * false: once with each run's own deviation, and many times with drawn noise of that size. */
 #include <math.h>
 #include <string.h>
 
@@ -9,7 +9,8 @@
 #include "harness/bench/report/measure.h"
 #include "tests/support/support.h"
 
-/* A test may stay unclear now and then, but must never give the opposite verdict here. */
+/* With drawn noise a test may stay unclear now and then, but must never give the opposite verdict
+ * here. */
 enum { TRIALS = 40, LEAST_DECIDED = 30 };
 
 /* A claim's value at the first and the last point of its sweep, and a power law between them. */
@@ -70,18 +71,62 @@ static double value_at(const kj_folder *folder, size_t point, law truth) {
            pow(truth.last / truth.first, log(kj_axis_number(values[point]) / first) / whole_way);
 }
 
-/* The noise of a ratio was measured as a whole, so its divisor is 1 in every run. */
-static void make_up_values(kj_arena *arena, const kj_ruling *real, law truth, kj_random *random) {
+/* A run whose cells are overwritten, and the claim whose turn it is. */
+typedef struct {
+    kj_arena *arena; /* holds the made-up cells */
+    const kj_collection *run;
+    const kj_ruling *real;
+    size_t index;
+} subject;
+
+static bool is_of_kernel(const kj_ruling *real, size_t row) {
     const kj_folder *folder = real->basis.folder;
-    const kj_claim *claim = real->claim;
+    return folder->runs[row].kernel == kj_find_kernel(folder, real->claim->kernel);
+}
+
+/* The claim's kernel follows `truth`, and any other is 1. Each run is then off by its factor. */
+static kj_verdict verdict_on(const subject *test, law truth, const double *factors) {
+    const kj_folder *folder = test->real->basis.folder;
+    const kj_claim *claim = test->real->claim;
     size_t column = kj_csv_column(&folder->csv, claim->column);
     for (size_t row = 0; row < folder->csv.row_count; row++) {
         double value = value_at(folder, folder->runs[row].point, truth) *
-                       exp(real->noise * normal(random)) *
                        (claim->per ? kj_folder_number(folder, row, claim->per) : 1);
-        bool is_subject = folder->runs[row].kernel == kj_find_kernel(folder, claim->kernel);
-        folder->csv.cells[(row + 1) * folder->csv.column_count + column] =
-            kj_arena_format(arena, "%.9g", is_subject ? value : 1);
+        folder->csv.cells[(row + 1) * folder->csv.column_count + column] = kj_arena_format(
+            test->arena, "%.9g", factors[row] * (is_of_kernel(test->real, row) ? value : 1));
+    }
+    kj_error error;
+    kj_arena arena = {.error = &error};
+    kj_rulings made_up;
+    assert_ok(kj_judge_claims(&arena, NULL, test->run, &made_up), &error);
+    kj_verdict verdict = made_up.items[test->index].verdict;
+    kj_arena_free(&arena);
+    return verdict;
+}
+
+/* How far each run lies from the geometric mean of its kernel's runs at its point. */
+static double *measured_factors(kj_arena *arena, const kj_ruling *real) {
+    const kj_folder *folder = real->basis.folder;
+    double *factors = kj_arena_allocate(arena, folder->csv.row_count, sizeof *factors);
+    assert_non_null(factors);
+    for (size_t row = 0; row < folder->csv.row_count; row++) {
+        double sum = 0, count = 0;
+        for (size_t other = 0; other < folder->csv.row_count; other++)
+            if (folder->runs[other].point == folder->runs[row].point &&
+                folder->runs[other].kernel == folder->runs[row].kernel) {
+                sum += log(kj_folder_number(folder, other, real->claim->column));
+                count++;
+            }
+        factors[row] = kj_folder_number(folder, row, real->claim->column) / exp(sum / count);
+    }
+    return factors;
+}
+
+/* The noise of a ratio was measured as a whole, so its divisor gets none. */
+static void draw_factors(const kj_ruling *real, kj_random *random, double *factors) {
+    for (size_t row = 0; row < real->basis.folder->csv.row_count; row++) {
+        double factor = exp(real->noise * normal(random));
+        factors[row] = is_of_kernel(real, row) ? factor : 1;
     }
 }
 
@@ -92,45 +137,53 @@ static size_t least_decided(const kj_ruling *real) {
     return is_weak ? TRIALS / 2 : LEAST_DECIDED;
 }
 
-/* The made-up cells live in `cells`, which must last as long as the run. */
-static bool passes_control(kj_arena *cells, const kj_collection *run, const kj_ruling *real,
-                           size_t index, kj_verdict wanted) {
+static bool passes_control(const subject *test, const double *measured, kj_verdict wanted) {
+    const kj_ruling *real = test->real;
     const controls *own = controls_of(real->claim);
-    kj_random random = kj_random_stream(index, wanted);
+    law truth = wanted == KJ_HOLDS ? own->if_true : own->if_false;
+    kj_verdict as_measured = verdict_on(test, truth, measured);
+
+    double *drawn =
+        kj_arena_allocate(test->arena, real->basis.folder->csv.row_count, sizeof *drawn);
+    assert_non_null(drawn);
+    kj_random random = kj_random_stream(test->index, wanted);
     size_t counts[KJ_VERDICTS] = {0};
     for (int trial = 0; trial < TRIALS; trial++) {
-        kj_error error;
-        kj_arena arena = {.error = &error};
-        kj_rulings made_up;
-        make_up_values(cells, real, wanted == KJ_HOLDS ? own->if_true : own->if_false, &random);
-        assert_ok(kj_judge_claims(&arena, NULL, run, &made_up), &error);
-        counts[made_up.items[index].verdict]++;
-        kj_arena_free(&arena);
+        draw_factors(real, &random, drawn);
+        counts[verdict_on(test, truth, drawn)]++;
     }
-    bool passes =
-        counts[wanted] >= least_decided(real) && counts[wanted] + counts[KJ_UNCLEAR] == TRIALS;
+    bool passes = as_measured == wanted && counts[wanted] >= least_decided(real) &&
+                  counts[wanted] + counts[KJ_UNCLEAR] == TRIALS;
     if (!passes)
-        print_error("%s, with noise %.3f: '%s' in %zu of %d trials, and unclear in %zu\n",
-                    real->claim->id, real->noise, kj_verdict_name(wanted), counts[wanted], TRIALS,
-                    counts[KJ_UNCLEAR]);
+        print_error("%s: '%s' with the measured noise; with drawn noise of %.3f, '%s' in %zu of %d "
+                    "trials, and unclear in %zu\n",
+                    real->claim->id, kj_verdict_name(as_measured), real->noise,
+                    kj_verdict_name(wanted), counts[wanted], TRIALS, counts[KJ_UNCLEAR]);
     return passes;
 }
 
 static void check_controls(const char *path, bool has_every_sweep) {
     kj_error error;
     kj_arena arena = {.error = &error};
-    kj_collection run;
-    kj_rulings real;
-    assert_ok(kj_collection_open(&arena, &path, 1, &run), &error);
-    assert_ok(kj_judge_claims(&arena, NULL, &run, &real), &error);
+    kj_collection stored, edited;
+    kj_rulings untouched, real;
+    assert_ok(kj_collection_open(&arena, &path, 1, &stored), &error);
+    assert_ok(kj_collection_open(&arena, &path, 1, &edited), &error);
+    assert_ok(kj_judge_claims(&arena, NULL, &stored, &untouched), &error);
+    assert_ok(kj_judge_claims(&arena, NULL, &edited, &real), &error);
     assert_true(has_every_sweep ? real.tested == real.count : real.tested > 0);
     size_t failures = 0;
-    for (size_t i = 0; i < real.count; i++)
-        if (real.items[i].basis.folder)
-            failures += (size_t)!passes_control(&arena, &run, &real.items[i], i, KJ_HOLDS) +
-                        (size_t)!passes_control(&arena, &run, &real.items[i], i, KJ_DOES_NOT_HOLD);
+    for (size_t i = 0; i < real.count; i++) {
+        if (!real.items[i].basis.folder)
+            continue;
+        subject test = {&arena, &edited, &real.items[i], i};
+        const double *measured = measured_factors(&arena, &untouched.items[i]);
+        failures += (size_t)!passes_control(&test, measured, KJ_HOLDS) +
+                    (size_t)!passes_control(&test, measured, KJ_DOES_NOT_HOLD);
+    }
     assert_int_equal(failures, 0);
-    kj_collection_close(&run);
+    kj_collection_close(&stored);
+    kj_collection_close(&edited);
     kj_arena_free(&arena);
 }
 

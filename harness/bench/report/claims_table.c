@@ -107,10 +107,12 @@ static const char *markdown(kj_arena *arena, const char *text) {
     return kj_text_string(&escaped);
 }
 
-void kj_write_claims_markdown(FILE *stream, kj_arena *arena, const kj_rulings *rulings) {
-    fputs("| Claim | Test | Measured | Verdict |\n|---|---|---|---|\n", stream);
+static void write_markdown_rows(FILE *stream, kj_arena *arena, const kj_rulings *rulings,
+                                bool tested) {
     for (size_t i = 0; i < rulings->count; i++) {
         const kj_ruling *ruling = &rulings->items[i];
+        if ((ruling->basis.folder != NULL) != tested)
+            continue;
         if (opens_group(rulings, i))
             fprintf(stream, "| **%s** | | | |\n", markdown(arena, group_title(arena, ruling)));
         fprintf(stream, "| %s | %s | %s | **%s**%s |\n", markdown(arena, ruling->claim->says),
@@ -118,6 +120,12 @@ void kj_write_claims_markdown(FILE *stream, kj_arena *arena, const kj_rulings *r
                 kj_verdict_name(ruling->verdict),
                 markdown(arena, after_colon(arena, remark(arena, ruling))));
     }
+}
+
+void kj_write_claims_markdown(FILE *stream, kj_arena *arena, const kj_rulings *rulings) {
+    fputs("| Claim | Test | Measured | Verdict |\n|---|---|---|---|\n", stream);
+    write_markdown_rows(stream, arena, rulings, true);
+    write_markdown_rows(stream, arena, rulings, false);
     fprintf(stream, "\n%s\n", closing_words(arena, rulings));
 }
 
