@@ -153,6 +153,15 @@ def test_progress_rises_to_one(rows):
     assert shares == sorted(shares) and shares[-1] == 1
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    """A job in the background starts with SIGINT ignored, and Python leaves it so."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.usefixtures("ctrl_c_raises")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_the_kernel(long_join, threads):
     def interrupt(share):
