@@ -28,6 +28,7 @@ from run import Run
 
 def summary(run: Run, duels: list[findings_peers.Duel]) -> str:
     text = sentences(
+        findings_claims.main_steps(run.claims),
         findings_claims.overall(run),
         findings_kernels.iiib_saving(run),
         findings_kernels.iiib_time(run),

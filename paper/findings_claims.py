@@ -1,6 +1,6 @@
 """The verdicts of `knnjoin claims`, summed up in plain text."""
 
-from plain import Table, about, counted, listed
+from plain import Table, about, counted, how_many, listed, sentences
 from run import Record, Run
 
 KERNELS = ("bf", "iib", "iiib")
@@ -23,6 +23,11 @@ SPECTRA = [
     ("Its lead widens as the buffer shrinks", "exponent", "lead-widens"),
 ]
 UNNAMED_KERNELS = {"io-rises": "bf", "lead-widens": "iiib"}
+# The two steps of the paper's argument, and the claims that each rests on.
+STEPS = {
+    "an index is faster than BF": ("iib-below-bf", "iiib-below-bf", "iiib-beats-bf"),
+    "IIIB is faster than IIB": ("iiib-beats-iib", "iiib-16-percent", "iiib-leads", "lead-widens"),
+}
 
 
 def counts(claims: list[Record]) -> list[Record]:
@@ -33,11 +38,24 @@ def counts(claims: list[Record]) -> list[Record]:
 def tally(claims: list[Record]) -> str:
     verdicts = [claim["verdict"] for claim in counts(claims)]
     held, refuted, unclear = map(verdicts.count, ("holds", "does not hold", "unclear"))
-    return (
-        f"{held} of {counted(len(verdicts), 'claim')} hold{'s' if held == 1 else ''}, {refuted} "
-        f"do{'es' if refuted == 1 else ''} not, and {unclear} {'is' if unclear == 1 else 'are'} "
-        "unclear"
-    )
+    parts = [f"{how_many(held)} of {counted(len(verdicts), 'claim')} hold{'s' * (held < 2)}"]
+    parts += [f"{refuted} do{'es' * (refuted == 1)} not"] if refuted else []
+    parts += [f"{unclear} {'is' if unclear == 1 else 'are'} unclear"] if unclear else []
+    return listed(parts)
+
+
+def main_steps(claims: list[Record]) -> str:
+    found = []
+    for words, ids in STEPS.items():
+        if own := [claim for claim in counts(claims) if claim["id"] in ids]:
+            verdicts = [claim["verdict"] for claim in own]
+            if set(verdicts) == {"holds"}:
+                found.append(f"Every test confirms that {words}.")
+            elif set(verdicts) == {"does not hold"}:
+                found.append(f"Every test refutes the claim that {words}.")
+            else:
+                found.append(f"On whether {words}, {tally(own)}.")
+    return sentences(*found)
 
 
 def changes(pairs: list[tuple[Record, Record]]) -> str:

@@ -67,9 +67,9 @@ def iiib_saving(run: Run) -> str:
         return ""
     most, title, setting = max(found)
     return (
-        f"IIIB saves under 1% of IIB's multiply-adds at {sum(entry[0] < 0.01 for entry in found)} "
-        f"of {counted(len(found), 'point')} of the paper's experiments. Its largest saving is "
-        f"{percent(most)} ({title}, {setting})."
+        f"IIIB saves under 1% of IIB's multiply-adds in {sum(entry[0] < 0.01 for entry in found)} "
+        f"of {counted(len(found), 'setting')} of the paper's experiments. Its largest saving there "
+        f"is {percent(most)} ({title}, {setting})."
     )
 
 
@@ -83,6 +83,19 @@ def iiib_time(run: Run) -> str:
             best = f", or {lookup} times with look-ups" if lookup else ""
             found.append(f"On {kind} it takes {literal} times as long as IIB{best}.")
     return sentences(*found)
+
+
+def iiib_in_window(run: Run) -> str:
+    points = run.peptides.points if run.peptides else []
+    times = [*ratios(points, "iiib", "iib"), *ratios(points, LOOKUP, "iib")]
+    if run.peptides is None or not times:
+        return ""
+    data = "stand-in spectra" if run.peptides.stand_in else "spectra"
+    return (
+        f"In a search of {data} against peptides, which the paper does not run, IIIB saves "
+        f"{span(savings(points), percent)} of IIB's multiply-adds. At its best it takes "
+        f"{about(min(times))} times as long as IIB there."
+    )
 
 
 def iiib_table(run: Run) -> Table:

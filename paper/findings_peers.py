@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from plain import Table, about, counted, listed, sentences, span
+from plain import Table, about, counted, how_many, listed, sentences, span
 from run import Record, Run, read_csv
 
 USUAL_APPROX = "approx:recall=0.95"
@@ -141,9 +141,10 @@ def approximate_peers(ranking: list[Record]) -> str:
     theirs = speed_ups([line for line in ranking if line["outside"] == "1"])
     if not theirs:
         return ""
+    wins = sum(speed_up > 1 for speed_up in theirs)
     return (
-        f"The other approximate tools were faster than `tuned` in {sum(s > 1 for s in theirs)} of "
-        f"{counted(len(theirs), 'trial')}, each of one setting on one join."
+        f"The other approximate tools were faster than `tuned` in {how_many(wins)} of "
+        f"{counted(len(theirs), 'trial')}. A trial is one setting of one tool on one join."
     )
 
 

@@ -49,6 +49,7 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
     duels = findings_peers.duels_in(run, folder / "peers")
     recall = run.ranking(folder / "recall", "tuned")
     saving = findings_kernels.iiib_saving(run), findings_kernels.iiib_time(run)
+    in_window = findings_kernels.iiib_in_window(run)
     on_massbank = findings_claims.tally(run.real_claims.get("massbank", []))
     tallies = findings_claims.overall(run), f"On MassBank's real spectra, {on_massbank}."
     over_peers, over_iib = (
@@ -56,9 +57,11 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
         findings_kernels.tuned_over_iib(run),
     )
     blocks = {
-        "paper-headlines": [paragraph(*saving, bullet=True), paragraph(*tallies, bullet=True)],
+        "paper-headlines": [
+            paragraph(*parts, bullet=True) for parts in (saving, [in_window], tallies)
+        ],
         "speed-headlines": [paragraph(over_peers, bullet=True), paragraph(over_iib, bullet=True)],
-        "savings": [paragraph(*saving), "", markdown(findings_kernels.iiib_table(run))],
+        "savings": [paragraph(*saving, in_window), "", markdown(findings_kernels.iiib_table(run))],
         "verdicts": [paragraph(*tallies), "", markdown(findings_claims.verdict_table(run))],
         "trust": [
             paragraph(f"Processor: {machine(run)}.", bullet=True),

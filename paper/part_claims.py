@@ -43,7 +43,7 @@ def verdicts(run: Run) -> str:
         if claim["by_construction"]
     )
     return (
-        tex.finding(findings_claims.overall(run))
+        tex.finding(sentences(findings_claims.main_steps(run.claims), findings_claims.overall(run)))
         + sentences(
             "Table~\\ref{verdicts} sums them up.",
             tex.prose(findings_claims.second_readings(run.claims)),

@@ -7,7 +7,7 @@ from statistics import linear_regression
 import findings_kernels
 import measures
 import tex
-from plain import about, counted, listed, percent, sentences, span
+from plain import about, listed, percent, sentences, span
 from run import EXPERIMENTS, LOOKUP, Point, Run, Sweep, share
 
 KERNELS = {"bf": "BF", "iib": "IIB", "iiib": "IIIB", LOOKUP: "look-ups", "tuned": "\\texttt{tuned}"}
@@ -65,15 +65,8 @@ def savings(run: Run) -> str:
     )
 
 
-def passes(points: list[Point]) -> str:
-    """Names the first point with each number of blocks."""
-    first: dict[float, Point] = {}
-    for point in points:
-        first.setdefault(point.value("iib", "r_blocks"), point)
-    steps = (f"{counted(round(blocks), 'block')} from {p.words()}" for blocks, p in first.items())
-    return (
-        f"I/O moves in steps, since S is read once for each block of R, and R is {listed(steps)}."
-    )
+def change(first: str, last: str) -> str:
+    return f"stays at {first}" if first == last else f"goes from {first} to {last}"
 
 
 def trends(run: Run) -> str:
@@ -81,11 +74,14 @@ def trends(run: Run) -> str:
     if not points:
         return tex.missing("run of IIB and IIIB on spectra", "make figures")
     ends = (points[0], points[-1])
-    saved = " to ".join(percent(1 - measures.work(point)) for point in ends)
-    dots = " to ".join(percent(measures.remainder_dots(point)) for point in ends)
+    sizes = " to ".join(point.settings["buffer"] for point in ends)
+    saved = change(*(percent(1 - measures.work(point)) for point in ends))
+    dots = change(*(percent(measures.remainder_dots(point)) for point in ends))
+    blocks = change(*(f"{point.value('iib', 'r_blocks'):.0f}" for point in ends))
     return tex.prose(
-        f"From {' to '.join(point.words() for point in ends)}, the saving goes from {saved}, "
-        f"and the share of unfinished pairs from {dots}. {passes(points)}"
+        f"On {run.main['buffer'].source()}, as the buffer goes from {sizes}, the saving {saved}, "
+        f"and the share of unfinished pairs {dots}. I/O moves in steps, since S is read once for "
+        f"each block of R; the number of those blocks {blocks}."
     )
 
 

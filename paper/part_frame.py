@@ -4,7 +4,7 @@ from collections.abc import Callable
 from statistics import median
 
 import tex
-from plain import counted, listed, percent, span
+from plain import counted, how_many, listed, percent, span
 from run import EXPERIMENTS, Record, Run, Sweep, share
 
 NOTHING = tex.missing("run of the paper's experiments", "make figures")
@@ -63,12 +63,13 @@ def setup(run: Run) -> str:
     records = [record for sweep in run.everything for record in sweep.records]
     verdicts = [record["verdict"] for record in records]
     failed = sum(record["status"] not in ("ok", "declined") for record in records)
+    differing = verdicts.count("differs")
     return (
         f"The machine was: {distinct(run, machine)}. The program was knnjoin "
         f"{distinct(run, program)}. The results hold {counted(len(records), 'run')} in "
-        f"{counted(len(run.everything), 'sweep')}, of which {failed} failed. Result hashes "
-        f"agreed with an earlier run's in {verdicts.count('agrees'):,} runs and differed in "
-        f"{verdicts.count('differs')}; {verdicts.count('first')} runs were the first of their kind."
+        f"{counted(len(run.everything), 'sweep')}, of which {how_many(failed)} failed. "
+        f"Exact results were compared {verdicts.count('agrees') + differing:,} times, and "
+        f"{how_many(differing)} of them differed."
     )
 
 
@@ -128,8 +129,8 @@ def noise(run: Run) -> str:
     if not found:
         return "The runs show no noise, or are too few to show it."
     return (
-        f"Runs of the same join differed by {percent(median(found))} in the median "
-        f"test and by {percent(found[-1])} in the noisiest. These are standard deviations."
+        f"Repeats of one measurement had a standard deviation of {percent(median(found))} in a "
+        f"typical test of a claim, and of {percent(found[-1])} in the noisiest."
     )
 
 

@@ -5,13 +5,19 @@ from pathlib import Path
 import findings_claims
 import measures
 import tex
-from findings_kernels import ratios, savings
-from plain import about, percent, sentences, span
-from run import LOOKUP, Run, share
+from findings_kernels import iiib_in_window, ratios
+from plain import percent, sentences, span
+from run import Run, share
 
 
 def verdicts_on(run: Run, name: str) -> str:
     return f"On `{name}`, {findings_claims.tally(run.real_claims[name])}."
+
+
+def times_on(run: Run, name: str) -> str:
+    points = [point for sweep in run.real[name].values() for point in sweep.points]
+    times = span(ratios(points, "iiib", "iib"))
+    return f"IIIB takes {times} times as long as IIB there." if times else ""
 
 
 def comparison(run: Run, name: str) -> str:
@@ -24,15 +30,19 @@ def comparison(run: Run, name: str) -> str:
     ]
     if not pairs:
         return ""
-    return f"Among the claims that both runs decide, this data {findings_claims.changes(pairs)}."
+    return (
+        "Among the claims that both this data and the experiments above decide, "
+        f"it {findings_claims.changes(pairs)}."
+    )
 
 
 def real(run: Run, out: Path) -> str:
     if not run.real:
         return tex.missing("run on other real spectra", "make real")
     first, *others = sorted(run.real, key=lambda name: name != "massbank")
-    text = tex.finding(sentences(verdicts_on(run, first), comparison(run, first)))
-    text += tex.prose(sentences(*(verdicts_on(run, name) for name in others))) + "\n"
+    text = tex.finding(sentences(verdicts_on(run, first), times_on(run, first)))
+    further = (verdicts_on(run, name) for name in others)
+    text += tex.prose(sentences(comparison(run, first), *further)) + "\n"
     for name, sweep in run.real[first].items():
         caption = f"The experiment on {'$k$' if name == 'k' else 'the buffer'} with real spectra."
         text += run.figure(sweep.path, f"real-{name}", out, caption)
@@ -47,16 +57,10 @@ def peptides(run: Run, out: Path) -> str:
     eligible = (
         share(point.value("iib", "eligible_pairs"), measures.all_pairs(point)) for point in points
     )
-    best_iiib = min([*ratios(points, "iiib", "iib"), *ratios(points, LOOKUP, "iib")], default=0)
-    finding = (
-        f"Within a window of precursor mass, IIIB saves {span(savings(points), percent)} of IIB's "
-        f"multiply-adds, and at its best takes {about(best_iiib)} times as long as IIB. "
-        if best_iiib
-        else ""
-    )
+    finding = sentences(iiib_in_window(run), f"`tuned` is {span(gains)} times as fast as IIB.")
     data = "Generated stand-ins" if sweep.stand_in else "Real spectra and a digested proteome"
     return (
-        tex.finding(f"{finding}`tuned` is {span(gains)} times as fast as IIB.")
+        tex.finding(finding)
         + f"{data} were joined ({sweep.size()}). "
         + tex.prose(f"The windows admit {span(eligible, percent)} of all pairs.")
         + "\n"

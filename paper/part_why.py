@@ -5,7 +5,7 @@ import math
 import tex
 from findings_kernels import savings
 from measures import remainder_dots, unindexed, unrefined, work
-from plain import counted, listed
+from plain import counted, how_many, listed, sentences
 from run import ENOUGH_PAIRS, Point, Run, Sweep, share
 
 SWEEPS = {
@@ -49,14 +49,14 @@ def threshold_finding(sweep: Sweep) -> str:
                 last[metric].value(sweep.kernels[0], f"{kind}_prune_score_e6")
                 for kind in ("min", "mean")
             )
-            parts.append(f"{tex.number(100 * share(least, mean))}\\% with {words}")
-    return f"As a share of the mean pruneScore, it ends a small join at {listed(parts)}."
+            parts.append(f"{tex.percent(share(least, mean))} of the mean pruneScore with {words}")
+    return f"At the end of a small join, the threshold is {listed(parts)}."
 
 
 def threshold(run: Run) -> str:
     if "threshold" not in run.why:
         return tex.missing("record of MinPruneScore", "make why")
-    return threshold_finding(run.why["threshold"]) + " Table~\\ref{threshold} follows it there."
+    return threshold_finding(run.why["threshold"]) + " Table~\\ref{threshold} follows its rise."
 
 
 def threshold_table(sweep: Sweep) -> str:
@@ -125,16 +125,18 @@ def leads(run: Run) -> str:
     points = [point for sweep in maps(run).values() for point in sweep.points]
     if not points:
         return text
-    wins = (
-        f"{sum(point.ratio(*form).clearly_above_one for point in points)} with {title}"
+    wins = {
+        title: sum(point.ratio(*form).clearly_above_one for point in points)
         for title, form in FORMS.items()
-    )
-    return (
-        f"{text}Some form of IIIB was clearly faster than both forms of IIB at "
-        f"{sum(map(beats_every_iib, points))} of {counted(len(points), 'small join')}, "
-        "which vary what the paper left open (Table~\\ref{map}). Against the IIB with the same "
-        f"map, IIIB won at {listed(wins)}. Its largest saving there was "
-        f"{tex.percent(max(savings(points), default=math.nan))} of the multiply-adds."
+    }
+    won = listed(f"in {count} when it used {title}" for title, count in wins.items() if count)
+    return text + sentences(
+        f"We searched for such a case in {counted(len(points), 'small join')}, which vary what "
+        "the paper left open (Table~\\ref{map}). There IIIB saves up to "
+        f"{tex.percent(max(savings(points), default=math.nan))} of the multiply-adds.",
+        f"In {how_many(sum(map(beats_every_iib, points)))} of them was a form of IIIB clearly "
+        "faster than both forms of IIB.",
+        f"IIIB beat the IIB with the same map {won}." if won else "",
     )
 
 

@@ -42,5 +42,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def how_many(count: int) -> str:
+    return f"{count:,}" if count else "none"
+
+
 def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))

@@ -104,8 +104,9 @@ says tables '0.76 to 0.92 & 0.840 & holds'
 says verdicts 'holds (0.84) & no (1.00)'
 says verdicts 'IIIB is about 16\% ahead of IIB on spectra (from holds to does not hold)'
 says verdicts "I/O time does not depend on k'' is not counted"
-says leads 'both forms of IIB at 1 of 1 small join'
-says leads 'IIIB won at 1 with the array, 0 with'
+says verdicts 'On whether IIIB is faster than IIB, 1 of 4 claims holds'
+says leads 'In 1 of them was a form of IIIB clearly faster'
+says leads 'the same map in 1 when it used the array'
 says peers 'is 0.50 to 90 times as fast as the fastest other tool. It is behind on \texttt{c}.'
 says peers 'On 2 joins of real data, \texttt{tuned} is 4.0 times'
 says peers 'worst case is 2.0 times (\texttt{names})'
@@ -128,7 +129,7 @@ generate run
 says peers 'is 6.0 times as fast as the fastest other tool. It is behind on no join'
 says tables '\texttt{zipf} & other & 1.0 & 6.0 & one pair'
 says tables '0.76 to 0.92 & 2.00 & does not hold'
-says leads 'both forms of IIB at 0 of 1 small join'
+says leads 'In none of them was a form of IIIB clearly faster'
 
 # Of 400 pairs, 100 need line 21, and IIIB takes 20 microseconds longer for each.
 set_times k iiib 1.002
@@ -140,11 +141,12 @@ set_column k multiply_adds kernel iib 4000
 set_times why/accumulator bf 30
 set_column why/sampling-uniform cpu_s axis_sample 5 1.004
 generate run
-says savings 'multiply-adds at 0 of 8 points'
+says savings 'multiply-adds in 0 of 8 settings'
 says savings 'Uniform vectors (generated, up to 40 rows) & 25\% &'
 says tables '25.0\% & $'
 says tables '& 250,000 & 20,000'
-says trends 'From buffer = 50\% to buffer = 10\%, the saving goes from 25\% to 25\%'
+says trends 'buffer goes from 50\% to 10\%, the saving stays at 25\%'
+says verdicts 'On whether IIIB is faster than IIB, none of 4 claims holds'
 says lead-over-bf 'shares 10 dimensions'
 says lead-over-bf 'a map that takes 25,000 ns'
 says lead-over-bf 'lead from 30 to 30.'
@@ -152,6 +154,7 @@ says sampling 'by 0.40\% with 5 rows (1 seed)'
 
 generate "$top/results/reference"
 ! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
+says verdicts 'Every test confirms that an index is faster than BF. Every test refutes the claim'
 for folder in "$top/results/reference" "$top/results/reference/real/massbank"; do
     "$program" claims "$folder" -o claims.md
     cmp claims.md "$folder/claims.md" || fail 'claims.md is not what the records give'
