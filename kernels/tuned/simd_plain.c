@@ -44,6 +44,11 @@ static size_t add_postings(uint16_t *accumulators, kj_postings_view lists, kj_qu
     return added;
 }
 
+/* With KJ_MIN written out in add_bytes, GCC 12 leaves a branch there and does not vectorise. */
+static inline uint8_t least_byte(uint8_t a, uint8_t b) {
+    return a < b ? a : b;
+}
+
 /* Adds up one run's impacts in the line at `bytes`, less `less` each, stopping at 255. */
 static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size_t stride,
                              const uint16_t *terms, size_t length, uint8_t less) {
@@ -51,9 +56,8 @@ static inline void add_bytes(uint8_t *restrict total, const uint8_t *bytes, size
     for (size_t i = 0; i < length; i++) {
         const uint8_t *impacts = bytes + terms[i] * stride;
         for (size_t at = 0; at < KJ_LINE; at++) {
-            uint8_t impact = (uint8_t)(KJ_MAX(impacts[at], less) - less);
-            uint8_t room = (uint8_t)~total[at];
-            total[at] = (uint8_t)(total[at] + KJ_MIN(room, impact));
+            uint8_t impact = (uint8_t)(impacts[at] - least_byte(impacts[at], less));
+            total[at] = (uint8_t)(total[at] + least_byte((uint8_t)~total[at], impact));
         }
     }
 }
