@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 import measures
 from plain import Table, about, counted, percent, sentences, span
-from run import LOOKUP, Point, Run, Sweep
+from run import LOOKUP, Point, Run, Sweep, points_of
 
 REAL_TITLES = {"massbank": "MassBank", "mixed": "Mixed peptide spectra", "openms": "OpenMS runs"}
 
@@ -25,7 +25,7 @@ class Data:
 
     @property
     def points(self) -> list[Point]:
-        return [point for sweep in self.sweeps for point in sweep.points]
+        return points_of(self.sweeps)
 
     def label(self) -> str:
         r_rows, s_rows = (max(int(p.runs[0][f"{side}_rows"]) for p in self.points) for side in "rs")
@@ -86,9 +86,11 @@ def iiib_time(run: Run) -> str:
 
 
 def iiib_in_window(run: Run) -> str:
-    points = run.peptides.points if run.peptides else []
+    if run.peptides is None:
+        return ""
+    points = run.peptides.points
     times = [*ratios(points, "iiib", "iib"), *ratios(points, LOOKUP, "iib")]
-    if run.peptides is None or not times:
+    if not times:
         return ""
     data = "stand-in spectra" if run.peptides.stand_in else "spectra"
     return (

@@ -7,7 +7,7 @@ import measures
 import tex
 from findings_kernels import iiib_in_window, ratios
 from plain import percent, sentences, span
-from run import Run, share
+from run import Run, points_of, share
 
 
 def verdicts_on(run: Run, name: str) -> str:
@@ -15,8 +15,7 @@ def verdicts_on(run: Run, name: str) -> str:
 
 
 def times_on(run: Run, name: str) -> str:
-    points = [point for sweep in run.real[name].values() for point in sweep.points]
-    times = span(ratios(points, "iiib", "iib"))
+    times = span(ratios(points_of(run.real[name].values()), "iiib", "iib"))
     return f"IIIB takes {times} times as long as IIB there." if times else ""
 
 

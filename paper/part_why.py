@@ -6,7 +6,7 @@ import tex
 from findings_kernels import savings
 from measures import remainder_dots, unindexed, unrefined, work
 from plain import counted, how_many, listed, sentences
-from run import ENOUGH_PAIRS, Point, Run, Sweep, share
+from run import ENOUGH_PAIRS, Point, Run, Sweep, points_of, share
 
 SWEEPS = {
     "accumulator": "Defaults",
@@ -122,7 +122,7 @@ def maps(run: Run) -> dict[str, Sweep]:
 def leads(run: Run) -> str:
     absent = listed(tex.code(name) for name in SWEEPS if name not in run.why)
     text = tex.missing(f"run of {absent}", "make why") if absent else ""
-    points = [point for sweep in maps(run).values() for point in sweep.points]
+    points = points_of(maps(run).values())
     if not points:
         return text
     wins = {

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import subprocess
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -121,6 +122,10 @@ class Sweep:
 
     def sampled(self, kernel: str) -> bool:
         return any(point.sampled(kernel) for point in self.points)
+
+
+def points_of(sweeps: Iterable[Sweep]) -> list[Point]:
+    return [point for sweep in sweeps for point in sweep.points]
 
 
 def sweeps_in(folder: Path) -> dict[str, Sweep]:

@@ -106,7 +106,8 @@ says verdicts 'IIIB is about 16\% ahead of IIB on spectra (from holds to does no
 says verdicts "I/O time does not depend on k'' is not counted"
 says verdicts 'On whether IIIB is faster than IIB, 1 of 4 claims holds'
 says leads 'In 1 of them was a form of IIIB clearly faster'
-says leads 'the same map in 1 when it used the array'
+says leads 'such a case in 1 small join,'
+says leads 'the same map in 1 when it used the array.'
 says peers 'is 0.50 to 90 times as fast as the fastest other tool. It is behind on \texttt{c}.'
 says peers 'On 2 joins of real data, \texttt{tuned} is 4.0 times'
 says peers 'worst case is 2.0 times (\texttt{names})'
@@ -129,6 +130,7 @@ generate run
 says peers 'is 6.0 times as fast as the fastest other tool. It is behind on no join'
 says tables '\texttt{zipf} & other & 1.0 & 6.0 & one pair'
 says tables '0.76 to 0.92 & 2.00 & does not hold'
+says leads 'such a case in 1 small join,'
 says leads 'In none of them was a form of IIIB clearly faster'
 
 # Of 400 pairs, 100 need line 21, and IIIB takes 20 microseconds longer for each.
