@@ -71,8 +71,8 @@ def change(first: str, last: str) -> str:
 
 def trends(run: Run) -> str:
     points = having(run.main.get("buffer"), measures.work)
-    if not points:
-        return tex.missing("run of IIB and IIIB on spectra", "make figures")
+    if not points or "buffer" not in points[0].settings:
+        return tex.missing("run of IIB and IIIB on spectra along the buffer size", "make figures")
     ends = (points[0], points[-1])
     sizes = " to ".join(point.settings["buffer"] for point in ends)
     saved = change(*(percent(1 - measures.work(point)) for point in ends))

@@ -154,6 +154,11 @@ says lead-over-bf 'a map that takes 25,000 ns'
 says lead-over-bf 'lead from 30 to 30.'
 says sampling 'by 0.40\% with 5 rows (1 seed)'
 
+rm -r run/buffer
+sweep buffer --set r_rows=10 --set s_rows=40 --set axes.buffer= --set repeats=1
+generate run
+says trends '\missing{'
+
 generate "$top/results/reference"
 ! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
 says verdicts 'Every test confirms that an index is faster than BF. Every test refutes the claim'
