@@ -48,6 +48,34 @@ bool kj_same_file(const char *first, const char *second) {
            a.st_ino == b.st_ino;
 }
 
+static int64_t nanoseconds(struct timespec time) {
+    return (int64_t)((uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec);
+}
+
+static kj_file_stamp stamp_of(int outcome, const struct stat *status) {
+    if (outcome != 0 || !S_ISREG(status->st_mode))
+        return (kj_file_stamp){0};
+    return (kj_file_stamp){status->st_dev, status->st_ino, (uint64_t)status->st_size,
+                           nanoseconds(status->st_mtim), nanoseconds(status->st_ctim)};
+}
+
+kj_file_stamp kj_stamp_of_path(const char *path) {
+    struct stat status;
+    return stamp_of(stat(path, &status), &status);
+}
+
+kj_file_stamp kj_stamp_of_descriptor(int descriptor) {
+    struct stat status;
+    return stamp_of(fstat(descriptor, &status), &status);
+}
+
+bool kj_check_unchanged(kj_file_stamp before, kj_file_stamp now, bool strictly, const char *label,
+                        kj_error *error) {
+    now.changed_ns = strictly ? now.changed_ns : before.changed_ns;
+    return memcmp(&before, &now, sizeof now) == 0 ||
+           kj_fail_at(error, label, 0, "the file was changed or replaced while it was being read");
+}
+
 char *kj_parent_folder(const char *path, kj_error *error) {
     const char *slash = strrchr(path, '/');
     if (!slash)

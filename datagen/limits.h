@@ -27,7 +27,16 @@ enum {
     KJ_MOST_ROWS_AN_ENTRY = 100  /* ... and this many more for each entry in the file */
 };
 
+/* The largest dimension that a reader gives. A join renumbers those above KJ_MAX_DIMENSION. */
+#define KJ_MOST_INDEX 0xFFFFFFFFu
+
 #define KJ_MIB(count) ((uint64_t)(count) << 20)
+
+/* For a matrix with this many entries. */
+static inline uint64_t kj_most_rows(uint64_t entries) {
+    uint64_t most = entries < UINT32_MAX ? KJ_FREE_ROWS + entries * KJ_MOST_ROWS_AN_ENTRY : entries;
+    return most < UINT32_MAX ? most : UINT32_MAX;
+}
 
 static inline bool kj_expands_too_far(uint64_t compressed, uint64_t decompressed) {
     return decompressed > KJ_MIB(KJ_FREE_EXPANSION_MIB) &&

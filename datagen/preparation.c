@@ -20,8 +20,13 @@ static bool set_bin_offset(kj_preparation *preparation, const char *value) {
 }
 
 static bool set_index_base(kj_preparation *preparation, const char *value) {
+    preparation->index_base_given = true;
     preparation->index_base = strcmp(value, "1") == 0;
     return preparation->index_base || strcmp(value, "0") == 0;
+}
+
+static bool set_transpose(kj_preparation *preparation, const char *value) {
+    return kj_parse_switch(value, &preparation->transpose);
 }
 
 static bool set_ms_level(kj_preparation *preparation, const char *value) {
@@ -109,6 +114,7 @@ static const setting settings[] = {
     {"bin_width", "a number from 1e-9 to 1e9", set_bin_width},
     {"bin_offset", "a share of a bin, from 0 to 1", set_bin_offset},
     {"index_base", "0 or 1", set_index_base},
+    {"transpose", "true or false", set_transpose},
     {"ms_level", "a level from 1 to 99, or all", set_ms_level},
     {"top_peaks", "a whole number (0 keeps all)", set_top_peaks},
     {"sqrt", "true or false", set_sqrt},

@@ -17,6 +17,8 @@ typedef struct {
     double bin_width;
     double bin_offset;
     uint32_t index_base;         /* 0 or 1, subtracted from svmlight indices */
+    bool index_base_given;       /* so that it is not in doubt */
+    bool transpose;              /* the dimensions become the rows; not for spectra */
     uint32_t ms_level;           /* the one level to read, KJ_DEFAULT_LEVELS or KJ_ALL_LEVELS */
     kj_tolerance drop_precursor; /* peaks this near to the precursor are dropped ... */
     double min_intensity;        /* ... and then those under this share of the highest */

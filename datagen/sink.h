@@ -15,13 +15,13 @@ typedef struct {
 
 /* What a row has beside its features. Zeros state nothing. */
 typedef struct {
-    const char *name; /* its title or scan number, in UTF-8 */
+    const char *name; /* its title or scan number, in the bytes of its file */
     kj_precursor precursor;
 } kj_row_tag;
 
 typedef struct {
-    /* Takes the next row, which is canonical as kj_row describes and has ids 0, 1, 2 and so on.
-     * Neither it nor its tag outlives the call. */
+    /* Takes the next row, which is canonical as kj_row describes, but for dimensions up to
+     * KJ_MOST_INDEX, and has ids 0, 1, 2 and so on. Neither it nor its tag outlives the call. */
     bool (*put)(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error);
     void *self;
 } kj_sink;

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "datagen/bytes/gzip.h"
 #include "datagen/bytes/tar.h"
 #include "datagen/file_list.h"
@@ -14,6 +15,7 @@
 #include "datagen/peptides/xcorr.h"
 #include "datagen/reading/levels.h"
 #include "datagen/reading/peptide_rows.h"
+#include "datagen/transpose.h"
 
 static bool read_input(kj_reader *reader, kj_input *input, int wrappings);
 static bool read_stream(kj_reader *reader, kj_stream stream, int wrappings);
@@ -89,7 +91,11 @@ static bool read_path(kj_reader *reader, const char *path) {
     if (!standard && reader->descriptor < 0)
         return kj_fail_errno(reader->error, path, "open");
     kj_file_stream file = {reader->name, standard ? STDIN_FILENO : reader->descriptor, -1};
+    kj_file_stamp before = kj_stamp_of_descriptor(file.descriptor);
     bool ok = read_stream(reader, kj_file_stream_of(&file), 0);
+    /* A change explains whatever else went wrong, so its message comes last. */
+    ok &= kj_check_unchanged(before, kj_stamp_of_descriptor(file.descriptor), false, file.name,
+                             reader->error);
     if (!standard)
         close(file.descriptor);
     return ok;
@@ -123,12 +129,35 @@ static bool read_paths(kj_reader *reader) {
     return ok;
 }
 
-static bool fail_no_rows(kj_reader *reader) {
-    const char *path = reader->source->paths[0];
-    reader->name = strcmp(path, "-") == 0 ? "standard input" : path;
+static const char *label_of(const kj_source *source) {
+    return strcmp(source->paths[0], "-") == 0 ? "standard input" : source->paths[0];
+}
+
+static bool read_rows(kj_reader *reader) {
+    if (!read_paths(reader))
+        return false;
+    if (reader->digest)
+        return kj_reader_end_proteins(reader);
+    reader->name = label_of(reader->source);
+    if (reader->summary.rows > 0)
+        return true;
     if (reader->summary.skipped_scans > 0)
         return kj_fail_other_levels(reader, reader->summary.skipped_scans);
     return kj_reader_fail(reader, "no usable rows: it holds no data files");
+}
+
+static bool read_transposed(kj_reader *reader) {
+    const kj_source *source = reader->source;
+    kj_transposer *transposer =
+        kj_transposer_open(label_of(source), source->temporary_folder, reader->sink, reader->error);
+    if (!transposer)
+        return false;
+    reader->sink = kj_transposer_sink(transposer);
+    bool ok = read_rows(reader) &&
+              kj_transposer_finish(transposer, &reader->summary.columns, &reader->terms);
+    reader->summary.rows = kj_transposer_rows(transposer);
+    kj_transposer_close(transposer);
+    return ok;
 }
 
 bool kj_source_read(const kj_source *source, kj_sink sink, kj_source_summary *summary,
@@ -136,12 +165,16 @@ bool kj_source_read(const kj_source *source, kj_sink sink, kj_source_summary *su
     kj_row_filter filter = {.preparation = source->preparation, .next = sink};
     kj_reader reader;
     kj_reader_start(&reader, source, kj_row_filter_sink(&filter), error);
+    reader.most_index = KJ_MOST_INDEX;
     bool ok = (source->path_count > 0 || kj_fail_usage(error, "no file to read")) &&
-              kj_preparation_check(&source->preparation, error) && read_paths(&reader) &&
-              (reader.digest ? kj_reader_end_proteins(&reader)
-                             : reader.summary.rows > 0 || fail_no_rows(&reader));
+              kj_preparation_check(&source->preparation, error) &&
+              (source->preparation.transpose ? read_transposed : read_rows)(&reader);
     if (summary)
         *summary = reader.summary;
+    if (ok && source->terms) {
+        *source->terms = reader.terms;
+        reader.terms = (kj_terms){0};
+    }
     kj_digest_close(reader.digest);
     kj_xcorr_close(reader.xcorr);
     kj_reader_release(&reader);

@@ -5,6 +5,7 @@
 #include "datagen/peptides/peptidoform.h"
 #include "datagen/preparation.h"
 #include "datagen/spectrum.h"
+#include "datagen/terms.h"
 
 /* Is told of each file before its rows. An archive's member is named ARCHIVE/MEMBER. */
 typedef struct {
@@ -19,7 +20,8 @@ typedef struct {
     kj_preparation preparation;
     const char *temporary_folder; /* for entries that must be sorted; NULL for the system's */
     kj_file_observer observer;
-    bool listed; /* the paths came from kj_file_list, so each is treated as a folder's member */
+    kj_terms *terms; /* may be NULL; after a success it holds the data set's, to be released */
+    bool listed;     /* the paths came from kj_file_list, so each is treated as a folder's member */
     size_t sorting_bytes; /* for peptides; 0 suits the machine */
     /* With the `put` of one of these, it gets what is read, and no rows are made. Files of another
      * kind are then refused. */

@@ -23,6 +23,7 @@ struct kj_writer {
     const layout *layout;
     const char *path;
     FILE *out;
+    uint64_t base;
     uint64_t rows, columns, entries; /* so far */
     kj_scratch parts[PARTS];         /* copied after the header, in this order */
     char *bytes;                     /* room for one row as it is written */
@@ -82,6 +83,11 @@ static bool put_csr(kj_writer *writer, const kj_row *row, kj_error *error) {
 }
 
 static bool finish_csr(kj_writer *writer, kj_error *error) {
+    if (writer->columns > INT32_MAX + UINT64_C(1))
+        return kj_fail_at(error, writer->path, 0,
+                          "a .csr file has indices of 31 bits, too few for %" PRIu64
+                          " columns; write .kjp, .npz, .mtx or .svm",
+                          writer->columns);
     const uint64_t words[] = {writer->rows, writer->columns, writer->entries, 0};
     char header[sizeof words];
     for (size_t i = 0; i < KJ_COUNT_OF(words); i++)
@@ -123,7 +129,7 @@ static bool put_svmlight(kj_writer *writer, const kj_row *row, kj_error *error) 
     *out++ = '0';
     for (uint32_t i = 0; i < row->nnz; i++) {
         *out++ = ' ';
-        out += kj_whole_write(row->dims[i], out);
+        out += kj_whole_write(row->dims[i] + writer->base, out);
         *out++ = ':';
         out += kj_float_write(row->weights[i], out);
     }
@@ -177,6 +183,10 @@ static bool put_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_err
 
 kj_sink kj_writer_sink(kj_writer *writer) {
     return (kj_sink){put_row, writer};
+}
+
+void kj_writer_set_base(kj_writer *writer, uint32_t base) {
+    writer->base = base;
 }
 
 bool kj_writer_finish(kj_writer *writer, uint64_t columns, kj_error *error) {

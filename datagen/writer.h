@@ -19,6 +19,9 @@ kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_fol
                           kj_error *error);
 kj_sink kj_writer_sink(kj_writer *writer);
 
+/* For .svm, before the first row: whether indices count from 0, as they do at first, or from 1. */
+void kj_writer_set_base(kj_writer *writer, uint32_t base);
+
 /* Completes and flushes the output. It declares `columns` columns, or more if the rows need it. */
 bool kj_writer_finish(kj_writer *writer, uint64_t columns, kj_error *error);
 

@@ -9,6 +9,8 @@ static bool check_kind(kj_reader *reader, const kj_file_format *format) {
         return kj_reader_fail(reader, "expected spectra, found %s", format->name);
     if (source->peptides.put && !format->proteins)
         return kj_reader_fail(reader, "expected proteins in FASTA, found %s", format->name);
+    if (source->preparation.transpose && (format->spectra || format->proteins))
+        return kj_reader_fail(reader, "--transpose is for matrices, and this is %s", format->name);
     return reader->summary.files == 0 || reader->summary.peptides == format->proteins ||
            kj_reader_fail(reader, "proteins and other inputs cannot make one data set");
 }
@@ -19,7 +21,8 @@ static bool run_reader(kj_reader *reader, const kj_file_format *format, kj_input
     const kj_file_observer *observer = &reader->source->observer;
     if (!check_kind(reader, format))
         return false;
-    if (observer->entering && !observer->entering(observer->self, reader->name, reader->error))
+    if (observer->entering && !reader->source->preparation.transpose &&
+        !observer->entering(observer->self, reader->name, reader->error))
         return false;
     reader->input = input;
     reader->first_row = summary->rows;

@@ -9,6 +9,7 @@
 
 void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, kj_error *error) {
     *reader = (kj_reader){.source = source, .sink = sink, .error = error, .descriptor = -1};
+    reader->most_index = KJ_MAX_DIMENSION;
     reader->binning =
         kj_binning_make(source->preparation.bin_width, source->preparation.bin_offset);
     reader->keeps_peaks = source->spectra.put || kj_preparation_needs_peaks(&source->preparation);
@@ -17,6 +18,7 @@ void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, k
 void kj_reader_release(kj_reader *reader) {
     kj_entries_release(&reader->entries);
     kj_row_room_release(&reader->room);
+    kj_dictionary_release(&reader->terms.names);
     free(reader->peaks);
     free(reader->peptide_name);
 }
@@ -31,9 +33,9 @@ static bool check_weight(kj_reader *reader, const char *what, double weight) {
 }
 
 bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight) {
-    if (dimension > KJ_MAX_DIMENSION)
+    if (dimension > reader->most_index)
         return kj_reader_fail(reader, "dimension %" PRIu64 " is over the limit of %u", dimension,
-                              KJ_MAX_DIMENSION);
+                              reader->most_index);
     return check_weight(reader, "weight", weight);
 }
 
@@ -190,14 +192,13 @@ void kj_reader_skip_scan(kj_reader *reader) {
 }
 
 bool kj_reader_declare(kj_reader *reader, uint64_t rows, uint64_t columns, uint64_t entries) {
-    uint64_t most = KJ_FREE_ROWS + KJ_MIN(entries, KJ_NO_ROW) * KJ_MOST_ROWS_AN_ENTRY;
-    most = KJ_MIN(most, KJ_NO_ROW);
+    uint64_t most = kj_most_rows(entries);
     if (rows > most)
         return kj_reader_fail(reader,
                               "the header claims %" PRIu64 " rows, over the limit of %" PRIu64
                               " for a matrix of %" PRIu64 " entries",
                               rows, most, entries);
-    columns = KJ_MIN(columns, KJ_MAX_DIMENSION + UINT64_C(1));
+    columns = KJ_MIN(columns, KJ_MOST_INDEX + UINT64_C(1));
     reader->summary.columns = KJ_MAX(reader->summary.columns, columns);
     return true;
 }

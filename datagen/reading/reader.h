@@ -17,7 +17,9 @@ typedef struct {
     kj_sink sink;
     kj_error *error;
     kj_source_summary summary;
+    kj_terms terms;
     kj_binning binning;
+    uint32_t most_index; /* KJ_MAX_DIMENSION at the start, for rows that go straight to a kernel */
 
     /* The file being read. */
     const char *name;

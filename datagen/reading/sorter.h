@@ -6,11 +6,19 @@
 #include "datagen/reading/reader.h"
 #include "datagen/sorting/runs.h"
 
+/* May set the title of each row, when the reader holds its entries. */
+typedef struct {
+    bool (*name)(void *self, kj_reader *reader, uint64_t row); /* may be NULL */
+    void *self;
+} kj_row_namer;
+
 typedef struct {
     kj_reader *reader;
     size_t run_length;  /* entries sorted in memory at a time */
     kj_entries pending; /* not yet in a run */
     kj_sorted_runs runs;
+    kj_row_namer namer;
+    bool ordered; /* the caller knows that rows never fall, so nothing need wait */
 } kj_sorter;
 
 kj_sorter kj_sorter_make(kj_reader *reader);

@@ -26,7 +26,7 @@ static bool check_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_e
             kj_peptidoform_from_name(tag->name, &form));
     require(isfinite(tag->precursor.key) && tag->precursor.key >= 0);
     for (uint32_t i = 0; i < row->nnz; i++) {
-        require(row->dims[i] <= KJ_MAX_DIMENSION && (i == 0 || row->dims[i - 1] < row->dims[i]));
+        require(i == 0 || row->dims[i - 1] < row->dims[i]);
         require(isfinite(row->weights[i]) && row->weights[i] != 0);
     }
     return *rows < ENOUGH_ROWS || kj_fail(error, "enough rows");
