@@ -14,6 +14,7 @@
 
 #include "base/clocks.h"
 #include "base/memory.h"
+#include "base/resources.h"
 
 enum { READ_STEP = 1 << 14, LONGEST_POLL_MS = 200, CANNOT_START = 127 };
 
@@ -155,6 +156,9 @@ static int become_program(void *context, int reply) {
     start_failure failure = {.bad_folder = program->folder && chdir(program->folder) != 0};
     if (!failure.bad_folder) {
         signal(SIGPIPE, SIG_DFL);
+        cpu_set_t cores; /* it would inherit the one place that OpenMP may have bound us to */
+        if (kj_usable_cores(&cores))
+            (void)sched_setaffinity(0, sizeof cores, &cores);
         int input = program->input ? program->input : open("/dev/null", O_RDONLY);
         if (input >= 0 && dup2(input, STDIN_FILENO) >= 0 && dup2(reply, STDOUT_FILENO) >= 0 &&
             dup2(program->messages ? program->messages : reply, STDERR_FILENO) >= 0)

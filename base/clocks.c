@@ -20,7 +20,10 @@ double kj_wall_seconds(void) {
     return seconds_of(CLOCK_MONOTONIC);
 }
 
+/* While a limit or a timer watches the process's clock, as under `ulimit -t`, Linux adds a thread's
+ * time to it only at a tick of the scheduler, or when that thread's own clock is read. */
 double kj_cpu_seconds(void) {
+    seconds_of(CLOCK_THREAD_CPUTIME_ID);
     return seconds_of(CLOCK_PROCESS_CPUTIME_ID);
 }
 

@@ -7,7 +7,10 @@
 #include <time.h>
 
 double kj_wall_seconds(void);
-double kj_cpu_seconds(void); /* of all the process's threads */
+
+/* Of all the process's threads. The caller's share is exact; that of a thread which is running
+ * elsewhere lags by up to a tick, unless its own clock was just read. */
+double kj_cpu_seconds(void);
 
 /* Fails, and leaves `seconds` alone, for the clock of a thread that has ended. */
 bool kj_clock_read(clockid_t clock, double *seconds);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <limits.h>
+#include <omp.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -131,6 +132,32 @@ uint64_t kj_memory_limit(void) {
 
 uint64_t kj_core_quota_under(const char *root) {
     return control_group_limit(root, "cpu", cores_of_group);
+}
+
+static cpu_set_t own_cores; /* empty while unknown */
+static bool is_pinned;
+
+void kj_note_starting_cores(void) {
+    (void)sched_getaffinity(0, sizeof own_cores, &own_cores);
+}
+
+bool kj_usable_cores(cpu_set_t *cores) {
+    *cores = own_cores;
+    return (CPU_COUNT(cores) > 0 && omp_get_proc_bind() != omp_proc_bind_false) ||
+           sched_getaffinity(0, sizeof *cores, cores) == 0;
+}
+
+bool kj_pin_to_cores(const cpu_set_t *cores) {
+    if (sched_setaffinity(0, sizeof *cores, cores) != 0)
+        return false;
+    own_cores = *cores;
+    is_pinned = true;
+    return true;
+}
+
+void kj_follow_pin(void) {
+    if (is_pinned)
+        (void)sched_setaffinity(0, sizeof own_cores, &own_cores);
 }
 
 /* The limit bounds the numbers of descriptors, so this looks for enough unused numbers. */

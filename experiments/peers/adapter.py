@@ -33,8 +33,9 @@ Matrix = Any
 
 def now() -> Array:
     """Wall seconds, and processor seconds with those of finished children."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    cpu = time.process_time() + children.ru_utime + children.ru_stime
+    # Under `ulimit -t`, time.process_time() moves only at the scheduler's ticks.
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    cpu = sum(usage.ru_utime + usage.ru_stime for usage in usages)
     return np.array([time.perf_counter(), cpu])
 
 

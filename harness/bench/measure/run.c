@@ -6,6 +6,7 @@
 #include "base/clocks.h"
 #include "base/io.h"
 #include "base/memory.h"
+#include "base/resources.h"
 #include "harness/bench/measure/answers.h"
 #include "harness/bench/measure/outside_tool.h"
 
@@ -25,7 +26,7 @@ static kj_run_status status_of(const kj_error *cause) {
 
 static kj_run_status join_here(measured_run *run, kj_record *record, kj_error *cause) {
     const kj_run_request *request = run->request;
-    if (request->processors && sched_setaffinity(0, sizeof(cpu_set_t), request->processors) != 0) {
+    if (request->processors && !kj_pin_to_cores(request->processors)) {
         kj_error_from_errno(cause, NULL, "pin the run to its processors");
         return KJ_RUN_FAILED;
     }

@@ -52,6 +52,13 @@ kj_agreement *kj_folder_agreements(const kj_folder *folder, kj_error *error) {
     return agreements;
 }
 
+size_t kj_count_equal(const json_t *array, const json_t *value) {
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(array); i++)
+        count += json_equal(json_array_get(array, i), value) != 0;
+    return count;
+}
+
 static bool differ(const json_t *a, const json_t *b, const char *group, const char *key) {
     a = json_object_get(a, group);
     b = json_object_get(b, group);
@@ -67,11 +74,12 @@ unsigned kj_provenance_differences(const json_t *a, const json_t *b) {
         const char *group, *key;
         kj_difference difference;
     } parts[] = {
-        {"spec", NULL, KJ_DIFFERENT_SPEC},         {"axes", NULL, KJ_DIFFERENT_SPEC},
-        {"kernels", NULL, KJ_DIFFERENT_SPEC},      {"inputs", NULL, KJ_DIFFERENT_INPUTS},
-        {"program", "hash", KJ_DIFFERENT_PROGRAM}, {"plugins", NULL, KJ_DIFFERENT_PLUGINS},
-        {"machine", "cpu", KJ_DIFFERENT_MACHINE},  {"machine", "cores", KJ_DIFFERENT_MACHINE},
-        {"machine", "isa", KJ_DIFFERENT_MACHINE},  {"shard", NULL, KJ_DIFFERENT_SHARD},
+        {"spec", NULL, KJ_DIFFERENT_SPEC},          {"axes", NULL, KJ_DIFFERENT_SPEC},
+        {"kernels", NULL, KJ_DIFFERENT_SPEC},       {"inputs", NULL, KJ_DIFFERENT_INPUTS},
+        {"program", "hash", KJ_DIFFERENT_PROGRAM},  {"plugins", NULL, KJ_DIFFERENT_PLUGINS},
+        {"machine", "cpu", KJ_DIFFERENT_MACHINE},   {"machine", "cores", KJ_DIFFERENT_MACHINE},
+        {"machine", "isa", KJ_DIFFERENT_MACHINE},   {"shard", NULL, KJ_DIFFERENT_SHARD},
+        {"machine", "openmp", KJ_DIFFERENT_OPENMP},
     };
     unsigned differences = 0;
     for (size_t i = 0; i < KJ_COUNT_OF(parts); i++)
@@ -81,8 +89,8 @@ unsigned kj_provenance_differences(const json_t *a, const json_t *b) {
 }
 
 const char *kj_differences_text(unsigned differences, char *text, size_t size) {
-    static const char *const names[] = {"spec",     "inputs",  "program",
-                                        "plug-ins", "machine", "shard"};
+    static const char *const names[] = {"spec",    "inputs", "program",         "plug-ins",
+                                        "machine", "shard",  "OpenMP variables"};
     text[0] = '\0';
     for (size_t i = 0; i < KJ_COUNT_OF(names); i++) {
         size_t used = strlen(text);

@@ -30,7 +30,10 @@ typedef enum {
     KJ_DIFFERENT_PLUGINS = 8,
     KJ_DIFFERENT_MACHINE = 16, /* processor, cores or instruction set */
     KJ_DIFFERENT_SHARD = 32,
+    KJ_DIFFERENT_OPENMP = 64, /* its environment variables */
 } kj_difference;
+
+size_t kj_count_equal(const json_t *array, const json_t *value);
 
 /* The kj_difference bits in which two provenances differ. */
 unsigned kj_provenance_differences(const json_t *a, const json_t *b);

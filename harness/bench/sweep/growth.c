@@ -22,13 +22,6 @@ KJ_PRINTF(3) static void object(survey *seen, kj_difference kind, const char *fo
     seen->growth.obstacles |= kind;
 }
 
-static size_t count_equal(const json_t *array, const json_t *value) {
-    size_t count = 0;
-    for (size_t i = 0; i < json_array_size(array); i++)
-        count += json_equal(json_array_get(array, i), value) != 0;
-    return count;
-}
-
 static bool concerns_old_dataset(const kj_folder *old, const char *key) {
     const kj_folder_axis *axis = kj_folder_axis_named(old, KJ_DATASET_AXIS);
     const char *name = kj_after_prefix(key, KJ_DATASET_GROUP);
@@ -75,24 +68,49 @@ static void compare_keys(survey *seen) {
         }
 }
 
-static void compare_axis(survey *seen, const char *name, const json_t *before, const json_t *now) {
-    for (size_t i = 0; i < json_array_size(before); i++)
-        if (count_equal(now, json_array_get(before, i)) == 0)
-            object(seen, KJ_DIFFERENT_SPEC, "the axis %s has lost the value %s", name,
-                   json_string_value(json_array_get(before, i)));
+static const json_t *axis_values(const json_t *provenance, size_t axis) {
+    return json_object_get(json_array_get(json_object_get(provenance, "axes"), axis), "values");
+}
+
+static const json_t *path_hash(const json_t *provenance, const char *axis, const char *value) {
+    return json_object_get(json_object_get(json_object_get(provenance, "path_hashes"), axis),
+                           value);
+}
+
+/* Files of one name are labelled by their order, so another order would give the old runs of one
+ * to the other. Without a namesake, a file may move: its content is compared. */
+static void compare_namesakes(survey *seen, const kj_folder_axis *axis, const json_t *now) {
+    for (size_t i = 0; i < axis->value_count; i++) {
+        const char *value = axis->values[i];
+        const json_t *before = path_hash(seen->old->provenance, axis->name, value);
+        const json_t *after = path_hash(seen->wanted, axis->name, value);
+        if (before == after || json_equal(before, after))
+            continue;
+        bool has_namesake = strstr(value, " #") != NULL;
+        for (size_t at = 0; at < json_array_size(now); at++) {
+            const char *rest = kj_after_prefix(json_string_value(json_array_get(now, at)), value);
+            has_namesake |= rest && kj_after_prefix(rest, " #");
+        }
+        if (has_namesake)
+            object(seen, KJ_DIFFERENT_SPEC,
+                   "%s on the axis %s is now another path; list new files of that name last", value,
+                   axis->name);
+    }
+}
+
+static void compare_axis(survey *seen, size_t index) {
+    const kj_folder_axis *axis = &seen->old->axes[index];
+    const json_t *before = axis_values(seen->old->provenance, index);
+    const json_t *now = axis_values(seen->wanted, index);
+    for (size_t i = 0; i < axis->value_count; i++)
+        if (kj_count_equal(now, json_array_get(before, i)) == 0)
+            object(seen, KJ_DIFFERENT_SPEC, "the axis %s has lost the value %s", axis->name,
+                   axis->values[i]);
+    compare_namesakes(seen, axis, now);
     seen->growth.grows |= !json_equal(before, now);
 }
 
-/* The points of a grown sweep are known by their values, and a path's is only its last part. */
-static void require_distinct_values(survey *seen, const char *name, const json_t *values) {
-    for (size_t i = 0; i < json_array_size(values); i++)
-        if (count_equal(values, json_array_get(values, i)) > 1)
-            object(seen, KJ_DIFFERENT_SPEC, "the axis %s has two values named %s", name,
-                   json_string_value(json_array_get(values, i)));
-}
-
 static void compare_axes(survey *seen) {
-    const json_t *before = json_object_get(seen->old->provenance, "axes");
     const kj_sweep_plan *plan = seen->plan;
     for (size_t i = 0; i < KJ_MAX(seen->old->axis_count, plan->axis_count); i++) {
         const char *old_name = i < seen->old->axis_count ? seen->old->axes[i].name : NULL;
@@ -103,9 +121,7 @@ static void compare_axes(survey *seen) {
             object(seen, KJ_DIFFERENT_SPEC, "the axis %s is gone, or has moved",
                    old_name ? old_name : name);
         else
-            compare_axis(seen, name, json_object_get(json_array_get(before, i), "values"),
-                         json_object_get(json_array_get(json_object_get(seen->wanted, "axes"), i),
-                                         "values"));
+            compare_axis(seen, i);
     }
 }
 
@@ -126,7 +142,7 @@ static void compare_inputs(survey *seen, const char *list) {
     for (size_t i = 0; i < json_array_size(before); i++) {
         const json_t *input = json_array_get(before, i);
         const char *name = json_string_value(json_object_get(input, "name"));
-        if (!json_equal(input, json_array_get(now, i)) && count_equal(now, input) == 0)
+        if (!json_equal(input, json_array_get(now, i)) && kj_count_equal(now, input) == 0)
             object(seen, KJ_DIFFERENT_INPUTS, "%s has changed", name ? name : "a set of rows");
     }
 }
@@ -140,9 +156,15 @@ static void compare_kernels(survey *seen) {
         const json_t *facts = json_object_get(now, label);
         if (facts && (!before || json_equal(json_object_get(before, label), facts)))
             continue;
+        bool same_file = json_equal(json_object_get(json_object_get(before, label), "hash"),
+                                    json_object_get(facts, "hash"));
         if (!growth->outdated)
             snprintf(growth->cause, sizeof growth->cause,
-                     facts ? "the file of %s has changed" : "the key kernels has lost %s", label);
+                     !facts ? "the key kernels has lost %s"
+                     : same_file || !json_object_get(facts, "hash")
+                         ? "a path in the settings of %s has changed"
+                         : "the file of %s has changed",
+                     label);
         growth->outdated |= UINT64_C(1) << i;
         growth->outdated_by |= facts ? KJ_DIFFERENT_PLUGINS : KJ_DIFFERENT_SPEC;
     }
@@ -160,14 +182,11 @@ kj_growth kj_growth_of(const kj_folder *old, json_t *wanted, const kj_sweep_plan
         compare_inputs(&seen, "inputs");
         compare_inputs(&seen, "sets");
     }
-    const json_t *axes = json_object_get(wanted, "axes");
-    for (size_t i = 0; seen.growth.grows && i < plan->axis_count; i++)
-        require_distinct_values(&seen, plan->axes[i].name,
-                                json_object_get(json_array_get(axes, i), "values"));
     if (seen.growth.grows &&
         (kj_folder_shard(old).count > 0 || json_object_get(old->provenance, "shards")))
         object(&seen, KJ_DIFFERENT_SPEC, "%s", "a sweep that ran in shards cannot grow");
-    seen.growth.obstacles |= kj_provenance_differences(old->provenance, wanted) &
-                             (KJ_DIFFERENT_PROGRAM | KJ_DIFFERENT_MACHINE | KJ_DIFFERENT_SHARD);
+    seen.growth.obstacles |=
+        kj_provenance_differences(old->provenance, wanted) &
+        (KJ_DIFFERENT_PROGRAM | KJ_DIFFERENT_MACHINE | KJ_DIFFERENT_SHARD | KJ_DIFFERENT_OPENMP);
     return seen.growth;
 }

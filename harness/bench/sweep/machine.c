@@ -8,6 +8,7 @@
 #include "base/hash.h"
 #include "base/proc.h"
 #include "build_facts.h"
+#include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/public_text.h"
 #include "kernels/host/host.h"
 
@@ -17,7 +18,7 @@
 #define COMPILER "gcc " __VERSION__
 #endif
 
-enum { TEXT_SIZE = 256, CPU_INFO_SIZE = 4096 };
+enum { TEXT_SIZE = 256, CPU_INFO_SIZE = 4096, VARIABLE_SIZE = 4096 };
 
 bool kj_hash_program(uint64_t *hash, kj_error *error) {
     return kj_hash_file("/proc/self/exe", hash, error);
@@ -51,6 +52,25 @@ static bool name_processor(const char *architecture, char name[TEXT_SIZE], kj_er
     return true;
 }
 
+/* The variables that decide how many threads OpenMP starts, where they run and how they wait. */
+static bool add_openmp_variables(json_t *machine) {
+    json_t *variables = json_object();
+    bool ok = variables != NULL;
+    for (char **entry = environ; ok && *entry; entry++) {
+        if (!kj_after_prefix(*entry, "OMP_") && !kj_after_prefix(*entry, "GOMP_") &&
+            !kj_after_prefix(*entry, "KMP_"))
+            continue;
+        char text[VARIABLE_SIZE];
+        char *value = kj_public_text(*entry, text, sizeof text);
+        const char *name = strsep(&value, "=");
+        ok = !value || json_object_set_new(variables, name, json_string(value)) == 0;
+    }
+    ok = ok &&
+         (json_object_size(variables) == 0 || json_object_set(machine, "openmp", variables) == 0);
+    json_decref(variables);
+    return ok;
+}
+
 json_t *kj_describe_machine(kj_error *error) {
     kj_isa isa = KJ_ISA_SCALAR;
     struct utsname system;
@@ -68,7 +88,9 @@ json_t *kj_describe_machine(kj_error *error) {
                                 (json_int_t)sysconf(_SC_NPROCESSORS_ONLN), "memory_bytes",
                                 (json_int_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE), "isa",
                                 kj_isa_name(isa), "system", release);
-    if (!machine)
-        kj_fail_memory(error);
-    return machine;
+    if (machine && add_openmp_variables(machine))
+        return machine;
+    json_decref(machine);
+    kj_fail_memory(error);
+    return NULL;
 }

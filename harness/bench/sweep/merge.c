@@ -59,15 +59,17 @@ static bool check_alike(const shard *first, const shard *other, const kj_observe
                         kj_error *error) {
     unsigned differences =
         kj_provenance_differences(first->folder.provenance, other->folder.provenance);
-    unsigned refused = differences & ~(unsigned)(KJ_DIFFERENT_SHARD | KJ_DIFFERENT_MACHINE);
+    unsigned of_machines = differences & (KJ_DIFFERENT_MACHINE | KJ_DIFFERENT_OPENMP);
+    unsigned refused = differences & ~(KJ_DIFFERENT_SHARD | of_machines);
     char text[TEXT_SIZE];
     if (refused)
         return kj_fail_at(error, other->path, 0, "not of one sweep with %s; they differ in: %s",
                           first->path, kj_differences_text(refused, text, sizeof text));
-    if (differences & KJ_DIFFERENT_MACHINE)
-        kj_observer_note(observer,
-                         "%s and %s ran on different machines: compare kernels within a point only",
-                         first->path, other->path);
+    if (of_machines)
+        kj_observer_note(observer, "%s and %s ran %s: compare kernels within a point only",
+                         first->path, other->path,
+                         of_machines & KJ_DIFFERENT_MACHINE ? "on different machines"
+                                                            : "with different OpenMP variables");
     const kj_csv *ours = &first->folder.csv;
     const kj_csv *theirs = &other->folder.csv;
     bool same = ours->column_count == theirs->column_count;

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/quantity.h"
+#include "base/resources.h"
 #include "harness/bench/measure/events.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/point.h"
@@ -72,7 +73,7 @@ static bool read_pinning(kj_sweep_plan *plan, kj_error *error) {
     const kj_spec_entry *entry = find_unless_none(plan->spec, "pin");
     if (!entry)
         return true;
-    if (sched_getaffinity(0, sizeof plan->processors, &plan->processors) != 0)
+    if (!kj_usable_cores(&plan->processors))
         return kj_fail_errno(error, NULL, "list the processors");
     plan->pinning = strcasecmp(entry->value, "auto") == 0 ? KJ_PIN_AUTO : KJ_PIN_LISTED;
     if (plan->pinning == KJ_PIN_AUTO)

@@ -245,6 +245,8 @@ kj_join_settings kj_point_settings(const kj_sweep_plan *plan, const kj_point *po
     kj_join_settings settings = point->join;
     settings.kernel = point->kernels[kernel];
     memcpy(settings.kernel_text, plan->kernels[kernel].label, sizeof settings.kernel_text);
+    if (settings.threads == 0 && plan->pinning == KJ_PIN_LISTED)
+        settings.threads = KJ_MIN(kj_join_threads(&settings), CPU_COUNT(&plan->processors));
     if (point->sample_pairs > 0) {
         double rows = ceil(point->sample_pairs / (double)KJ_MAX(s_rows, 1));
         settings.sample_rows = (uint64_t)fmin(rows, UINT32_MAX);

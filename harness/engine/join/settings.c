@@ -18,11 +18,19 @@ kj_join_settings kj_join_defaults(void) {
                               .sample_seed = 1};
 }
 
+/* OpenMP's own count takes in the cores that its places leave out. */
+static int threads_with_a_core(void) {
+    int in_places = 0;
+    for (int i = 0; omp_get_proc_bind() != omp_proc_bind_false && i < omp_get_num_places(); i++)
+        in_places += omp_get_place_num_procs(i);
+    return in_places > 0 ? KJ_MIN(in_places, omp_get_max_threads()) : omp_get_max_threads();
+}
+
 int kj_join_threads(const kj_join_settings *settings) {
     int threads = settings->threads;
     if (threads <= 0) {
         uint64_t quota = kj_core_quota_under("");
-        threads = (int)KJ_MIN((uint64_t)omp_get_max_threads(), quota);
+        threads = (int)KJ_MIN((uint64_t)threads_with_a_core(), quota);
     }
     return KJ_MIN(KJ_MIN(threads, KJ_MAX_THREADS), omp_get_thread_limit());
 }

@@ -5,11 +5,17 @@
 
 #include "base/clocks.h"
 #include "base/memory.h"
+#include "base/resources.h"
 
 /* Linux's number for the clock of a thread, which libc gives only for a pthread_t. */
 static clockid_t clock_of(pid_t thread) {
     enum { ID_FACTOR = 8, SCHEDULER_CLOCK_OF_THREAD = 6 };
     return ~thread * ID_FACTOR + SCHEDULER_CLOCK_OF_THREAD;
+}
+
+static void enlist(kj_team_member *member) {
+    member->id = gettid();
+    kj_follow_pin();
 }
 
 bool kj_team_gather(kj_team *team, int wanted, kj_error *error) {
@@ -20,10 +26,10 @@ bool kj_team_gather(kj_team *team, int wanted, kj_error *error) {
     if (team->was_dynamic)
         omp_set_dynamic(false);
     if (wanted == 1) {
-        members[0].id = gettid();
+        enlist(&members[0]);
     } else {
 #pragma omp parallel num_threads(wanted)
-        members[omp_get_thread_num()].id = gettid();
+        enlist(&members[omp_get_thread_num()]);
     }
     while (team->size < wanted && members[team->size].id != 0)
         team->size++;

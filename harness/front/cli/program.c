@@ -8,12 +8,17 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/resources.h"
 #include "harness/front/cli/help.h"
 #include "harness/front/cli/parse.h"
 #include "harness/front/cli/suggest.h"
 
 /* What a shell shows for a process that SIGPIPE ended, for when the caller has that ignored. */
 enum { EXIT_CLOSED_PIPE = 128 + SIGPIPE };
+
+/* What this section lists runs before any library starts up, and so before OpenMP. */
+__attribute__((section(".preinit_array"),
+               used)) static void (*const at_start)(void) = kj_note_starting_cores;
 
 void kj_note(const char *format, ...) {
     va_list arguments;

@@ -4,8 +4,8 @@
 #include <sched.h>
 #include <time.h>
 
-enum { KEEP_TEAM, LARGER_TEAM, SMALLER_TEAM, OWN_THREAD, NAP, HOP, INDEX_UNSEEN };
-enum { ROUNDS = 5000000, TIMES = 20, INDEX_BYTES = 4096 };
+enum { KEEP_TEAM, LARGER_TEAM, SMALLER_TEAM, OWN_THREAD, NAP, HOP, INDEX_UNSEEN, BRIEF };
+enum { ROUNDS = 5000000, TIMES = 20, INDEX_BYTES = 4096, BRIEF_NS = 300000, CLOSE_NS = 5000 };
 
 #ifdef ALLOCATOR
 /* Imported and never called. Weak, since C++'s library is not loaded. */
@@ -20,10 +20,35 @@ static void *work(void *unused) {
 }
 
 static void work_in_team(kj_context *context, int threads) {
-    uint64_t ran = 0;
-#pragma omp parallel num_threads(threads) reduction(+ : ran)
-    ran += work(NULL) == NULL;
+    uint64_t ran = 0, cores = 0;
+#pragma omp parallel num_threads(threads) reduction(+ : ran, cores)
+    {
+        cpu_set_t allowed;
+        if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+            cores += (uint64_t)CPU_COUNT(&allowed);
+        ran += work(NULL) == NULL;
+    }
     context->work.counters[0] = ran;
+    context->work.counters[2] = cores;
+}
+
+static uint64_t wall_nanoseconds(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+/* Works for far less than a tick of the scheduler, and counts only the time between readings of the
+ * clock that follow one another closely, when the thread was surely running. */
+static void work_briefly(kj_context *context) {
+    uint64_t spent = 0;
+#pragma omp parallel num_threads(context->threads) reduction(+ : spent)
+    for (uint64_t before = wall_nanoseconds(); spent < BRIEF_NS;) {
+        uint64_t now = wall_nanoseconds();
+        spent += now - before < CLOSE_NS ? now - before : 1;
+        before = now;
+    }
+    context->work.counters[3] = spent;
 }
 
 static bool work_in_own_thread(void) {
@@ -62,6 +87,9 @@ static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
     case NAP:
         nap(context->threads);
         return true;
+    case BRIEF:
+        work_briefly(context);
+        return true;
     case HOP:
         return hop_between_cores(context);
     case INDEX_UNSEEN:
@@ -78,10 +106,13 @@ const kj_kernel KJ_KERNEL = {
     .name = "wayward",
     .summary = "does what its parameter says",
     .threaded = true,
-    .parameters = {{.name = "deed",
-                    .help = "what to do",
-                    .initial = "keep_team",
-                    .choices =
-                        "keep_team|larger_team|smaller_team|own_thread|nap|hop|index_unseen"}},
-    .counters = {{"ran", "threads in the last team"}, {"hops", "moves to another core"}},
+    .parameters =
+        {{.name = "deed",
+          .help = "what to do",
+          .initial = "keep_team",
+          .choices = "keep_team|larger_team|smaller_team|own_thread|nap|hop|index_unseen|brief"}},
+    .counters = {{"ran", "threads in the last team"},
+                 {"hops", "moves to another core"},
+                 {"cores", "that its threads may use, summed"},
+                 {"worked_ns", "of all threads"}},
     .join = join};
