@@ -19,5 +19,7 @@ of(line, value) = column(1) == line ? value : NaN
 sure(line) = column(6) + column(7) == 0 ? of(line, column(3)) : NaN
 unsure(line) = column(6) + column(7) > 0 ? of(line, column(3)) : NaN
 repeated(line) = column(7) == 0 ? of(line, column(3)) : NaN
+# A row that is not sampled gets an empty label: gnuplot 5.4 crashes if a plot's only label is undefined.
+sampled(first) = column(1) >= first && column(6) == 1 && valid(2) && valid(3)
 mark_unity = 'set arrow from graph 0, first 1 to graph 1, first 1 nohead back linecolor rgb faint'
 set grid ytics back linetype 1 linewidth 0.6 linecolor rgb rule

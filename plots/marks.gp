@@ -7,5 +7,5 @@
         pointtype outline(style(i)) pointsize mark_size(style(i)) linecolor rgb colour(style(i)), \
     for [i = first:last] data index panel - 1 using 2:(sure(i)) with points \
         pointtype shape(style(i)) pointsize mark_size(style(i)) linecolor rgb colour(style(i)), \
-    data index panel - 1 using 2:($1 >= first && $6 == 1 ? $3 : NaN):("~") with labels offset 0, 0.55 \
-        font note_font textcolor rgb faint
+    data index panel - 1 using (sampled(first) ? $2 : 1):(sampled(first) ? $3 : 1):(sampled(first) ? "~" : "") \
+        with labels offset 0, 0.55 font note_font textcolor rgb faint

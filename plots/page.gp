@@ -1,5 +1,5 @@
 # Edit this freely. Running gnuplot on it, in its own folder, draws the figure again.
-if (!exists("formats")) { formats = "pdf svg png" }
+if (!exists("formats")) { formats = "svg pdf png" }
 if (!exists("stem")) { stem = {{stem}} }
 if (!exists("data")) { data = stem.".dat" }
 

@@ -44,7 +44,7 @@ static void too_few_values_exclude_nothing(void **state) {
 
 static void pairs_cancel_drift_and_swap_to_the_reciprocal(void **state) {
     (void)state;
-    const double slow[] = {2, 80, 0}, fast[] = {1, 10, 5};
+    const double slow[] = {2, 80, NAN}, fast[] = {1, 10, 5};
     kj_error error;
     kj_estimate ratio;
     assert_true(kj_estimate_paired_ratio(slow, fast, 3, KJ_USUAL_CONFIDENCE, &ratio, &error));
@@ -52,6 +52,17 @@ static void pairs_cancel_drift_and_swap_to_the_reciprocal(void **state) {
     assert_close(ratio.median, 4);
     assert_true(kj_estimate_paired_ratio(fast, slow, 3, KJ_USUAL_CONFIDENCE, &ratio, &error));
     assert_close(ratio.median, 0.25);
+}
+
+static void a_cost_of_0_is_a_value(void **state) {
+    (void)state;
+    const double none[] = {0, 0, 0}, some[] = {0, 3, 4};
+    kj_error error;
+    kj_estimate ratio;
+    assert_true(kj_estimate_paired_ratio(some, none, 3, KJ_USUAL_CONFIDENCE, &ratio, &error));
+    assert_true(ratio.count == 3 && ratio.minimum == 1 && isinf(ratio.median));
+    assert_true(kj_estimate_unpaired_ratio(none, 3, some, 3, KJ_USUAL_CONFIDENCE, &ratio, &error));
+    assert_true(ratio.count == 3 && ratio.median == 0 && ratio.maximum == 1);
 }
 
 static void unpaired_intervals_are_those_of_mann_and_whitney(void **state) {
@@ -73,6 +84,7 @@ int main(void) {
         cmocka_unit_test(intervals_are_those_of_the_sign_test),
         cmocka_unit_test(too_few_values_exclude_nothing),
         cmocka_unit_test(pairs_cancel_drift_and_swap_to_the_reciprocal),
+        cmocka_unit_test(a_cost_of_0_is_a_value),
         cmocka_unit_test(unpaired_intervals_are_those_of_mann_and_whitney),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -129,6 +129,14 @@ static void each_take_gives_its_number(void **state) {
     expect("value=iib\ntake=most\nbelow=32", KJ_DOES_NOT_HOLD, 32, 32, 32);
 }
 
+static void a_cost_of_0_is_not_called_missing(void **state) {
+    (void)state;
+    made_sweep sweep = USUAL;
+    sweep.iiib[0] = 0;
+    write_sweep("run/a", sweep);
+    expect_unclear("value=iib / iiib\ntake=least\nabove=1", "1 of 3 points have a value of 0");
+}
+
 /* From tables of Student's t: the tail, and then the degrees of freedom. */
 static const double T_5_1 = 6.313752, T_5_2 = 2.919986, T_5_6 = 1.943180;
 static const double T_5_IN_4_TRIES_6 = 2.968687, T_5_IN_6_TRIES_6 = 3.287455;
@@ -321,6 +329,7 @@ static void a_faulty_file_is_refused_with_its_line(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        scratch_test(a_cost_of_0_is_not_called_missing),
         scratch_test(each_take_gives_its_number),
         cmocka_unit_test(students_t_matches_the_tables),
         scratch_test(the_repeats_of_all_points_give_the_interval),

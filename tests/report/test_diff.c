@@ -35,8 +35,39 @@ static void unlike_sweeps_get_a_warning(void **state) {
     (void)state;
     assert_diff((made_up_sweep){.cpu = "Loom"}, 0, "1.000", "the machines differ: Abacus");
     assert_diff((made_up_sweep){.input = "0", .wrong = true}, 0, "1.000", "the inputs differ");
-    assert_diff((made_up_sweep){.first_k = "7"}, 0, "mean of 3 points", "6 only in the old");
-    assert_diff((made_up_sweep){.kernel = "iiib"}, 0, "bf: new/old", "6 only in the new");
+}
+
+static void an_absent_point_kernel_or_sweep_fails(void **state) {
+    (void)state;
+    assert_diff((made_up_sweep){.first_k = "7"}, 1, "absent, REGRESSION", "past 10%: 6");
+    assert_diff((made_up_sweep){.kernel = "iiib"}, 1, "absent, REGRESSION", "6 only in the new");
+    knnjoin_succeeds("diff", "old", "new");
+    write_sweep("more/a", (made_up_sweep){0});
+    write_sweep("more/b", (made_up_sweep){0});
+    write_sweep("fewer/a", (made_up_sweep){0});
+    knnjoin_fails(1, "only the old folder has: 1", "diff", "more", "fewer", "--fail-above", "10%");
+    knnjoin_succeeds("diff", "fewer", "more", "--fail-above", "10%");
+}
+
+static void a_run_is_missed_even_where_it_had_no_value(void **state) {
+    (void)state;
+    write_suite("old", (made_up_suite){0});
+    write_suite("new", (made_up_suite){0});
+    free(output_of(WORDS("sed", "-i", "/,scipy,/d", "new/runs.csv")));
+    knnjoin_fails(1, "past 10%: 3", "diff", "old", "new", "--column", "io_modelled_s",
+                  "--fail-above", "10%");
+}
+
+static void recall_must_not_fall_and_may_rise(void **state) {
+    (void)state;
+    write_suite("high", (made_up_suite){0});
+    write_suite("low", (made_up_suite){0});
+    free(output_of(WORDS("sed", "-i", "s/,0.9,approx/,0.6,approx/", "low/runs.csv")));
+    knnjoin_fails(1, "regressions in recall past 30%: 1", "diff", "high", "low", "--column",
+                  "recall", "--fail-above", "30%");
+    knnjoin_fails(1, "falls in recall past 30%: 1", "diff", "high", "low", "--fail-above", "30%");
+    knnjoin_succeeds("diff", "high", "low", "--column", "recall", "--fail-above", "35%");
+    knnjoin_succeeds("diff", "low", "high", "--column", "recall", "--fail-above", "1%");
 }
 
 static void counts_and_folders_of_sweeps_compare_too(void **state) {
@@ -66,6 +97,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(only_a_clear_rise_past_the_threshold_fails),
         scratch_test(a_lost_run_or_another_result_fails),
+        scratch_test(an_absent_point_kernel_or_sweep_fails),
+        scratch_test(a_run_is_missed_even_where_it_had_no_value),
+        scratch_test(recall_must_not_fall_and_may_rise),
         scratch_test(unlike_sweeps_get_a_warning),
         scratch_test(only_an_exact_kernel_must_repeat_its_result),
         scratch_test(counts_and_folders_of_sweeps_compare_too),

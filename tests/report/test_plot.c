@@ -116,12 +116,53 @@ static void a_wrong_call_says_what_there_is(void **state) {
     assert_int_equal(count_entries("all/s"), 2);
 }
 
+/* One point, with these rows of runs.csv. */
+static void write_lone_point(const char *kernels, const char *rows) {
+    kj_error error;
+    kj_arena arena = {.error = &error};
+    write_text("s/provenance.json",
+               kj_arena_format(&arena,
+                               "{\"format\": 2, \"name\": \"s\", \"axes\": [],"
+                               "\"figure\": {\"title\": \"Lone\"}, \"kernels\": [%s]}",
+                               kernels));
+    write_text(
+        "s/runs.csv",
+        kj_arena_format(&arena,
+                        "point,repeat,kernel,status,cpu_s,io_modelled_s,io_measured_s,sampled\n%s",
+                        rows));
+    kj_arena_free(&arena);
+}
+
+static void one_kernel_at_one_point_is_drawn(void **state) {
+    (void)state;
+    const char *const *rows =
+        WORDS("0,1,iib,ok,2,0,,1\n", "0,1,iib,crashed,,,,\n", "0,1,iib,ok,2,0,,0.5\n");
+    for (; *rows; rows++) {
+        write_lone_point("\"iib\"", *rows);
+        knnjoin_succeeds("plot", "s", "--y-scale", "log");
+        assert_file_mentions("s/s.svg", "Lone");
+        knnjoin_succeeds("report", "s");
+    }
+    assert_file_mentions("s/s.svg", ">~<");
+}
+
+static void a_ratio_with_0_is_no_missing_value(void **state) {
+    (void)state;
+    write_lone_point("\"bf\", \"iib\"", "0,1,bf,ok,0,,,1\n0,1,iib,ok,2,,,1\n");
+    knnjoin_succeeds("plot", "s", "--ratio", "bf/iib", "--name", "zero");
+    assert_file_mentions("s/zero.dat", "\n1 1 0 0 0 0 1\n");
+    knnjoin_succeeds("plot", "s", "--ratio", "iib/bf", "--name", "infinite");
+    assert_file_mentions("s/infinite.svg", "a ratio over 0 is infinite");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(the_usual_figure_has_three_panels_in_three_formats),
         scratch_test(further_axes_get_panels_and_failed_runs_leave_gaps),
         scratch_test(a_heat_map_shows_the_ratio_of_two_kernels),
         scratch_test(zero_is_not_dropped_from_a_log_axis),
+        scratch_test(one_kernel_at_one_point_is_drawn),
+        scratch_test(a_ratio_with_0_is_no_missing_value),
         scratch_test(an_edited_script_is_kept),
         scratch_test(a_user_s_text_stays_text),
         scratch_test(a_wrong_call_says_what_there_is),

@@ -70,11 +70,36 @@ static void format_1_is_ranked_and_mistakes_are_named(void **state) {
     knnjoin_fails(2, "goes with --by-point", "rank", "s", "--kernel", "bf");
 }
 
+static void more_recall_is_better(void **state) {
+    (void)state;
+    write_suite("s", (made_up_suite){0});
+    assert_prints(KNNJOIN("rank", "s", "--column", "recall", "--at", "dataset=text", "--csv"),
+                  WORDS("exact,1,iib,iib,recall,1,", "inexact,1,approx:recall=0.9,iib,recall,0.9,",
+                        "inexact,2,approx:recall=0.5,iib,recall,0.5,"));
+}
+
+static void a_cost_of_0_wins_whatever_the_baseline(void **state) {
+    (void)state;
+    write_text("s/provenance.json",
+               "{\"format\": 2, \"name\": \"s\", \"figure\": {\"title\": \"s\"}, \"axes\": [],"
+               "\"kernels\": [\"large\", \"small\", \"none\"]}");
+    write_text("s/runs.csv", "point,repeat,status,kernel,index_bytes\n"
+                             "0,1,ok,large,8\n0,1,ok,small,2\n0,1,ok,none,0\n");
+    assert_prints(KNNJOIN("rank", "s", "--column", "index_bytes", "--csv"),
+                  WORDS("exact,1,none,large,index_bytes,inf,1,1,inf,1,inf,the only point,1,",
+                        "exact,2,small,large,index_bytes,4,"));
+    assert_prints(KNNJOIN("rank", "s", "--column", "index_bytes", "--baseline", "none", "--csv"),
+                  WORDS("exact,1,none,none,index_bytes,1,", "exact,2,small,none,index_bytes,0,",
+                        "exact,3,large,"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(kernels_are_placed_by_their_geometric_mean),
         scratch_test(the_fastest_peer_is_chosen_at_each_point),
         scratch_test(a_wrong_kernel_gets_no_place),
+        scratch_test(more_recall_is_better),
+        scratch_test(a_cost_of_0_wins_whatever_the_baseline),
         scratch_test(drift_between_batches_cancels),
         scratch_test(format_1_is_ranked_and_mistakes_are_named),
     };

@@ -66,9 +66,15 @@ kj_estimate kj_estimate_median(double *values, size_t count, double confidence) 
     return estimate_by_ranks(values, count, confidence, binomial_chance, NULL);
 }
 
+double kj_ratio(double numerator, double denominator) {
+    return numerator == denominator ? 1 : numerator / denominator;
+}
+
 static void take_geometric_median(const double *sorted, size_t count, kj_estimate *ratio) {
-    if (count > 0 && count % 2 == 0)
-        ratio->median = sqrt(sorted[count / 2 - 1] * sorted[count / 2]);
+    if (count == 0 || count % 2)
+        return;
+    double below = sorted[count / 2 - 1], above = sorted[count / 2];
+    ratio->median = below == 0 && isinf(above) ? 1 : sqrt(below * above);
 }
 
 bool kj_estimate_paired_ratio(const double *numerators, const double *denominators, size_t count,
@@ -78,8 +84,8 @@ bool kj_estimate_paired_ratio(const double *numerators, const double *denominato
         return false;
     size_t used = 0;
     for (size_t i = 0; i < count; i++)
-        if (numerators[i] > 0 && denominators[i] > 0)
-            ratios[used++] = numerators[i] / denominators[i];
+        if (numerators[i] >= 0 && denominators[i] >= 0)
+            ratios[used++] = kj_ratio(numerators[i], denominators[i]);
     *ratio = kj_estimate_median(ratios, used, confidence);
     take_geometric_median(ratios, used, ratio);
     free(ratios);
@@ -118,26 +124,26 @@ static double u_chance(size_t i, size_t count, const void *context) {
     return exp(-z * z / 2) / (u->deviation * sqrt(2 * M_PI));
 }
 
-static size_t count_positive(const double *values, size_t count) {
-    size_t positive = 0;
+static size_t count_measured(const double *values, size_t count) {
+    size_t measured = 0;
     for (size_t i = 0; i < count; i++)
-        positive += values[i] > 0;
-    return positive;
+        measured += values[i] >= 0;
+    return measured;
 }
 
 bool kj_estimate_unpaired_ratio(const double *numerators, size_t numerator_count,
                                 const double *denominators, size_t denominator_count,
                                 double confidence, kj_estimate *ratio, kj_error *error) {
-    size_t m = count_positive(numerators, numerator_count);
-    size_t n = count_positive(denominators, denominator_count);
+    size_t m = count_measured(numerators, numerator_count);
+    size_t n = count_measured(denominators, denominator_count);
     double *ratios = kj_allocate(m * n, sizeof *ratios, error);
     if (!ratios)
         return false;
     size_t used = 0;
     for (size_t i = 0; i < numerator_count; i++)
         for (size_t j = 0; j < denominator_count; j++)
-            if (numerators[i] > 0 && denominators[j] > 0)
-                ratios[used++] = numerators[i] / denominators[j];
+            if (numerators[i] >= 0 && denominators[j] >= 0)
+                ratios[used++] = kj_ratio(numerators[i], denominators[j]);
     u_distribution u;
     find_u_distribution(KJ_MIN(m, n), KJ_MAX(m, n), &u);
     *ratio = estimate_by_ranks(ratios, used, confidence, u_chance, &u);

@@ -27,8 +27,11 @@ typedef struct {
 double kj_median(double *values, size_t count);
 kj_estimate kj_estimate_median(double *values, size_t count, double confidence);
 
-/* The median of numerators[i] / denominators[i], over the pairs in which both are above 0. It is
- * taken on a log scale, so swapping the two gives the reciprocal. */
+/* A cost of 0 is a value: 0 over 0 is 1, and anything more over 0 is infinite. */
+double kj_ratio(double numerator, double denominator);
+
+/* The median of kj_ratio(numerators[i], denominators[i]), over the pairs in which neither is NaN or
+ * negative. It is taken on a log scale, so swapping the two gives the reciprocal. */
 bool kj_estimate_paired_ratio(const double *numerators, const double *denominators, size_t count,
                               double confidence, kj_estimate *ratio, kj_error *error);
 

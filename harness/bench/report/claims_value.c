@@ -9,6 +9,7 @@
 typedef struct {
     kj_claim_point *points;
     size_t count;
+    size_t zeros; /* the further ones at which a value is 0, and so has no logarithm */
     double least_share, most_share; /* of R that was run, by the more sampled of the kernels */
 } measured_points;
 
@@ -39,8 +40,10 @@ static void add_point(kj_arena *arena, const kj_claim *claim, kj_series over,
         .variance = estimate.log_variance,
         .runs = estimate.count,
         .place = claim->along ? log(cell_number(over, claim->along)) : (double)over.point};
-    if (!isfinite(point.mean + point.place))
+    if (!isfinite(point.mean + point.place)) {
+        all->zeros += estimate.minimum == 0 || isinf(estimate.maximum);
         return;
+    }
     all->points[all->count++] = point;
     /* The I/O of a sampled run is that of the whole join. */
     double share = is_io(claim->column) ? 1 : fmin(kj_series_share(over), kj_series_share(under));
@@ -68,6 +71,10 @@ static const char *lacking(kj_arena *arena, const kj_claim *claim, const kj_fold
 
 static const char *obstacle_of(kj_arena *arena, const kj_claim *claim, const kj_folder *folder,
                                const measured_points *all, kj_bounded number) {
+    if (all->zeros > 0)
+        return kj_arena_format(arena,
+                               "%zu of %zu points have a value of 0, and the test takes logarithms",
+                               all->zeros, folder->point_count);
     if (all->count < folder->point_count)
         return kj_arena_format(arena, "%zu of %zu points are missing or failed",
                                folder->point_count - all->count, folder->point_count);
@@ -80,8 +87,9 @@ static const char *obstacle_of(kj_arena *arena, const kj_claim *claim, const kj_
 
 kj_claim_value kj_measure_claim(kj_arena *arena, const kj_claim *claim, const kj_folder *folder) {
     kj_claim_value found = {{NAN, NAN, NAN}, NAN, false, lacking(arena, claim, folder)};
-    measured_points all = {kj_arena_allocate(arena, folder->point_count, sizeof *all.points), 0, 1,
-                           0};
+    measured_points all = {.points =
+                               kj_arena_allocate(arena, folder->point_count, sizeof *all.points),
+                           .least_share = 1};
     if (!all.points || found.obstacle)
         return found;
     kj_series series = {folder, 0, kj_find_kernel(folder, claim->kernel)};

@@ -3,9 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/measure.h"
+#include "harness/bench/report/flaws.h"
 #include "harness/bench/report/slice.h"
-#include "harness/bench/sweep/audit.h"
 
 /* Another copy of the paper's files may hold a few spectra more or fewer. */
 static const double SAME_SIZE = 0.05;
@@ -54,14 +53,6 @@ static const char *data_of(kj_arena *arena, const kj_folder *folder) {
     return r && s ? kj_arena_format(arena, "files: %s against %s", r, s) : "data of unknown origin";
 }
 
-static bool results_differ(kj_arena *arena, const kj_folder *folder) {
-    const kj_agreement *runs = kj_arena_adopt(arena, kj_folder_agreements(folder, arena->error));
-    for (size_t row = 0; runs && row < folder->csv.row_count; row++)
-        if (runs[row].differs_from != KJ_NO_ROW)
-            return true;
-    return false;
-}
-
 static kj_basis basis_of(kj_arena *arena, const kj_claims *claims, const kj_collection *collection,
                          const char *sweep) {
     const kj_folder *folder = NULL;
@@ -75,7 +66,7 @@ static kj_basis basis_of(kj_arena *arena, const kj_claims *claims, const kj_coll
     if (!folder)
         return (kj_basis){NULL, "", "", "the sweep is missing"};
     return (kj_basis){folder, scale_of(arena, claims, folder), data_of(arena, folder),
-                      results_differ(arena, folder) ? "the kernels' results differ" : NULL};
+                      kj_results_differ(arena, folder) ? "the kernels' results differ" : NULL};
 }
 
 static kj_verdict compare_with_limits(const kj_claim *claim, kj_bounded number) {

@@ -19,7 +19,9 @@ static void add_cell_text(kj_text *data, const kj_layout *layout, bool is_ratio,
                           const kj_scale *scale, const kj_mark *mark) {
     double share = kj_scale_share(scale, mark->value);
     bool dark = is_ratio ? fabs(share - 0.5) > 0.37 : share > 0.62;
-    const char *number = layout->cell_points > 0 ? kj_rounded(data->arena, mark->value) : "";
+    const char *number = layout->cell_points <= 0 ? ""
+                         : mark->infinite         ? "inf"
+                                                  : kj_rounded(data->arena, mark->value);
     kj_text_add(data, " \"%s%s%s\" %d", mark->sampled ? "~" : "", number,
                 mark->single && *number ? "?" : "", dark);
 }

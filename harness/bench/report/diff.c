@@ -70,12 +70,46 @@ static void compare_specs(comparison *c) {
         warn(c, kj_arena_format(c->arena, "the settings differ (%s)", changed.bytes));
 }
 
+static bool is_part_of(const json_t *part, const json_t *whole) {
+    for (size_t i = 0; i < json_array_size(part); i++)
+        if (kj_count_equal(whole, json_array_get(part, i)) == 0)
+            return false;
+    return json_array_size(part) > 0;
+}
+
+/* Files of one name are labelled by their order, so the first ones of each name must be alike. */
+static bool namesakes_agree(const json_t *fewer, const json_t *more) {
+    for (size_t i = 0; i < json_array_size(fewer); i++) {
+        const json_t *name = json_object_get(json_array_get(fewer, i), "name");
+        size_t earlier = 0, at = 0;
+        for (size_t j = 0; j < i; j++)
+            earlier += json_equal(json_object_get(json_array_get(fewer, j), "name"), name) != 0;
+        while (
+            at < json_array_size(more) &&
+            (!json_equal(json_object_get(json_array_get(more, at), "name"), name) || earlier-- > 0))
+            at++;
+        if (!json_equal(json_array_get(fewer, i), json_array_get(more, at)))
+            return false;
+    }
+    return true;
+}
+
+/* Whether one sweep has the other's inputs, and any further ones only for points of its own. */
+static bool inputs_extend(const json_t *fewer, const json_t *more) {
+    return is_part_of(json_object_get(fewer, "sets"), json_object_get(more, "sets")) &&
+           namesakes_agree(json_object_get(fewer, "inputs"), json_object_get(more, "inputs"));
+}
+
 static void compare_provenance(comparison *c) {
     unsigned differences = kj_provenance_differences(c->old->provenance, c->new->provenance);
     if (differences & KJ_DIFFERENT_MACHINE)
         warn(c, kj_arena_format(c->arena, "the machines differ: %s, then %s",
                                 machine_text(c->arena, c->old), machine_text(c->arena, c->new)));
-    c->same_problem = !(differences & KJ_DIFFERENT_INPUTS);
+    if (differences & KJ_DIFFERENT_OPENMP)
+        warn(c, "the OpenMP variables differ");
+    c->same_problem = !(differences & KJ_DIFFERENT_INPUTS) ||
+                      inputs_extend(c->old->provenance, c->new->provenance) ||
+                      inputs_extend(c->new->provenance, c->old->provenance);
     if (!c->same_problem)
         warn(c, c->old->stand_in == c->new->stand_in
                     ? "the inputs differ"
@@ -137,40 +171,56 @@ static bool is_exact(const kj_estimate *estimate) {
     return estimate->count > 1 && estimate->minimum == estimate->maximum;
 }
 
-static kj_change measure_change(const comparison *c, kj_series old, kj_series new) {
+kj_change kj_change_in(kj_arena *arena, kj_series old, kj_series new, const char *column) {
+    kj_estimate none = kj_estimate_median(NULL, 0, KJ_USUAL_CONFIDENCE);
     kj_change change = {.old = old,
                         .new = new,
-                        .before = kj_series_estimate(c->arena, old, c->column),
-                        .after = kj_series_estimate(c->arena, new, c->column),
-                        .ratio = kj_series_ratio(c->arena, new, old, c->column),
-                        .sampled = kj_series_share(old) < 1 || kj_series_share(new) < 1};
-    change.lost = change.before.count > 0 &&
-                  (change.after.count == 0 || (kj_series_failure(new) && !kj_series_failure(old)));
-    change.result_differs = c->same_problem && (hashes_differ(&change, "result_hash") ||
-                                                hashes_differ(&change, "sample_hash"));
-    double before = change.before.median, after = change.after.median;
-    change.ratio.median = before == after ? 1 : after / before;
-    if (change.ratio.count == 0) /* one side is all 0, or missing */
-        change.ratio.low = change.ratio.high = change.ratio.median;
+                        .column = column,
+                        .before = kj_series_estimate(arena, old, column),
+                        .after = none,
+                        .ratio = none,
+                        .lost = kj_series_runs(old) > 0};
+    if (!new.folder)
+        return change;
+    change.after = kj_series_estimate(arena, new, column);
+    change.ratio = kj_series_ratio(arena, new, old, column);
+    change.ratio.median = kj_ratio(change.after.median, change.before.median);
+    change.sampled = kj_series_share(old) < 1 || kj_series_share(new) < 1;
+    change.lost &= kj_series_runs(new) == 0 ||
+                   (kj_series_failure(new) && !kj_series_failure(old)) ||
+                   (change.before.count > 0 && change.after.count == 0);
     change.direction = (change.ratio.low > 1) - (change.ratio.high < 1);
     change.certain = change.ratio.confidence >= KJ_USUAL_CONFIDENCE ||
                      (is_exact(&change.before) && is_exact(&change.after));
     return change;
 }
 
-static void match_series(const comparison *c) {
+static kj_series matching_series(const comparison *c, size_t new_point, kj_series old) {
+    size_t kernel = kj_find_kernel(c->new, c->old->kernels[old.kernel]);
+    bool found = new_point != NO_POINT && kj_folder_owns_point(c->new, new_point) &&
+                 kernel < c->new->kernel_count;
+    return found ? (kj_series){c->new, new_point, kernel} : (kj_series){0};
+}
+
+/* Returns how many series both sweeps have. */
+static size_t match_series(const comparison *c) {
+    size_t matched = 0;
     for (size_t point = 0; point < c->old->point_count; point++) {
-        size_t new_point = matching_point(c, point);
-        if (new_point == NO_POINT || !kj_folder_owns_point(c->old, point) ||
-            !kj_folder_owns_point(c->new, new_point))
+        if (!kj_folder_owns_point(c->old, point))
             continue;
-        for (size_t kernel = 0; kernel < c->old->kernel_count; kernel++) {
-            kj_series new = {c->new, new_point, kj_find_kernel(c->new, c->old->kernels[kernel])};
-            if (new.kernel < c->new->kernel_count)
-                c->diff->changes[c->diff->change_count++] =
-                    measure_change(c, (kj_series){c->old, point, kernel}, new);
+        size_t new_point = matching_point(c, point);
+        for (kj_series old = {c->old, point, 0}; old.kernel < c->old->kernel_count; old.kernel++) {
+            kj_change change =
+                kj_change_in(c->arena, old, matching_series(c, new_point, old), c->column);
+            change.result_differs =
+                change.new.folder && c->same_problem &&
+                (hashes_differ(&change, "result_hash") || hashes_differ(&change, "sample_hash"));
+            matched += change.new.folder != NULL;
+            if (change.new.folder || change.lost)
+                c->diff->changes[c->diff->change_count++] = change;
         }
     }
+    return matched;
 }
 
 bool kj_diff_sweeps(kj_arena *arena, const kj_folder *old, const kj_folder *new, const char *column,
@@ -185,8 +235,7 @@ bool kj_diff_sweeps(kj_arena *arena, const kj_folder *old, const kj_folder *new,
         return kj_fail(arena->error, "the old sweep has no measured %s to compare with", column);
     comparison c = {.arena = arena, .old = old, .new = new, .column = column, .diff = diff};
     compare_provenance(&c);
-    match_series(&c);
-    size_t matched = diff->change_count;
+    size_t matched = match_series(&c);
     if (matched < old_count || matched < new_count)
         warn(&c, kj_arena_format(arena,
                                  "pairs of point and kernel that are left out: %zu only in the old "
@@ -197,5 +246,8 @@ bool kj_diff_sweeps(kj_arena *arena, const kj_folder *old, const kj_folder *new,
 }
 
 bool kj_is_regression(const kj_change *change, double threshold) {
-    return change->lost || (change->direction > 0 && change->ratio.median > 1 + threshold);
+    double ratio = change->ratio.median;
+    return change->lost ||
+           (kj_more_is_better(change->column) ? change->direction < 0 && ratio < 1 - threshold
+                                              : change->direction > 0 && ratio > 1 + threshold);
 }

@@ -4,13 +4,14 @@
 
 #include "harness/bench/report/measure.h"
 
-/* One kernel at a point that both sweeps have. */
+/* One kernel at a point of the old sweep. */
 typedef struct {
-    kj_series old, new;
+    kj_series old, new; /* the new one has no folder if that sweep lacks the point or the kernel */
+    const char *column;
     kj_estimate before, after;
-    kj_estimate ratio;   /* the new median over the old, with the interval for unpaired runs */
-    bool sampled;        /* on either side */
-    bool lost;           /* the old sweep has a number, and the new one failed or has none */
+    kj_estimate ratio; /* the new median over the old, with the interval for unpaired runs */
+    bool sampled;      /* on either side */
+    bool lost;         /* the old sweep has a run or a number, and the new one failed or has none */
     bool result_differs; /* though the two should have the same */
     int direction;       /* 1 if the whole interval is above 1, -1 if below, and otherwise 0 */
     bool certain;        /* whether there were runs enough to say so */
@@ -25,12 +26,16 @@ typedef struct {
     size_t warning_count;
 } kj_diff;
 
-/* Points match by the values of their axes, and kernels by name. Fails if none do. */
+/* Points match by the values of their axes, and kernels by name. Fails if none do. What ran only in
+ * the old sweep is a change too. */
 bool kj_diff_sweeps(kj_arena *arena, const kj_folder *old, const kj_folder *new, const char *column,
                     kj_diff *diff);
 
-/* Whether the number was lost, or rose by more than `threshold` (0.1 for 10%) and by more than the
- * spread of the runs. */
+/* The same two series in another column. */
+kj_change kj_change_in(kj_arena *arena, kj_series old, kj_series new, const char *column);
+
+/* Whether the number was lost, or became worse by more than `threshold` (0.1 for 10%) and by more
+ * than the spread of the runs. */
 bool kj_is_regression(const kj_change *change, double threshold);
 
 #endif

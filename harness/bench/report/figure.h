@@ -13,6 +13,7 @@ typedef struct {
     double x;           /* in a scatter plot */
     bool sampled;       /* scaled up from a sample of R */
     bool single;        /* from one run, so its spread is unknown */
+    bool infinite;      /* a ratio over 0, which has no value to draw */
     const char *remark; /* such as "crashed", for a bar; may be NULL */
 } kj_mark;
 

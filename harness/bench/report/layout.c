@@ -282,6 +282,8 @@ kj_scale kj_panel_scale(const kj_figure *figure, const kj_panel *panel) {
         for (size_t i = 0;
              share_a_scale(figure, panel, other) && i < figure->rows.count * figure->x.count; i++) {
             const kj_mark *mark = &other->marks[i];
+            if (cells && values.is_ratio && mark->value == 0) /* it takes the end's colour */
+                continue;
             least = fmin(least, cells ? mark->value : mark->low);
             most = fmax(most, cells ? mark->value : mark->high);
             remarks |= mark->remark || mark->sampled;

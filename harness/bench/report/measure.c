@@ -18,6 +18,7 @@ kj_column_words kj_words_for_column(const char *column) {
         {"build_s", {"Time to build the index", "seconds", true}},
         {"search_s", {"Time to search", "seconds", true}},
         {KJ_RECALL, {"Recall", "share", false}},
+        {"estimated_recall", {"Estimated recall", "share", false}},
         {"io_modelled_s", {"Modelled I/O time", "seconds", false}},
         {"io_measured_s", {"Measured I/O time", "seconds", false}},
         {"multiply_adds", {"Multiply-adds", "count", true}},
@@ -37,6 +38,18 @@ kj_column_words kj_words_for_column(const char *column) {
         if (strcmp(known[i].column, column) == 0)
             return known[i].words;
     return (kj_column_words){column, "count", false};
+}
+
+bool kj_is_time(const char *column) {
+    return strstr(kj_words_for_column(column).unit, "seconds") != NULL;
+}
+
+bool kj_more_is_better(const char *column) {
+    static const char *const gains[] = {KJ_RECALL, "estimated_recall", "neighbours"};
+    for (size_t i = 0; i < KJ_COUNT_OF(gains); i++)
+        if (strcmp(gains[i], column) == 0)
+            return true;
+    return false;
 }
 
 const char *kj_words_for_axis(const char *name) {
@@ -171,9 +184,13 @@ double kj_series_share(kj_series series) {
     return fmin(kj_axis_number(kj_series_cell(series, "sampled")), 1);
 }
 
+static bool is_1_unmeasured(kj_series series, const char *column) {
+    return strcmp(column, KJ_RECALL) == 0 && !series.folder->approximate[series.kernel] &&
+           *kj_series_cell(series, "status") && !*kj_series_cell(series, KJ_RECALL);
+}
+
 kj_estimate kj_series_estimate(kj_arena *arena, kj_series series, const char *column) {
-    if (strcmp(column, KJ_RECALL) == 0 && !series.folder->approximate[series.kernel] &&
-        *kj_series_cell(series, "status") && !*kj_series_cell(series, KJ_RECALL)) {
+    if (is_1_unmeasured(series, column)) {
         size_t runs = kj_series_runs(series);
         return (kj_estimate){.count = runs,
                              .median = 1,
@@ -196,10 +213,11 @@ static double *values_of(kj_arena *arena, kj_series series, const char *column, 
     const size_t *rows = NULL;
     *count = kj_folder_rows(series.folder, series.point, series.kernel, &rows);
     double *values = kj_arena_allocate(arena, *count, sizeof *values);
+    bool implied = is_1_unmeasured(series, column);
     for (size_t i = 0; values && i < *count; i++)
-        values[i] = series.folder->runs[rows[i]].ok
-                        ? kj_folder_number(series.folder, rows[i], column)
-                        : NAN;
+        values[i] = !series.folder->runs[rows[i]].ok ? NAN
+                    : implied                        ? 1
+                              : kj_folder_number(series.folder, rows[i], column);
     return values;
 }
 
@@ -215,10 +233,13 @@ static bool unpaired_ratio(kj_arena *arena, kj_series over, kj_series under, con
 
 kj_estimate kj_series_ratio(kj_arena *arena, kj_series over, kj_series under, const char *column) {
     kj_estimate ratio;
-    if (over.folder == under.folder ? kj_folder_ratio(over.folder, over.point, over.kernel,
-                                                      under.kernel, column, &ratio, arena->error)
-                                    : unpaired_ratio(arena, over, under, column, &ratio))
-        return ratio;
-    arena->failed = true;
-    return kj_estimate_median(NULL, 0, KJ_USUAL_CONFIDENCE);
+    bool paired = over.folder == under.folder && !is_1_unmeasured(over, column) &&
+                  !is_1_unmeasured(under, column);
+    bool ok = !paired || kj_folder_ratio(over.folder, over.point, over.kernel, under.kernel, column,
+                                         &ratio, arena->error);
+    /* Only a time drifts between batches, and so cannot do without a pairing. */
+    if (ok && (!paired || (ratio.count == 0 && !kj_is_time(column))))
+        ok = unpaired_ratio(arena, over, under, column, &ratio);
+    arena->failed |= !ok;
+    return ok ? ratio : kj_estimate_median(NULL, 0, KJ_USUAL_CONFIDENCE);
 }

@@ -15,6 +15,11 @@ typedef struct {
     bool logarithmic; /* unless the user says otherwise */
 } kj_column_words;
 
+bool kj_is_time(const char *column);
+
+/* True for recall and the like. Every other column is a cost, a kernel's own counters too. */
+bool kj_more_is_better(const char *column);
+
 /* A column that is not known, such as a kernel's own counter, goes by its name. */
 kj_column_words kj_words_for_column(const char *column);
 const char *kj_words_for_axis(const char *name);

@@ -31,6 +31,10 @@ static kj_mark mark_at(const kj_plot_plan *plan, size_t point, size_t line, cons
                     .single = estimate.count == 1,
                     .remark =
                         flaw_of(plan, under) ? flaw_of(plan, under) : remark_on(plan, series)};
+    if (isinf(mark.value))
+        mark = (kj_mark){.value = NAN, .low = NAN, .high = NAN, .infinite = true, .remark = "inf"};
+    else if (isinf(mark.high))
+        mark.high = mark.value;
     if (view->x_column)
         mark.x = kj_series_without_drift(plan->arena, series, view->x_column).median;
     return mark;

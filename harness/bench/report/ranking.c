@@ -26,8 +26,20 @@ static kj_estimate speed_up_at(const kj_ranking *ranking, size_t point, size_t k
     if (other == kernel_count(ranking) || kj_flaw_at(ranking, point, kernel) ||
         kj_flaw_at(ranking, point, other))
         return kj_estimate_median(NULL, 0, KJ_USUAL_CONFIDENCE);
-    return kj_series_ratio(ranking->arena, series_at(ranking, point, other),
-                           series_at(ranking, point, kernel), ranking->column);
+    kj_series ours = series_at(ranking, point, kernel), theirs = series_at(ranking, point, other);
+    return kj_more_is_better(ranking->column)
+               ? kj_series_ratio(ranking->arena, ours, theirs, ranking->column)
+               : kj_series_ratio(ranking->arena, theirs, ours, ranking->column);
+}
+
+/* For a speed-up of 0 or infinity, one of the two values is 0, and this is the other. */
+static double value_beside_zero(const kj_ranking *ranking, size_t point, size_t kernel,
+                                size_t other) {
+    return fmax(
+        kj_series_estimate(ranking->arena, series_at(ranking, point, kernel), ranking->column)
+            .maximum,
+        kj_series_estimate(ranking->arena, series_at(ranking, point, other), ranking->column)
+            .maximum);
 }
 
 kj_estimate kj_speed_up_at(const kj_ranking *ranking, size_t point, size_t kernel) {
@@ -50,13 +62,18 @@ static kj_speed_up mean_speed_up(const kj_ranking *ranking, size_t kernel, size_
             found.worst = ratio.median;
             found.worst_point = point;
         }
-        logarithms += log(ratio.median);
+        int infinities = isinf(ratio.median) ? 1 : ratio.median == 0 ? -1 : 0;
+        found.infinities += infinities;
+        logarithms += infinities
+                          ? infinities * log(value_beside_zero(ranking, point, kernel, other))
+                          : log(ratio.median);
         found.best = fmax(found.best, ratio.median);
         found.single |= ratio.count == 1 && kernel != other;
         found.sampled |= kj_series_share(series_at(ranking, point, kernel)) < 1 ||
                          kj_series_share(series_at(ranking, point, other)) < 1;
     }
-    found.mean = found.points ? exp(logarithms / (double)found.points) : NAN;
+    found.finite_part = found.points ? exp(logarithms / (double)found.points) : NAN;
+    found.mean = found.infinities > 0 ? INFINITY : found.infinities < 0 ? 0 : found.finite_part;
     return found;
 }
 
@@ -149,9 +166,12 @@ static int by_standing(const void *left, const void *right) {
         return a->inexact ? 1 : -1;
     if (a->complete != b->complete)
         return a->complete ? -1 : 1;
-    double first = fmax(a->all.mean, 0), second = fmax(b->all.mean, 0); /* 0 for NaN */
-    if (first != second)
-        return first > second ? -1 : 1;
+    if ((a->all.points > 0) != (b->all.points > 0))
+        return a->all.points > 0 ? -1 : 1;
+    if (a->all.infinities != b->all.infinities)
+        return a->all.infinities > b->all.infinities ? -1 : 1;
+    if (a->all.points > 0 && a->all.finite_part != b->all.finite_part)
+        return a->all.finite_part > b->all.finite_part ? -1 : 1;
     return (a->kernel > b->kernel) - (a->kernel < b->kernel);
 }
 

@@ -1,4 +1,4 @@
-/* The kernels of a sweep from fastest to slowest. Every comparison is a ratio of paired runs.
+/* The kernels of a sweep from best to worst. Every comparison is a ratio of paired runs.
  *
  * A point at which a kernel has a flaw is left out of its mean. So that this cannot help it, such a
  * kernel gets no place, and follows those that did every job. */
@@ -12,7 +12,7 @@
 
 typedef struct {
     const char *baseline; /* a kernel or KJ_FASTEST_PEER; NULL for iib, or else the first */
-    const char *column;   /* less is better; NULL for kj_wall_column */
+    const char *column;   /* NULL for kj_wall_column */
     kj_name_list at;
 } kj_rank_request;
 
@@ -21,6 +21,10 @@ typedef struct {
     size_t points;
     double mean, worst, best;
     size_t worst_point;
+    /* A value of 0 counts as one too small to state. The mean is then `finite_part` times a power
+     * of its reciprocal, so kernels are ordered by `infinities` first. */
+    int infinities; /* the speed-ups that are infinite, less those that are 0 */
+    double finite_part;
     bool sampled, single; /* whether any ratio rests on a sample of R, or on one pair of runs */
 } kj_speed_up;
 
@@ -54,7 +58,8 @@ bool kj_rank(kj_arena *arena, const kj_folder *folder, const kj_rank_request *re
 /* NULL if there is none. */
 const char *kj_flaw_at(const kj_ranking *ranking, size_t point, size_t kernel);
 
-/* The baseline's value over the kernel's; its count is 0 if either has a flaw. */
+/* The baseline's value over the kernel's, or the reverse where more is better. Its count is 0 if
+ * either has a flaw. */
 kj_estimate kj_speed_up_at(const kj_ranking *ranking, size_t point, size_t kernel);
 
 /* A kernel's speed-up over any other, on the points where both are sound. */

@@ -115,6 +115,12 @@ static const char *marks_of(const kj_ranking *ranking, const kj_standing *standi
                            standing->all.sampled ? "s" : "", standing->all.single ? "?" : "");
 }
 
+static const char *gain_word(const kj_ranking *ranking, bool capital) {
+    if (kj_more_is_better(ranking->column))
+        return capital ? "Gain" : "gain";
+    return capital ? "Speed-up" : "speed-up";
+}
+
 static bool has_both_kinds(const kj_ranking *ranking) {
     size_t generated = 0;
     for (size_t i = 0; i < ranking->point_count; i++)
@@ -132,7 +138,7 @@ static void add_standing(const kj_ranking *ranking, const kj_standing *standing,
                 standing->place ? kj_arena_format(arena, "%zu", standing->place) : "\u2013");
     kj_grid_add(grid, "kernel", KJ_NAME_CELL, name);
     kj_grid_add(grid, "", KJ_WORD_CELL, marks_of(ranking, standing));
-    kj_grid_add(grid, "speed-up", KJ_NUMBER_CELL, kj_in_full(arena, all->mean));
+    kj_grid_add(grid, gain_word(ranking, false), KJ_NUMBER_CELL, kj_in_full(arena, all->mean));
     if (has_both_kinds(ranking))
         kj_grid_add(grid, "real", KJ_NUMBER_CELL, kj_in_full(arena, standing->real.mean));
     kj_grid_add(grid, "worst", KJ_NUMBER_CELL, has_worst ? kj_in_full(arena, all->worst) : "");
@@ -187,8 +193,8 @@ kj_ranking_table kj_standings_table(const kj_ranking *ranking) {
     }
     add_legend(&notes, kj_text_string(&marks));
     add_notes_on_data(ranking, &notes);
-    kj_text_add(&caption, "Speed-up %s: the geometric mean of %zu point%s", terms_of(ranking),
-                ranking->point_count, ranking->point_count == 1 ? "" : "s");
+    kj_text_add(&caption, "%s %s: the geometric mean of %zu point%s", gain_word(ranking, true),
+                terms_of(ranking), ranking->point_count, ranking->point_count == 1 ? "" : "s");
     if (has_both_kinds(ranking))
         kj_text_add(&caption, ", and of the %zu with real data", ranking->real_count);
     kj_text_add(&caption, ".\n");
@@ -249,15 +255,16 @@ kj_ranking_table kj_points_table(const kj_ranking *ranking, size_t kernel) {
                     *duel.baseline ? duel.baseline : "none");
         kj_grid_add(&grid, "theirs", KJ_NUMBER_CELL, kj_in_full(arena, duel.baseline_time));
         kj_grid_add(&grid, "ours", KJ_NUMBER_CELL, kj_in_full(arena, duel.time));
-        kj_grid_add(&grid, "speed-up", KJ_NUMBER_CELL, kj_in_full(arena, duel.speed_up.median));
+        kj_grid_add(&grid, gain_word(ranking, false), KJ_NUMBER_CELL,
+                    kj_in_full(arena, duel.speed_up.median));
         kj_grid_add(&grid, "range", KJ_NUMBER_CELL, range);
         kj_grid_add(&grid, "", KJ_WORD_CELL,
                     remarks_on(ranking, &duel, (kj_series){folder, ranking->points[i], kernel}));
     }
     kj_text notes = {.arena = arena};
     add_notes_on_data(ranking, &notes);
-    const char *caption =
-        kj_arena_format(arena, "Speed-up of %s (ours) %s: medians of paired runs.\n",
-                        kj_one_line(arena, folder->kernels[kernel]), terms_of(ranking));
+    const char *caption = kj_arena_format(
+        arena, "%s of %s (ours) %s: medians of paired runs.\n", gain_word(ranking, true),
+        kj_one_line(arena, folder->kernels[kernel]), terms_of(ranking));
     return (kj_ranking_table){caption, grid, kj_text_string(&notes)};
 }

@@ -243,10 +243,13 @@ static const char *frame(const drawing *d) {
 }
 
 static const char *panel_remark(const kj_figure *figure, const kj_panel *panel) {
-    for (size_t i = 0; i < figure->rows.count * figure->x.count; i++)
-        if (!isnan(panel->marks[i].value))
-            return panel->one_line ? "the same for every kernel" : "";
-    return "not measured";
+    bool measured = false;
+    for (size_t i = 0; i < figure->rows.count * figure->x.count; i++) {
+        if (panel->marks[i].infinite)
+            return "a ratio over 0 is infinite, and not drawn";
+        measured |= !isnan(panel->marks[i].value);
+    }
+    return !measured ? "not measured" : panel->one_line ? "the same for every kernel" : "";
 }
 
 static const char *own_x_axis(const drawing *d, const kj_panel *panel, size_t strip) {

@@ -90,6 +90,17 @@ static const char *usual_columns(const kj_view *view, const kj_plot_request *req
                : "cpu_s io_modelled_s io_measured_s";
 }
 
+static bool trades_recall_for_cost(const kj_view *view) {
+    const kj_name_list *up = &view->columns;
+    if (strcmp(view->x_column, KJ_RECALL) != 0)
+        return up->count == 1 && strcmp(up->items[0], KJ_RECALL) == 0 &&
+               !kj_more_is_better(view->x_column);
+    for (size_t i = 0; i < up->count; i++)
+        if (kj_more_is_better(up->items[i]))
+            return false;
+    return true;
+}
+
 static bool choose_columns(kj_arena *arena, const char *list, kj_view *view) {
     kj_name_list *columns = &view->columns;
     columns->items = kj_arena_allocate(arena, strlen(list), sizeof *columns->items);
@@ -103,9 +114,7 @@ static bool choose_columns(kj_arena *arena, const char *list, kj_view *view) {
         columns->items[columns->count++] = column;
         list += length;
     }
-    view->has_front =
-        view->x_column && (strcmp(view->x_column, KJ_RECALL) == 0 ||
-                           (columns->count == 1 && strcmp(columns->items[0], KJ_RECALL) == 0));
+    view->has_front = view->x_column && trades_recall_for_cost(view);
     return columns->count > 0 || kj_fail_usage(arena->error, "no column is named to draw");
 }
 

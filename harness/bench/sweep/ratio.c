@@ -54,7 +54,9 @@ bool kj_folder_ratio(const kj_folder *folder, size_t point, size_t over, size_t 
         if (!paired_ratio(folder, point, over, third, column, &first, error) ||
             !paired_ratio(folder, point, third, under, column, &second, error))
             return false;
-        if (KJ_MIN(first.count, second.count) > ratio->count)
+        /* A third kernel with a value of 0 says nothing of the other two. */
+        if (KJ_MIN(first.count, second.count) > ratio->count &&
+            !isnan(first.median * second.median))
             *ratio = product_of(first, second);
     }
     return true;

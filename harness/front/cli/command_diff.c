@@ -15,16 +15,24 @@ typedef struct {
     const char *column;
     const char *limit; /* --fail-above as given, or NULL */
     double threshold;
-    size_t sweeps, regressions, differing; /* so far */
+    size_t sweeps, absent_sweeps, regressions, lost_recalls, differing; /* so far */
 } outcome;
 
 static bool regressed(const outcome *so_far, const kj_change *change) {
     return so_far->limit && kj_is_regression(change, so_far->threshold);
 }
 
+/* A cost that was saved by finding less is no gain, so recall is gated whatever the column. */
+static bool lost_recall(const outcome *so_far, const kj_change *change) {
+    if (!so_far->limit || change->lost || strcmp(so_far->column, KJ_RECALL) == 0)
+        return false;
+    kj_change recall = kj_change_in(so_far->arena, change->old, change->new, KJ_RECALL);
+    return regressed(so_far, &recall);
+}
+
 static const char *verdict(const outcome *so_far, const kj_change *change) {
-    bool is_time = strcmp(kj_words_for_column(so_far->column).unit, "seconds") == 0;
-    const char *failure = kj_series_failure(change->new);
+    bool is_time = kj_is_time(so_far->column);
+    const char *failure = change->new.folder ? kj_series_failure(change->new) : "absent";
     kj_text text = {.arena = so_far->arena};
     if (failure)
         kj_text_add(&text, "%s", failure);
@@ -37,8 +45,9 @@ static const char *verdict(const outcome *so_far, const kj_change *change) {
         kj_text_add(&text, is_time ? "slower" : "higher");
     else
         kj_text_add(&text, is_time ? "faster" : "lower");
-    kj_text_add(&text, "%s%s%s%s", !failure && change->direction && !change->certain ? "?" : "",
+    kj_text_add(&text, "%s%s%s%s%s", !failure && change->direction && !change->certain ? "?" : "",
                 change->sampled ? ", sampled" : "", regressed(so_far, change) ? ", REGRESSION" : "",
+                lost_recall(so_far, change) ? ", RECALL FELL" : "",
                 change->result_differs ? ", RESULT DIFFERS" : "");
     return kj_text_string(&text);
 }
@@ -68,7 +77,7 @@ static void print_means(const outcome *so_far, const kj_folder *old, const kj_di
         size_t count = 0;
         for (size_t i = 0; i < diff->change_count; i++) {
             const kj_change *change = &diff->changes[i];
-            if (change->old.kernel == kernel && change->ratio.count > 0) {
+            if (change->old.kernel == kernel && isfinite(log(change->ratio.median))) {
                 logarithms += log(change->ratio.median);
                 count++;
             }
@@ -90,6 +99,7 @@ static bool compare(outcome *so_far, const kj_stored_sweep *old, const kj_stored
         const kj_change *change = &diff.changes[i];
         add_change(so_far, change, &grid);
         so_far->regressions += regressed(so_far, change);
+        so_far->lost_recalls += lost_recall(so_far, change);
         so_far->differing += change->result_differs;
         doubtful |= change->direction && !change->certain;
     }
@@ -126,6 +136,7 @@ static bool compare_all(outcome *so_far, const kj_collection *old, const kj_coll
         namesake(old, &new->sweeps[i]);
     for (size_t i = 0; i < old->count; i++) {
         const kj_stored_sweep *other = namesake(new, &old->sweeps[i]);
+        so_far->absent_sweeps += !other;
         if (other && !compare(so_far, &old->sweeps[i], other))
             return false;
     }
@@ -140,6 +151,10 @@ static bool conclude(const outcome *so_far, kj_error *error) {
     if (so_far->regressions > 0)
         return kj_fail(error, "regressions in %s past %s: %zu", so_far->column, so_far->limit,
                        so_far->regressions);
+    if (so_far->lost_recalls > 0)
+        return kj_fail(error, "falls in recall past %s: %zu", so_far->limit, so_far->lost_recalls);
+    if (so_far->limit && so_far->absent_sweeps > 0)
+        return kj_fail(error, "sweeps that only the old folder has: %zu", so_far->absent_sweeps);
     return !so_far->arena->failed;
 }
 
@@ -165,8 +180,10 @@ static const kj_option options[] = {
     {.name = "column", .value = "NAME", .help = "the column of runs.csv to compare (cpu_s)"},
     {.name = "fail-above",
      .value = "SHARE",
-     .help = "exit 1 if a value rose by more than this, such as 10%, and by more than the spread "
-             "of its runs; or if a kernel that ran before has failed or not run"},
+     .help =
+         "exit 1 if a cost rose or recall fell by more than this, such as 10%, and by more than "
+         "the spread of its runs; or if a kernel, point or sweep that ran before has failed or "
+         "is absent"},
     {0},
 };
 

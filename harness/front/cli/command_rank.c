@@ -91,7 +91,9 @@ static const kj_option options[] = {
      .value = "KERNEL",
      .help = "give speed-ups over this one (iib, or else the first); " KJ_FASTEST_PEER
              " is, at each point, the fastest outside tool with a recall of at least 0.999"},
-    {.name = "column", .value = "NAME", .help = "the cost to rank by (kernel_wall_s)"},
+    {.name = "column",
+     .value = "NAME",
+     .help = "the cost to rank by, or a gain such as recall (kernel_wall_s)"},
     {.name = "at", .value = "AXIS=VALUE", .help = "rank only these points; may be repeated"},
     {.name = "by-point", .help = "print a line for each point"},
     {.name = "kernel",
