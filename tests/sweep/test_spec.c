@@ -229,8 +229,6 @@ static void public_text_hides_the_machine(void **state) {
     assert_string_equal(kj_public_path("/home/a b/runs/", text, sizeof text), "runs");
     assert_string_equal(kj_public_path("../../home/a/k.so:x=1", text, sizeof text), "k.so:x=1");
     assert_string_equal(kj_public_path("new/k.so", text, sizeof text), "new/k.so");
-    assert_string_equal(kj_public_message("/home/a b/x.kjp: bad I/O", text, sizeof text),
-                        "x.kjp: bad I/O");
     assert_string_equal(kj_public_flags("-O2 -I/home/a -g", text, sizeof text), "-O2 -g");
     assert_string_equal(kj_public_text("\xC3\xA9 \xE9\xED\xA0\x80", text, sizeof text),
                         "\xC3\xA9 ????");

@@ -1,8 +1,11 @@
 #include "harness/bench/report/beside.h"
 
+#include <limits.h>
 #include <string.h>
 
 #include "harness/bench/report/panels.h"
+#include "harness/bench/sweep/public_text.h"
+#include "harness/bench/sweep/texts.h"
 
 static size_t place_of(const kj_figure_axis *axis, const char *name) {
     size_t place = 0;
@@ -56,7 +59,7 @@ static bool share_axes(kj_arena *arena, const kj_figure *part, kj_figure *figure
     return styles != NULL;
 }
 
-static bool move_panel(kj_arena *arena, const kj_figure *part, const char *name,
+static void move_panel(kj_arena *arena, const kj_figure *part, const char *name,
                        const kj_figure *figure, kj_panel *panel) {
     kj_mark *marks = kj_blank_marks(arena, figure);
     for (size_t row = 0; marks && row < part->rows.count; row++) {
@@ -70,7 +73,6 @@ static bool move_panel(kj_arena *arena, const kj_figure *part, const char *name,
     panel->marks = marks;
     panel->detail =
         kj_arena_format(arena, "%s%s%s", name, *panel->detail ? ": " : "", panel->detail);
-    return marks != NULL;
 }
 
 /* The end of its path: as many folders as it takes to tell it from the others. */
@@ -92,6 +94,15 @@ static const char *name_of(kj_arena *arena, const kj_collection *collection, siz
             break;
     }
     return kj_arena_format(arena, "%.*s", (int)(end - start), path + start);
+}
+
+/* `earlier` holds the names of the sweeps before it. */
+static const char *public_name(kj_arena *arena, const char *name, kj_texts *earlier) {
+    char text[PATH_MAX];
+    if (kj_texts_add_distinct(earlier, kj_public_path(name, text, sizeof text), arena->error))
+        return kj_arena_format(arena, "%s", earlier->items[earlier->count - 1]);
+    arena->failed = true;
+    return "";
 }
 
 static bool draw_part(kj_arena *arena, const kj_folder *folder, kj_plot_request *request,
@@ -145,15 +156,16 @@ bool kj_figure_beside(kj_arena *arena, const kj_collection *collection, kj_plot_
     }
     kj_panel *next = figure->panels = kj_arena_allocate(arena, figure->panel_count, sizeof *next);
     words all = {{.arena = arena}, {.arena = arena}, {.arena = arena}};
-    for (size_t i = 0; next && i < collection->count; i++) {
-        const char *name = name_of(arena, collection, i);
+    kj_texts names = {0};
+    for (size_t i = 0; !arena->failed && i < collection->count; i++) {
+        const char *name = public_name(arena, name_of(arena, collection, i), &names);
         add_words(&all, &parts[i], name);
-        for (size_t p = 0; p < parts[i].panel_count; p++) {
+        for (size_t p = 0; !arena->failed && p < parts[i].panel_count; p++) {
             *next = parts[i].panels[p];
-            if (!move_panel(arena, &parts[i], name, figure, next++))
-                return false;
+            move_panel(arena, &parts[i], name, figure, next++);
         }
     }
+    kj_texts_release(&names);
     figure->title = kj_text_string(&all.titles);
     figure->subtitle = kj_text_string(&all.subtitles);
     figure->notes = kj_text_string(&all.notes);

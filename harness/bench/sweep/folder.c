@@ -10,6 +10,7 @@
 #include "base/number.h"
 #include "base/quantity.h"
 #include "harness/bench/measure/outcome.h"
+#include "harness/bench/sweep/texts.h"
 
 enum { PROVENANCE_LIMIT = 64 << 20, COLUMN_NAME_SIZE = 300 };
 
@@ -22,6 +23,19 @@ static bool read_texts(const json_t *array, const char **texts, kj_error *error)
     return true;
 }
 
+/* Older folders have one value for two files of one name. They get the labels of a new sweep. */
+static bool tell_namesakes_apart(json_t *values, kj_error *error) {
+    kj_texts labels = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && json_is_string(json_array_get(values, i)); i++) {
+        json_t *value = json_array_get(values, i);
+        ok = kj_texts_add_distinct(&labels, json_string_value(value), error) &&
+             (json_string_set(value, labels.items[i]) == 0 || kj_fail_memory(error));
+    }
+    kj_texts_release(&labels);
+    return ok;
+}
+
 static bool read_axes(kj_folder *folder, const json_t *axes, kj_error *error) {
     folder->axes = kj_allocate(json_array_size(axes), sizeof *folder->axes, error);
     if (!folder->axes)
@@ -30,7 +44,7 @@ static bool read_axes(kj_folder *folder, const json_t *axes, kj_error *error) {
     folder->point_count = 1;
     for (size_t i = folder->axis_count; i-- > 0;) {
         const json_t *stored = json_array_get(axes, i);
-        const json_t *values = json_object_get(stored, "values");
+        json_t *values = json_object_get(stored, "values");
         kj_folder_axis *axis = &folder->axes[i];
         axis->name = json_string_value(json_object_get(stored, "name"));
         axis->changes_result = !json_is_false(json_object_get(stored, "changes_result"));
@@ -40,7 +54,8 @@ static bool read_axes(kj_folder *folder, const json_t *axes, kj_error *error) {
         if (!axis->name || folder->point_count == 0 || folder->point_count > KJ_MAX_POINTS)
             return kj_fail(error, "axis %zu has no name, no values or too many", i + 1);
         axis->values = kj_allocate(axis->value_count, sizeof *axis->values, error);
-        if (!axis->values || !read_texts(values, axis->values, error))
+        if (!axis->values || !tell_namesakes_apart(values, error) ||
+            !read_texts(values, axis->values, error))
             return false;
     }
     return true;

@@ -17,7 +17,7 @@ enum { KJ_FOLDER_FORMAT = 2, KJ_MAX_POINTS = 100000, KJ_MAX_AXES = 64, KJ_MAX_SW
 
 typedef struct {
     const char *name;    /* such as "k"; its column is "axis_k" */
-    const char **values; /* as the spec wrote them, in its order */
+    const char **values; /* distinct labels, in the spec's order */
     size_t value_count;
     size_t stride;       /* how far apart the points of two neighbouring values are */
     bool changes_result; /* false for buffer, threads and the like */

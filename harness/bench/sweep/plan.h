@@ -12,7 +12,7 @@
 typedef struct {
     const char *text;                /* as the spec wrote it */
     char label[KJ_KERNEL_TEXT_SIZE]; /* unique, and without an absolute path */
-    char *plugin_path;               /* or an outside tool's; NULL if built in or found in PATH */
+    char *plugin_path;               /* or an outside tool's; NULL if there is no file to read */
     char *command;        /* of an outside tool, with its path from the current folder; else NULL */
     uint64_t plugin_hash; /* of the file as it was loaded */
     kj_kernel_choice choice;

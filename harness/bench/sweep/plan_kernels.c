@@ -3,6 +3,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/hash.h"
 #include "base/memory.h"
 #include "harness/bench/measure/outside_command.h"
@@ -10,12 +11,36 @@
 #include "harness/bench/sweep/planner.h"
 #include "harness/bench/sweep/public_text.h"
 
+/* Leaves `*path` NULL unless PATH leads to a program that can be read, and so hashed. */
+static bool find_in_path(const char *program, char **path, kj_error *error) {
+    for (const char *folder = getenv("PATH"); folder && *folder;) {
+        size_t length = strcspn(folder, ":");
+        char *candidate =
+            kj_format(error, "%.*s%s/%s", (int)length, folder, length ? "" : ".", program);
+        if (!candidate)
+            return false;
+        bool runs = access(candidate, X_OK) == 0 && !kj_is_folder(candidate);
+        if (runs && access(candidate, R_OK) == 0)
+            *path = candidate;
+        else
+            free(candidate);
+        folder = runs ? NULL : folder + length + (folder[length] == ':');
+    }
+    return true;
+}
+
 static bool locate_tool(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kernel *kernel,
                         kj_error *error) {
     kj_outside_command command = kj_outside_command_of(kernel->text);
     if (strchr(command.program, '/')) {
         kernel->plugin_path = kj_spec_path(spec, entry, command.program, error);
-        if (!kernel->plugin_path || !kj_hash_file(kernel->plugin_path, &kernel->plugin_hash, error))
+        if (!kernel->plugin_path)
+            return false;
+    } else if (!find_in_path(command.program, &kernel->plugin_path, error)) {
+        return false;
+    }
+    if (kernel->plugin_path) {
+        if (!kj_hash_file(kernel->plugin_path, &kernel->plugin_hash, error))
             return false;
         if (access(kernel->plugin_path, X_OK) != 0)
             return kj_fail_errno(error, kernel->plugin_path, "run");
@@ -41,19 +66,22 @@ static bool choose(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kern
     return kj_hash_file(kernel->plugin_path, &kernel->plugin_hash, error);
 }
 
-/* Two plug-ins of one file name in different folders are told apart by their place in the list. */
-static void give_label(kj_sweep_plan *plan, size_t index) {
-    char *label = plan->kernels[index].label;
+/* `labels` holds those of the kernels before it. */
+static bool give_label(kj_plan_kernel *kernel, kj_texts *labels, kj_error *error) {
     char named[KJ_KERNEL_TEXT_SIZE] = "";
-    if (plan->kernels[index].choice.outside) {
-        kj_outside_command command = kj_outside_command_of(plan->kernels[index].text);
+    char label[KJ_KERNEL_TEXT_SIZE - sizeof " #999"];
+    if (kernel->choice.outside) {
+        kj_outside_command command = kj_outside_command_of(kernel->text);
         kj_outside_label(&command, named, sizeof named);
     }
-    kj_public_path(*named ? named : plan->kernels[index].text, label,
-                   KJ_KERNEL_TEXT_SIZE - sizeof " #99");
-    for (size_t earlier = 0; earlier < index; earlier++)
-        if (strcmp(plan->kernels[earlier].label, label) == 0)
-            snprintf(label + strlen(label), sizeof " #99", " #%u", (unsigned)(index + 1) % 100);
+    if (*named)
+        kj_public_text(named, label, sizeof label);
+    else
+        kj_public_path(kernel->text, label, sizeof label);
+    if (!kj_texts_add_distinct(labels, label, error))
+        return false;
+    snprintf(kernel->label, sizeof kernel->label, "%s", labels->items[labels->count - 1]);
+    return true;
 }
 
 static bool mark_sampled(kj_sweep_plan *plan, const char *name) {
@@ -93,13 +121,16 @@ bool kj_plan_read_kernels(kj_sweep_plan *plan, kj_error *error) {
     if (!plan->kernels)
         return false;
     plan->kernel_count = texts->count;
-    for (size_t i = 0; i < texts->count; i++) {
-        plan->kernels[i].text = texts->items[i];
-        if (kj_texts_find(texts, texts->items[i]) < i)
-            return kj_spec_fail(spec, entry, error, "'%s' is listed twice", texts->items[i]);
-        if (!choose(spec, entry, &plan->kernels[i], error))
-            return kj_spec_blame(spec, entry, error);
-        give_label(plan, i);
+    kj_texts labels = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < texts->count; i++) {
+        kj_plan_kernel *kernel = &plan->kernels[i];
+        kernel->text = texts->items[i];
+        ok = (kj_texts_find(texts, kernel->text) == i ||
+              kj_spec_fail(spec, entry, error, "'%s' is listed twice", kernel->text)) &&
+             (choose(spec, entry, kernel, error) || kj_spec_blame(spec, entry, error)) &&
+             give_label(kernel, &labels, error);
     }
-    return read_sampled(plan, error);
+    kj_texts_release(&labels);
+    return ok && read_sampled(plan, error);
 }

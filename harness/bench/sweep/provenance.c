@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/output.h"
+#include "harness/bench/measure/outside_command.h"
 #include "harness/bench/sweep/folder_files.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/machine.h"
@@ -77,21 +78,40 @@ static bool put_title(json_t *root, const kj_inputs *inputs, kj_error *error) {
     return put(figure, "title", json_pack("s+", title, mark), error);
 }
 
+static json_t *hash_of_paths(const char *text) {
+    char digits[KJ_HASH_TEXT_SIZE];
+    return json_string(kj_hash_text(kj_public_hash(text), digits));
+}
+
+/* Lists the labels of an axis. Each that was cut gets an entry in `hashes`. */
+static bool put_values(json_t *values, json_t *hashes, const kj_texts *written, kj_error *error) {
+    kj_texts labels = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < written->count; i++) {
+        char text[TEXT_SIZE];
+        kj_public_path(written->items[i], text, sizeof text);
+        ok = kj_texts_add_distinct(&labels, text, error) &&
+             append(values, json_string(labels.items[i]), error) &&
+             (strcmp(labels.items[i], written->items[i]) == 0 ||
+              put(hashes, labels.items[i], hash_of_paths(written->items[i]), error));
+    }
+    kj_texts_release(&labels);
+    return ok;
+}
+
 static bool put_axes(json_t *root, const kj_sweep_plan *plan, kj_error *error) {
     json_t *axes = put_empty(root, "axes", json_array());
-    bool ok = axes || kj_fail_memory(error);
+    json_t *hashes = put_empty(root, "path_hashes", json_object());
+    bool ok = (axes && hashes) || kj_fail_memory(error);
     for (size_t i = 0; ok && i < plan->axis_count; i++) {
         const kj_plan_axis *axis = &plan->axes[i];
         ok = append(axes,
                     json_pack("{ss sb s[]}", "name", axis->name, "changes_result",
                               kj_key_changes_result(axis->name), "values"),
-                    error);
-        json_t *values = json_object_get(json_array_get(axes, i), "values");
-        for (size_t at = 0; ok && at < axis->entry->items.count; at++) {
-            char value[TEXT_SIZE];
-            kj_public_path(axis->entry->items.items[at], value, sizeof value);
-            ok = append(values, json_string(value), error);
-        }
+                    error) &&
+             put(hashes, axis->name, json_object(), error) &&
+             put_values(json_object_get(json_array_get(axes, i), "values"),
+                        json_object_get(hashes, axis->name), &axis->entry->items, error);
     }
     return ok;
 }
@@ -102,6 +122,16 @@ static bool append_hash(json_t *array, const char *path, uint64_t hash, kj_error
     kj_public_text(basename(path), name, sizeof name);
     return append(array, json_pack("{ss ss}", "name", name, "hash", kj_hash_text(hash, digits)),
                   error);
+}
+
+/* A tool's label does not show the folders in its settings, and another folder is another tool. */
+static bool put_hidden_settings(json_t *facts, const kj_plan_kernel *kernel, kj_error *error) {
+    if (!kernel->choice.outside)
+        return true;
+    kj_outside_command command = kj_outside_command_of(kernel->text);
+    char shown[sizeof command.settings];
+    return strcmp(kj_public_text(command.settings, shown, sizeof shown), command.settings) == 0 ||
+           put(facts, "path_hash", hash_of_paths(command.settings), error);
 }
 
 static bool put_kernels(json_t *root, const kj_sweep_plan *plan, kj_error *error) {
@@ -119,6 +149,7 @@ static bool put_kernels(json_t *root, const kj_sweep_plan *plan, kj_error *error
                            kernel->choice.outside, "hash",
                            kernel->plugin_path ? kj_hash_text(kernel->plugin_hash, digits) : NULL),
                  error) &&
+             put_hidden_settings(json_object_get(facts, kernel->label), kernel, error) &&
              (!kernel->plugin_path ||
               append_hash(plugins, kernel->plugin_path, kernel->plugin_hash, error));
     }

@@ -165,6 +165,7 @@ static void write_row(FILE *stream, const kj_run_log *log, size_t field_count,
     double load = NAN;
     char numbers[5][KJ_NUMBER_SIZE];
     char message[sizeof outcome->cause.message];
+    char field[sizeof log->fields->text];
     const char *own[][2] = {
         {"point", rounded((double)kj_folder_point_number(folder, entry->run.point), 1, numbers[0])},
         {"repeat", rounded((double)entry->run.repeat, 1, numbers[1])},
@@ -179,13 +180,14 @@ static void write_row(FILE *stream, const kj_run_log *log, size_t field_count,
         {"outside", folder->outside[entry->run.kernel] ? "1" : "0"},
         {"dataset", axis_text(folder, KJ_DATASET_AXIS, entry->run.point)},
         {"message",
-         kj_public_message(entry->run.ok ? "" : outcome->cause.message, message, sizeof message)},
+         kj_public_text(entry->run.ok ? "" : outcome->cause.message, message, sizeof message)},
     };
     for (size_t i = 0; i < log->columns.count; i++) {
         const char *name = log->columns.items[i];
         const char *text =
             kj_after_prefix(name, KJ_AXIS_PREFIX) ? axis_text(folder, name, entry->run.point) : "";
-        text = *text ? text : field_text(log, field_count, name);
+        text =
+            *text ? text : kj_public_text(field_text(log, field_count, name), field, sizeof field);
         for (size_t at = 0; at < KJ_COUNT_OF(own); at++)
             text = strcmp(own[at][0], name) == 0 ? own[at][1] : text;
         kj_csv_write_cell(stream, text);
@@ -199,8 +201,11 @@ static bool record_reasons(const kj_run_log *log, size_t field_count, const kj_f
     size_t known = json_object_size(reasons);
     for (size_t i = 0; reasons && i < field_count; i++) {
         const kj_field *field = &log->fields[i];
+        char reason[sizeof field->text];
         if (field->kind == KJ_FIELD_NULL && !json_object_get(reasons, field->name) &&
-            json_object_set_new(reasons, field->name, json_string(field->reason)) != 0)
+            json_object_set_new(
+                reasons, field->name,
+                json_string(kj_public_text(field->reason, reason, sizeof reason))) != 0)
             return kj_fail_memory(error);
     }
     return json_object_size(reasons) == known ||

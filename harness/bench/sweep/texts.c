@@ -17,6 +17,17 @@ bool kj_texts_add(kj_texts *list, const char *item, kj_error *error) {
     return true;
 }
 
+bool kj_texts_add_distinct(kj_texts *list, const char *item, kj_error *error) {
+    char *name = kj_format(error, "%s", item);
+    for (size_t place = list->count + 1; name && kj_texts_find(list, name) < list->count; place++) {
+        free(name);
+        name = kj_format(error, "%s #%zu", item, place);
+    }
+    bool ok = name && kj_texts_add(list, name, error);
+    free(name);
+    return ok;
+}
+
 static bool starts_setting(const char *text) {
     size_t length = 0;
     while (isalnum((unsigned char)text[length]) || text[length] == '_' || text[length] == '-')

@@ -22,6 +22,10 @@ bool kj_texts_split(kj_texts *list, const char *text, kj_error *error);
 /* The index of the first equal item, or `count`. */
 size_t kj_texts_find(const kj_texts *list, const char *item);
 
+/* Appends a copy that differs from every item: if need be, with " #N" after it, N being its place
+ * in the list. */
+bool kj_texts_add_distinct(kj_texts *list, const char *item, kj_error *error);
+
 void kj_texts_release(kj_texts *list);
 
 #endif
