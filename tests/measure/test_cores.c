@@ -137,11 +137,10 @@ static void short_calls_are_timed_under_a_limit_on_processor_time(void **state) 
 
 static void cpu_time_holds_all_threads_under_that_limit(void **state) {
     (void)state;
+    const char *sweep = "ulimit -t 1000; \"$KNNJOIN\" sweep a.ini --cache cache -o out --restart "
+                        "--set kernels=wayward.so:deed=brief --set $0";
     for (const char *const *threads = WORDS("threads=1", "threads=3"); *threads; threads++) {
-        free(output_of(WORDS("sh", "-c",
-                             "ulimit -t 1000; \"$KNNJOIN\" sweep a.ini --cache cache -o out "
-                             "--restart --set kernels=wayward.so:deed=brief --set $0",
-                             *threads)));
+        free(output_of(WORDS("sh", "-c", sweep, *threads)));
         kj_error error;
         kj_folder folder;
         assert_ok(kj_folder_open("out", &folder, &error), &error);

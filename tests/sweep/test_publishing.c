@@ -58,7 +58,7 @@ static void private_paths_are_cut_wherever_they_stand(void **state) {
         {"./../../x/y.svm and sub/../../z", "y.svm and z"},
         {"v2 (/home/ann/lib) at '/home/ann'", "v2 (lib) at '~'"},
         {"-I/home/ann/include people/" USER "/x ~ann/y", "include x y"},
-        {"file:///srv/x, /srv/" USER ".", "file:x, ~"},
+        {"file:///srv/x, (/srv/" USER "). /srv/" USER ".svm", "file:x, (~). " USER ".svm"},
         {"R / S, m/z, (a+b)/2, ~10/s, https://example.org/a/b, new/k.so", NULL},
     };
     char text[128];
@@ -90,8 +90,9 @@ static void no_route_brings_a_home_path_into_the_folder(void **state) {
     sweep(1, "and adding to them", TOOLS CLIMBING "--set repeats=2");
     assert_int_equal(count_runs("out"), 5);
     knnjoin_succeeds("report", "out");
-    free(output_of(WORDS("cp", "-r", "out", "people/" USER "/out")));
-    knnjoin_succeeds("plot", "./out", "people/" USER "/out", "-o", "out");
+    const char *copy = "people/" USER "/out";
+    free(output_of(WORDS("cp", "-r", "out", copy)));
+    knnjoin_succeeds("plot", "./out", copy, "-o", "out");
     assert_nothing_private("out");
 }
 

@@ -38,6 +38,11 @@ static char *copy_part(const char *from, size_t length, char *text, size_t size)
     return text;
 }
 
+static bool continues_a_name(const char *text) {
+    unsigned char next = (unsigned char)text[text[0] == '.'];
+    return isalnum(next) || next == '_' || next == '-' || next >= 0x80;
+}
+
 /* The length of the user's name if a path's part is that, perhaps before punctuation; else 0. */
 static size_t user_name_at(const char *part) {
     static const char *const variables[] = {"HOME", "USER", "LOGNAME"};
@@ -51,10 +56,7 @@ static size_t user_name_at(const char *part) {
         const char *slash = memrchr(value, '/', end);
         const char *name = slash ? slash + 1 : value;
         size_t length = (size_t)(value + end - name);
-        if (strncmp(part, name, length) != 0)
-            continue;
-        const char *next = part + length + strspn(part + length, ".)]}");
-        if (*next == '/' || strchr(DELIMITERS, *next))
+        if (strncmp(part, name, length) == 0 && !continues_a_name(part + length))
             return length;
     }
     return 0;
@@ -83,8 +85,13 @@ static size_t cut_path(char *text, size_t length) {
     bool is_home = below_home || user_name_at(last);
     if (!memchr(text, '/', length) || end == 0 || !(private || is_home))
         return length;
-    size_t kept = is_home ? 1 : (size_t)(text + end - last);
-    memmove(text, is_home ? "~" : last, kept);
+    if (is_home) { /* its name shrinks to one character, before any punctuation */
+        last += (user_name_at(last) ? user_name_at(last) : (size_t)(text + end - last)) - 1;
+        last = KJ_MIN(last, text + end - 1);
+        *last = '~';
+    }
+    size_t kept = (size_t)(text + end - last);
+    memmove(text, last, kept);
     memmove(text + kept, text + length, strlen(text + length) + 1);
     return kept;
 }
