@@ -50,27 +50,49 @@ static int descriptor_named(const char *path, const char *folder) {
     return end == slash + 1 || *end || number > INT_MAX ? -1 : (int)number;
 }
 
-/* Sets target and folder. Unlike realpath, this follows a link to a file yet to be made, and stops
- * at an open descriptor, which it puts in `inherited`. */
-static bool follow_links(kj_output *output, int *inherited, kj_error *error) {
-    output->target = kj_format(error, "%s", output->name);
-    for (int links = 0; output->target && links < MOST_LINKS; links++) {
-        free(output->folder);
-        output->folder = kj_parent_folder(output->target, error);
-        if (!output->folder)
-            return false;
-        *inherited = descriptor_named(output->target, output->folder);
+/* Returns the path with its links followed, to be freed. Unlike realpath, this follows a link to a
+ * file yet to be made, and stops at an open descriptor, which it puts in `inherited`. */
+static char *follow_links(const char *path, int *inherited, kj_error *error) {
+    char *target = kj_format(error, "%s", path);
+    for (int links = 0; target && links < MOST_LINKS; links++) {
+        char *folder = kj_parent_folder(target, error);
+        *inherited = folder ? descriptor_named(target, folder) : -1;
         char next[PATH_MAX];
-        ssize_t length = readlink(output->target, next, sizeof next - 1);
-        if (*inherited >= 0 || length < 0)
-            return true;
+        ssize_t length = readlink(target, next, sizeof next - 1);
+        if (folder && (*inherited >= 0 || length < 0)) {
+            free(folder);
+            return target;
+        }
+        free(target);
+        if (!folder)
+            return NULL;
         next[length] = '\0';
-        free(output->target);
-        output->target = next[0] == '/' ? kj_format(error, "%s", next)
-                                        : kj_format(error, "%s/%s", output->folder, next);
+        target =
+            next[0] == '/' ? kj_format(error, "%s", next) : kj_format(error, "%s/%s", folder, next);
+        free(folder);
     }
     errno = ELOOP;
-    return output->target && kj_fail_errno(error, output->name, "write");
+    if (target)
+        kj_error_from_errno(error, path, "write");
+    free(target);
+    return NULL;
+}
+
+static bool find_target(const char *path, char **target, int *inherited, kj_error *error) {
+    *target = follow_links(path, inherited, error);
+    if (!*target)
+        return false;
+    struct stat status;
+    if (*inherited >= 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode))) {
+        free(*target);
+        *target = NULL;
+    }
+    return true;
+}
+
+bool kj_output_target(const char *path, char **target, kj_error *error) {
+    int inherited;
+    return find_target(path, target, &inherited, error);
 }
 
 static void descriptor_link(const kj_output *output, char link[LINK_BYTES]) {
@@ -110,6 +132,12 @@ static bool take_partial_name(kj_output *output, kj_error *error) {
     }
 }
 
+/* Some file systems keep no permissions, and say so with EPERM or ENOTSUP. */
+bool kj_output_set_mode(kj_output *output, mode_t mode, kj_error *error) {
+    return !output->target || fchmod(output->descriptor, mode) == 0 || errno == EPERM ||
+           errno == ENOTSUP || kj_fail_errno(error, output->name, "set the permissions");
+}
+
 static bool open_replacement(kj_output *output, const struct stat *earlier, kj_error *error) {
     if (earlier && access(output->target, W_OK) != 0)
         return kj_fail_errno(error, output->name, "write");
@@ -117,16 +145,10 @@ static bool open_replacement(kj_output *output, const struct stat *earlier, kj_e
         output->descriptor = open(output->folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     if (output->descriptor < 0 && !take_partial_name(output, error))
         return false;
-    /* Some file systems keep no permissions, and say so with EPERM or ENOTSUP. */
-    if (earlier && fchmod(output->descriptor, earlier->st_mode & 0777) != 0 && errno != EPERM &&
-        errno != ENOTSUP)
-        return kj_fail_errno(error, output->name, "keep the permissions");
-    return true;
+    return !earlier || kj_output_set_mode(output, earlier->st_mode & 0777, error);
 }
 
 static bool open_direct(kj_output *output, int inherited, kj_error *error) {
-    free(output->target);
-    output->target = NULL;
     output->descriptor = inherited >= 0 ? fcntl(inherited, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
                                         : open(output->name, O_WRONLY | O_NOCTTY | O_CLOEXEC);
     return output->descriptor >= 0 || kj_fail_errno(error, output->name, "write");
@@ -136,12 +158,15 @@ static bool open_path(kj_output *output, kj_error *error) {
     int inherited = -1;
     if (!*output->name)
         return kj_fail_usage(error, "the name of the output file is empty");
-    if (!follow_links(output, &inherited, error))
+    if (!find_target(output->name, &output->target, &inherited, error))
+        return false;
+    if (!output->target)
+        return open_direct(output, inherited, error);
+    output->folder = kj_parent_folder(output->target, error);
+    if (!output->folder)
         return false;
     struct stat earlier;
     bool exists = stat(output->name, &earlier) == 0;
-    if (inherited >= 0 || (exists && !S_ISREG(earlier.st_mode)))
-        return open_direct(output, inherited, error);
     if (!exists && errno != ENOENT)
         return kj_fail_errno(error, output->name, "create");
     return open_replacement(output, exists ? &earlier : NULL, error);

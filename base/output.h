@@ -9,6 +9,7 @@
 #define KJ_BASE_OUTPUT_H
 
 #include <stdio.h>
+#include <sys/types.h>
 
 #include "base/error.h"
 
@@ -16,6 +17,14 @@ typedef struct kj_output kj_output;
 
 /* NULL or "-" is standard output. */
 kj_output *kj_output_open(const char *path, kj_error *error);
+
+/* Sets `*target` to the file that an output of this path would replace or make, with links
+ * followed, to be freed; or to NULL if it would be written directly. Nothing is opened. */
+bool kj_output_target(const char *path, char **target, kj_error *error);
+
+/* Replaces the permissions, which are otherwise the earlier file's, or else the umask's. A direct
+ * output keeps its own. */
+bool kj_output_set_mode(kj_output *output, mode_t mode, kj_error *error);
 
 /* The stream to print to; never close it. The first failed write is remembered and reported by
  * kj_output_check and on commit, so single calls need no check. It can seek unless direct. */

@@ -1,7 +1,9 @@
 #include "harness/bench/sweep/cache.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -38,8 +40,7 @@ static char *folder_without_home(kj_error *error) {
     return NULL;
 }
 
-char *kj_cache_folder(const char *chosen, kj_error *error) {
-    chosen = chosen ? chosen : variable("KNNJOIN_CACHE");
+static char *make_folder(const char *chosen, kj_error *error) {
     const char *cache_home = variable("XDG_CACHE_HOME");
     const char *home = cache_home ? cache_home : variable("HOME");
     if (!chosen && !home)
@@ -50,6 +51,64 @@ char *kj_cache_folder(const char *chosen, kj_error *error) {
         return path;
     free(path);
     return chosen || error->kind == KJ_ERROR_MEMORY ? NULL : folder_without_home(error);
+}
+
+static bool is_cached_file(const char *name) {
+    size_t digits = KJ_HASH_TEXT_SIZE - 1;
+    const char *ending = strspn(name, "0123456789abcdef-") == 2 * digits + 1 && name[digits] == '-'
+                             ? name + 2 * digits + 1
+                             : "";
+    return strcmp(ending, ".kjp") == 0 || strcmp(ending, ".truth") == 0 ||
+           fnmatch(".knnjoin-*.partial", name, 0) == 0;
+}
+
+/* Leaves alone what is another user's, and a folder that is meant for all, as /tmp is. Some file
+ * systems keep no permissions, or cannot be written. */
+static bool make_private(int folder, const char *name, const char *label, kj_error *error) {
+    struct stat status;
+    if (fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) != 0 || status.st_uid != geteuid() ||
+        S_ISLNK(status.st_mode) || status.st_mode & S_ISVTX ||
+        !(status.st_mode & (S_IRWXG | S_IRWXO)))
+        return true;
+    return fchmodat(folder, name, status.st_mode & S_IRWXU, 0) == 0 || errno == EPERM ||
+           errno == ENOTSUP || errno == EROFS || errno == ENOENT ||
+           kj_fail_errno(error, label, "make the cache private");
+}
+
+/* A folder that the user named and keeps other things in stays as it is, but for our files. */
+static bool close_to_others(const char *path, bool named_by_user, kj_error *error) {
+    DIR *listing = opendir(path);
+    if (!listing)
+        return kj_fail_errno(error, path, "open the folder");
+    bool ok = true, only_ours = true;
+    for (const struct dirent *entry; ok && (entry = readdir(listing));) {
+        if (is_cached_file(entry->d_name))
+            ok = make_private(dirfd(listing), entry->d_name, path, error);
+        else
+            only_ours &= strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0;
+    }
+    if (ok && (only_ours || !named_by_user))
+        ok = only_ours ? make_private(dirfd(listing), ".", path, error)
+                       : make_private(AT_FDCWD, path, path, error); /* unless it is a link */
+    closedir(listing);
+    return ok;
+}
+
+char *kj_cache_folder(const char *chosen, kj_error *error) {
+    chosen = chosen ? chosen : variable("KNNJOIN_CACHE");
+    char *path = make_folder(chosen, error);
+    if (!path || close_to_others(path, chosen != NULL, error))
+        return path;
+    free(path);
+    return NULL;
+}
+
+static kj_output *open_private(const char *path, kj_error *error) {
+    kj_output *output = kj_output_open(path, error);
+    if (!output || kj_output_set_mode(output, S_IRUSR | S_IWUSR, error))
+        return output;
+    kj_output_abandon(output);
+    return NULL;
 }
 
 typedef struct {
@@ -90,7 +149,7 @@ static bool generate(const kj_recipe *recipe, kj_sink sink, kj_dataset_history *
 
 static bool write_page_file(const kj_cache_request *request, const char *path, kj_error *error) {
     const kj_recipe *recipe = request->recipe;
-    kj_output *output = kj_output_open(path, error);
+    kj_output *output = open_private(path, error);
     if (!output)
         return false;
     kj_page_writer *writer =
@@ -180,6 +239,12 @@ static kj_truth *read_truth(const char *path, uint64_t rows) {
     return NULL;
 }
 
+static bool write_truth(const char *path, const kj_truth *truth, uint64_t rows, kj_error *error) {
+    kj_output *output = open_private(path, error);
+    return output && kj_output_finish(
+                         output, kj_output_write(output, truth, kj_truth_size(rows), error), error);
+}
+
 kj_truth *kj_cache_truth(const kj_cache *cache, const kj_dataset *r, const kj_dataset *s,
                          const kj_join_settings *settings, kj_error *error) {
     const kj_dataset_facts *facts = kj_dataset_facts_of(r);
@@ -202,7 +267,7 @@ kj_truth *kj_cache_truth(const kj_cache *cache, const kj_dataset *r, const kj_da
     if (path && !truth) {
         remove_other_builds(cache->folder, name);
         truth = kj_truth_find(r, s, settings, error);
-        if (truth && !kj_write_file(path, truth, kj_truth_size(facts->rows), error)) {
+        if (truth && !write_truth(path, truth, facts->rows, error)) {
             free(truth);
             truth = NULL;
         }

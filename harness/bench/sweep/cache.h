@@ -18,7 +18,8 @@ typedef struct {
     bool verify;      /* check every page of a cached file, and make it again if one is damaged */
 } kj_cache_request;
 
-/* Makes the folder: `chosen`, or the first usable default. The caller frees its path. */
+/* Makes the folder, `chosen` or the first usable default, and closes the cache to other users. The
+ * caller frees its path. */
 char *kj_cache_folder(const char *chosen, kj_error *error);
 
 /* A page file that suits the recipe as it is, is used where it lies. */
