@@ -23,28 +23,40 @@ static bool is_negative_number(const char *text) {
     return *text == '\0';
 }
 
-/* Some spreadsheets trim spaces before they look for a formula. */
+/* Some spreadsheets trim spaces before they look for a formula, and TSV has spaces for control
+ * characters. */
 static bool needs_apostrophe(const char *text) {
-    char first = text[strspn(text, " ")];
-    return first && strchr("=+-@'\t\r\n", first) && !is_negative_number(text);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (strchr("=+-@'\t\r\n", *c))
+            return !is_negative_number(text);
+        if (*c > ' ' && *c != 0x7F)
+            break;
+    }
+    return false;
+}
+
+void kj_table_write_cell(FILE *stream, char separator, const char *text) {
+    if (!text)
+        return;
+    bool tsv = separator == '\t';
+    /* Semicolons and tabs part cells in some countries' spreadsheets. */
+    bool quoted = !tsv && strpbrk(text, ",\"\r\n;\t");
+    if (quoted)
+        putc_unlocked('"', stream);
+    if (needs_apostrophe(text))
+        putc_unlocked('\'', stream);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (*c == '"')
+            fputs_unlocked(tsv ? "'" : "\"\"", stream);
+        else
+            putc_unlocked(tsv && (*c < ' ' || *c == 0x7F) ? ' ' : *c, stream);
+    }
+    if (quoted)
+        putc_unlocked('"', stream);
 }
 
 void kj_csv_write_cell(FILE *stream, const char *text) {
-    if (!text)
-        return;
-    /* Semicolons and tabs part cells in some countries' spreadsheets. */
-    bool quoted = strpbrk(text, ",\"\r\n;\t") != NULL;
-    if (quoted)
-        fputc('"', stream);
-    if (needs_apostrophe(text))
-        fputc('\'', stream);
-    for (const char *quote; (quote = strchr(text, '"')); text = quote + 1) {
-        fwrite(text, 1, (size_t)(quote - text), stream);
-        fputs("\"\"", stream);
-    }
-    fputs(text, stream);
-    if (quoted)
-        fputc('"', stream);
+    kj_table_write_cell(stream, ',', text);
 }
 
 void kj_csv_write_row(FILE *stream, const char *const *cells, size_t count) {
@@ -183,13 +195,4 @@ size_t kj_csv_column(const kj_csv *csv, const char *name) {
 
 const char *kj_csv_cell(const kj_csv *csv, size_t row, size_t column) {
     return column == KJ_CSV_NO_COLUMN ? "" : csv->cells[(row + 1) * csv->column_count + column];
-}
-
-void kj_tsv_write_cell(FILE *stream, const char *text) {
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        if (*c < ' ' || *c == 0x7F)
-            putc_unlocked(' ', stream);
-        else
-            putc_unlocked(*c == '"' ? '\'' : *c, stream);
-    }
 }

@@ -1,4 +1,4 @@
-/* CSV (RFC 4180) in which text stays text.
+/* CSV (RFC 4180) and TSV in which text stays text.
  *
  * A spreadsheet runs a cell that starts with = + - or @, so such a cell is written after an
  * apostrophe, unless it is a plain number. So is a cell that starts with an apostrophe, a tab or a
@@ -10,7 +10,12 @@
 
 #include "base/error.h"
 
-/* Writes one cell, without a separator; NULL is an empty cell. The caller checks the stream. */
+/* Writes one cell of a table whose `separator` is a comma or a tab, without that separator; NULL is
+ * an empty cell. The caller checks the stream. Readers of TSV disagree about quoting and escapes,
+ * so there a control character becomes a space, and a double quote a single one. */
+void kj_table_write_cell(FILE *stream, char separator, const char *text);
+
+/* The same for CSV. */
 void kj_csv_write_cell(FILE *stream, const char *text);
 
 /* Writes cells with commas between them, and a newline. */
@@ -41,8 +46,5 @@ size_t kj_csv_column(const kj_csv *csv, const char *name);
 
 /* Rows count from 0, after the header. KJ_CSV_NO_COLUMN gives "". */
 const char *kj_csv_cell(const kj_csv *csv, size_t row, size_t column);
-
-/* Readers of TSV disagree about quoting and escapes, so nothing is written that needs either. */
-void kj_tsv_write_cell(FILE *stream, const char *text);
 
 #endif

@@ -98,14 +98,15 @@ static void a_failed_conversion_loses_nothing(void **state) {
     write_text("bad.mgf", SPECTRUM "BEGIN IONS\n100 much\nEND IONS\n");
     const char *too_large = "ulimit -f 8; \"$0\" gen uniform --rows 500 -o \"$1\"";
     for (const char *const *path = WORDS("a.kjp", "a.csr", "a.mtx", "a.svm"); *path; path++) {
-        write_text(*path, "earlier");
+        knnjoin_succeeds("gen", "uniform", "--rows=1", "-o", *path);
+        free(output_of(WORDS("cp", *path, "earlier")));
         knnjoin_fails(1, "bad.mgf:9: ", "convert", "bad.mgf", "-o", *path);
         knnjoin_fails(1, "absent.ms2: cannot open", "convert", "absent.ms2", "-o", *path);
-        knnjoin_fails(2, "would replace an input", "convert", *path, "-o", *path);
+        knnjoin_fails(2, "is an input", "convert", *path, "-o", *path);
         assert_fails(1, "File too large", WORDS("sh", "-c", too_large, knnjoin_path(), *path));
-        assert_file_holds(*path, "earlier");
+        assert_same_bytes(*path, "earlier");
     }
-    assert_int_equal(count_entries("."), 5);
+    assert_int_equal(count_entries("."), 6);
 }
 
 static void info_gives_exact_statistics(void **state) {

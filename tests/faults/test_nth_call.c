@@ -6,7 +6,28 @@
 #include "tests/faults/injection.h"
 #include "tests/support/support.h"
 
-static const char EARLIER[] = "an earlier file\n";
+typedef struct {
+    char *bytes;
+    size_t size;
+} content;
+
+/* What the outputs hold before a call, and what it should leave. */
+typedef struct {
+    content earlier, earlier_stats, expected;
+} contents;
+
+static content content_of(const char *path) {
+    content file;
+    file.bytes = read_whole(path, &file.size);
+    return file;
+}
+
+static bool holds(const char *path, content wanted) {
+    content found = content_of(path);
+    bool same = found.size == wanted.size && memcmp(found.bytes, wanted.bytes, found.size) == 0;
+    free(found.bytes);
+    return same;
+}
 
 static int enter_with_inputs(void **state) {
     int status = enter_fast_scratch(state);
@@ -18,47 +39,45 @@ static int enter_with_inputs(void **state) {
     gzputs(packed, "S 1 1 500\n100.0 3\n200.0 1\nS 2 2 500\n120.5 8\nS 3 3 500\n100.0 2\n");
     gzclose(packed);
     knnjoin_succeeds("convert", "s.ms2.gz", "-o", "s.kjp", "--page-size", "64");
-    write_text("out/stats.json", EARLIER);
+    write_text("other.svm", "0 1:7\n");
+    write_text("out/stats.json", "");
+    knnjoin_succeeds("join", "other.svm", "other.svm", "--events=none", "--stats=out/stats.json");
     return status;
 }
 
 /* A run that survives its fault, as when a file of /proc cannot be read, must be right. */
 static const char *judge(fault_outcome outcome, fault_kind kind, const char *output,
-                         const char *expected, size_t expected_size) {
+                         const contents *files) {
     static const char *const causes[] = {
         [FAULT_ALLOCATION] = "memory", [FAULT_READ] = "Input/output", [FAULT_WRITE] = "No space"};
-    size_t size;
-    char *found = read_whole(output, &size);
-    bool whole = size == expected_size && memcmp(found, expected, size) == 0;
-    bool untouched = strcmp(found, EARLIER) == 0;
-    free(found);
     if (outcome.leaks > 0)
         return "it leaked";
     if (count_entries("out") != 2)
         return "it left a file behind";
     if (outcome.status == 0)
-        return whole ? NULL : "it succeeded with a wrong output";
+        return holds(output, files->expected) ? NULL : "it succeeded with a wrong output";
     const char *line_end = strchr(outcome.messages, '\n');
     if (outcome.status != 1 || !line_end || line_end[1] || !strstr(outcome.messages, causes[kind]))
         return "it did not end with status 1 and one line that names the cause";
-    assert_file_holds("out/stats.json", EARLIER);
-    return untouched ? NULL : "it changed the earlier output";
+    assert_true(holds("out/stats.json", files->earlier_stats));
+    return holds(output, files->earlier) ? NULL : "it changed the earlier output";
 }
 
 static void fail_every_call(const char *output, const char *const *words) {
+    knnjoin_succeeds(words[1], "other.svm", "other.svm", "-o", output);
+    contents files = {.earlier = content_of(output), .earlier_stats = content_of("out/stats.json")};
     fault_outcome clean = run_with_fault(knnjoin_main, words, FAULT_ALLOCATION, 0);
     if (!strstr(clean.messages, "estimates its recall"))
         assert_string_equal(clean.messages, "");
     free(clean.messages);
-    size_t size;
-    char *expected = read_whole(output, &size);
+    files.expected = content_of(output);
     for (fault_kind kind = FAULT_ALLOCATION; kind <= FAULT_WRITE; kind++) {
         size_t failures = 0;
         for (long n = 1, more = true; more; n++) {
-            write_text(output, EARLIER);
-            write_text("out/stats.json", EARLIER);
+            write_bytes(output, files.earlier.bytes, files.earlier.size);
+            write_text("out/stats.json", files.earlier_stats.bytes);
             fault_outcome outcome = run_with_fault(knnjoin_main, words, kind, n);
-            const char *wrong = judge(outcome, kind, output, expected, size);
+            const char *wrong = judge(outcome, kind, output, &files);
             if (wrong)
                 fail_test("call %ld of kind %d: %s\n%s", n, kind, wrong, outcome.messages);
             failures += outcome.status != 0;
@@ -67,7 +86,9 @@ static void fail_every_call(const char *output, const char *const *words) {
         }
         assert_true(failures > 0);
     }
-    free(expected);
+    free(files.earlier.bytes);
+    free(files.earlier_stats.bytes);
+    free(files.expected.bytes);
 }
 
 static void a_join_of_text_files(void **state) {

@@ -3,11 +3,13 @@
 
 #include "tests/support/support.h"
 
+static const char EARLIER[] = "r\trank\ts\tscore\n7\t1\t7\t7\n";
+
 static int enter_with_data(void **state) {
     int status = enter_scratch(state);
     knnjoin_succeeds("gen", "uniform", "--rows=300", "--dims=50", "--nnz=10", "-o", "a.svm");
     knnjoin_succeeds("convert", "a.svm", "-o", "a.kjp");
-    write_text("out/knn.tsv", "earlier");
+    write_text("out/knn.tsv", EARLIER);
     return status;
 }
 
@@ -22,7 +24,7 @@ static void assert_script_fails(const char *script, const char *message) {
     assert_contains(run.err, message);
     assert_string_equal(strchr(run.err, '\n'), "\n");
     run_free(&run);
-    assert_file_holds("out/knn.tsv", "earlier");
+    assert_file_holds("out/knn.tsv", EARLIER);
     assert_int_equal(count_entries("out"), 1);
 }
 
@@ -59,7 +61,7 @@ static void sigkill_leaves_nothing(void **state) {
     assert_string_equal(run.out, "3\n");
     assert_int_equal(run.status, 128 + 9);
     run_free(&run);
-    assert_file_holds("out/knn.tsv", "earlier");
+    assert_file_holds("out/knn.tsv", EARLIER);
     assert_int_equal(count_entries("out"), 1);
 }
 

@@ -9,6 +9,8 @@ static const char EXPECTED[] = "r\trank\ts\tscore\n"
                                "0\t2\t0\t6.5\n"
                                "2\t1\t1\t9\n";
 
+static const char EARLIER[] = "r\trank\ts\tscore\n7\t1\t7\t7\n";
+
 static int enter_with_inputs(void **state) {
     int status = enter_scratch(state);
     write_text("r.svm", "0 1:2 3:1\n0\n0 7:3\n");
@@ -74,7 +76,7 @@ static void a_long_ground_truth_keeps_ids_and_scores_apart(void **state) {
 static void a_title_cannot_break_a_row(void **state) {
     (void)state;
     assert_prints("r\trank\ts\tscore\tr_name\ts_name\n"
-                  "0\t1\t1\t36\t=SUM(A1) 'x', y\t1\n"
+                  "0\t1\t1\t36\t'=SUM(A1) 'x', y\t1\n"
                   "1\t1\t1\t337\t1\t1\n",
                   KNNJOIN("join", "a.mgf", "a.mgf", "-k", "1", "--names"));
     knnjoin_succeeds("join", "a.mgf", "a.mgf", "-k", "1", "--names", "-o", "out.csv");
@@ -175,12 +177,12 @@ static void wrong_calls_name_what_is_wrong(void **state) {
 static void a_failure_leaves_earlier_files_alone(void **state) {
     (void)state;
     write_text("bad.svm", "0 1:1\n0 1:oops\n");
-    write_text("out/knn.tsv", "earlier");
+    write_text("out/knn.tsv", EARLIER);
     knnjoin_fails(1, "bad.svm:2", "join", "r.svm", "bad.svm", "-o", "out/knn.tsv", "--stats",
                   "out/stats.json", "--temp-dir", "out");
     knnjoin_fails(1, "absent.svm: cannot open", "join", "absent.svm", "s.svm", "-o", "out/knn.tsv");
     knnjoin_fails(1, "nowhere", "join", "r.svm", "s.svm", "--temp-dir", "nowhere");
-    assert_file_holds("out/knn.tsv", "earlier");
+    assert_file_holds("out/knn.tsv", EARLIER);
     assert_int_equal(count_entries("out"), 1);
 }
 

@@ -45,14 +45,6 @@ static void profile_spectra(void **state) {
     join_notes("S holds 1 profile spectra", "a.mgf", "p.kjp");
 }
 
-static void a_name_that_promises_another_format(void **state) {
-    (void)state;
-    join_notes("does not write .parquet", "a.svm", "b.svm", "-o", "x.parquet");
-    join_notes("does not write .json", "a.svm", "b.svm", "-o", "x.JSON.gz");
-    join_notes("does not write .xz", "a.svm", "b.svm", "-o", "x.csv.xz");
-    join_notes("", "a.svm", "b.svm", "-o", "x.txt");
-}
-
 static void options_without_effect(void **state) {
     (void)state;
     join_notes("--bin-width had no effect", "a.svm", "b.svm", "--bin-width", "1");
@@ -97,7 +89,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sides_that_do_not_match),
         cmocka_unit_test(profile_spectra),
-        cmocka_unit_test(a_name_that_promises_another_format),
         cmocka_unit_test(options_without_effect),
         cmocka_unit_test(a_threshold_forgives_only_rounding),
     };

@@ -71,10 +71,11 @@ static void convert_writes_npz_exactly(void **state) {
 
 static void a_failure_leaves_the_earlier_file(void **state) {
     (void)state;
-    write_text("out.csv.gz", "earlier");
+    knnjoin_succeeds("join", "r.svm", "r.svm", "-o", "out.csv.gz");
+    free(output_of(WORDS("cp", "out.csv.gz", "earlier")));
     write_text("bad.svm", "0 1:x\n");
     knnjoin_fails(1, "bad.svm:1", "join", "r.svm", "bad.svm", "-o", "out.csv.gz");
-    assert_file_holds("out.csv.gz", "earlier");
+    assert_same_bytes("out.csv.gz", "earlier");
     free(output_of(WORDS("ln", "-s", "/dev/full", "full.npz")));
     knnjoin_fails(1, "No space left", "join", "r.svm", "s.svm", "-o", "full.npz");
 }

@@ -1,6 +1,7 @@
 /* `knnjoin check`, on kernels that are wrong on purpose. */
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "harness/bench/verify/case_file.h"
 #include "harness/bench/verify/cases.h"
@@ -151,6 +152,22 @@ static void bad_cases_and_calls_are_refused(void **state) {
     knnjoin_fails(1, "no/x.case", "check", "faulty.so:fault=ties", "-o", "no/x.case");
 }
 
+static void a_saved_case_replaces_only_a_saved_case(void **state) {
+    (void)state;
+    knnjoin_fails(1, "fails the check", "check", "faulty.so:fault=ties");
+    knnjoin_fails(1, "fails the check", "check", "faulty.so:fault=ties");
+    char *path = output_of(WORDS("find", ".", "-name", "knnjoin-*.case", "-printf", "%f"));
+    write_text(path, "my notes\n");
+    knnjoin_fails(2, "is not replaced", "check", "faulty.so:fault=ties");
+    assert_file_holds(path, "my notes\n");
+    free(path);
+    free(output_of(WORDS("cp", "faulty.so", "mine.so")));
+    assert_int_equal(link("mine.so", "alias"), 0);
+    knnjoin_fails(2, "would not hold", "check", "./mine.so:fault=ties", "-o", "mine.so");
+    knnjoin_fails(2, "is not replaced", "check", "./mine.so:fault=ties", "-o", "alias");
+    assert_same_bytes("mine.so", "faulty.so");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         plugin_test(wrong_answers_are_shrunk_saved_and_repeated),
@@ -161,6 +178,7 @@ int main(void) {
         plugin_test(a_failure_that_needs_earlier_cases_still_fails),
         plugin_test(the_command_survives_odd_paths),
         plugin_test(saved_cases_come_back_exactly),
+        plugin_test(a_saved_case_replaces_only_a_saved_case),
         plugin_test(bad_cases_and_calls_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

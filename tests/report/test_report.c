@@ -102,10 +102,11 @@ static void a_user_s_text_stays_text(void **state) {
 static void a_failed_report_leaves_the_earlier_one(void **state) {
     (void)state;
     write_sweep("s", (made_up_sweep){0});
-    write_text("s/report.html", "earlier");
+    knnjoin_succeeds("report", "s", "--title", "Earlier");
+    free(output_of(WORDS("cp", "s/report.html", "earlier")));
     knnjoin_fails(2, "no kernel 'x'", "report", "s", "--baseline", "x");
     knnjoin_fails(2, "needs -o", "report", "s", "s");
-    assert_file_holds("s/report.html", "earlier");
+    assert_same_bytes("s/report.html", "earlier");
 }
 
 static void text_is_encoded_and_numbers_are_rounded(void **state) {

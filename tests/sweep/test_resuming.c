@@ -136,7 +136,7 @@ static void foreign_or_damaged_rows_are_left_alone(void **state) {
     (void)state;
     write_spec("kernels = iib\n");
     write_text("mine/runs.csv", "a,b\n1,2\n");
-    knnjoin_fails(1, "no provenance.json", SWEEP_INTO("mine"));
+    knnjoin_fails(2, "does not hold the runs", SWEEP_INTO("mine"));
     assert_file_holds("mine/runs.csv", "a,b\n1,2\n");
     knnjoin_succeeds(SWEEP);
     char *rows = read_whole("out/runs.csv", NULL);

@@ -100,13 +100,9 @@ static bool transfer(const char *from_folder, const char *to_folder, const char 
 static char *first_free_place(const char *folder, kj_error *error) {
     for (unsigned number = 1;; number++) {
         char *place = kj_format(error, "%s/earlier/%u", folder, number);
-        bool taken = false;
-        bool ok = place && kj_folder_has_runs(place, &taken, error);
-        if (ok && !taken)
+        if (!place || !kj_path_exists(place))
             return place;
         free(place);
-        if (!ok)
-            return NULL;
     }
 }
 

@@ -9,55 +9,59 @@
 
 enum { MOST_PIN_CHARGE = 4 };
 
-static void write_text(FILE *stream, const char *text) {
-    putc('\t', stream);
-    kj_tsv_write_cell(stream, text);
+static void write_text(FILE *stream, char separator, const char *text) {
+    putc(separator, stream);
+    kj_table_write_cell(stream, separator, text);
 }
 
-static void write_number(FILE *stream, double value) {
+static void write_number(FILE *stream, char separator, double value) {
     char text[KJ_NUMBER_SIZE];
     kj_number_write(value, text);
-    fprintf(stream, "\t%s", text);
+    fprintf(stream, "%c%s", separator, text);
 }
 
-static void write_rounded(FILE *stream, double value) {
-    write_number(stream, round(value * 1e6) / 1e6 + 0.0); /* never -0 */
+static double rounded(double value) {
+    return round(value * 1e6) / 1e6 + 0.0; /* never -0 */
 }
 
 /* Such as "C3+57.021464,M7+15.994915", with positions from 1. */
-static void write_modifications(FILE *stream, const kj_peptidoform *form) {
-    const char *separator = "";
-    putc('\t', stream);
-    for (size_t i = 0; i < form->length; i++) {
+static void write_modifications(FILE *stream, char separator, const kj_peptidoform *form) {
+    char text[KJ_COUNT_OF(form->shifts) * (sizeof ",M999" + KJ_SHIFT_TEXT_SIZE)] = "";
+    for (size_t i = 0, used = 0; i < form->length; i++) {
         if (form->shifts[i] == 0)
             continue;
         char shift[KJ_SHIFT_TEXT_SIZE];
         kj_shift_write(form->shifts[i], shift);
-        fprintf(stream, "%s%c%zu%s", separator, form->residues[i], i + 1, shift);
-        separator = ",";
+        used += (size_t)snprintf(text + used, sizeof text - used, "%s%c%zu%s", used ? "," : "",
+                                 form->residues[i], i + 1, shift);
     }
+    write_text(stream, separator, text);
 }
 
-void kj_write_matches_tsv(FILE *stream, const kj_identifications *found) {
-    fputs("file\tscan\tcharge\tpeptide\tmodifications\tproteins\tscore\tq_value\tdecoy\txcorr\t"
-          "precursor_mz\tpeptide_mass\tmass_error\tisotope\ttitle\n",
-          stream);
+void kj_write_matches(FILE *stream, char separator, const kj_identifications *found) {
+    static const char header[] = "file scan charge peptide modifications proteins score q_value "
+                                 "decoy xcorr precursor_mz peptide_mass mass_error isotope title\n";
+    for (const char *c = header; *c; c++)
+        putc(*c == ' ' ? separator : *c, stream);
     for (const kj_match *match = found->matches; match < found->matches + found->count; match++) {
         kj_peptidoform form = {0};
         kj_peptidoform_from_name(match->peptide, &form);
-        kj_tsv_write_cell(stream, kj_file_table_find(&found->files, match->spectrum));
-        fprintf(stream, "\t%" PRIu64 "\t%u\t%s", match->scan, match->ion.charge, form.residues);
-        write_modifications(stream, &form);
-        write_text(stream, form.proteins);
-        write_number(stream, match->score);
-        write_number(stream, match->q_value);
-        fprintf(stream, "\t%d", match->decoy);
-        write_rounded(stream, match->xcorr);
-        write_number(stream, match->precursor_mz);
-        write_number(stream, (double)form.mass / KJ_DALTON);
-        write_rounded(stream, match->mass_error);
-        fprintf(stream, "\t%u", match->isotope);
-        write_text(stream, match->title);
+        kj_table_write_cell(stream, separator, kj_file_table_find(&found->files, match->spectrum));
+        fprintf(stream, "%c%" PRIu64 "%c%u", separator, match->scan, separator, match->ion.charge);
+        write_text(stream, separator, form.residues);
+        write_modifications(stream, separator, &form);
+        write_text(stream, separator, form.proteins);
+        const double numbers[] = {match->score,
+                                  match->q_value,
+                                  match->decoy,
+                                  rounded(match->xcorr),
+                                  match->precursor_mz,
+                                  (double)form.mass / KJ_DALTON,
+                                  rounded(match->mass_error),
+                                  match->isotope};
+        for (size_t i = 0; i < KJ_COUNT_OF(numbers); i++)
+            write_number(stream, separator, numbers[i]);
+        write_text(stream, separator, match->title);
         putc('\n', stream);
     }
 }
@@ -74,7 +78,7 @@ void kj_write_matches_pin(FILE *stream, const kj_identifications *found) {
     for (const kj_match *match = found->matches; match < found->matches + found->count; match++) {
         kj_peptidoform form = {0};
         kj_peptidoform_from_name(match->peptide, &form);
-        kj_tsv_write_cell(stream, kj_file_table_find(&found->files, match->spectrum));
+        kj_table_write_cell(stream, '\t', kj_file_table_find(&found->files, match->spectrum));
         uint64_t number = found->files.count > 1 ? match->spectrum + 1 : match->scan;
         fprintf(stream, "_%" PRIu64 "_%u_%zu\t%d\t%" PRIu64, match->scan, match->ion.charge,
                 match->spectrum + 1, match->decoy ? -1 : 1, number);
@@ -85,13 +89,13 @@ void kj_write_matches_pin(FILE *stream, const kj_identifications *found) {
                                    match->isotope,    match->missed_cleavages,
                                    match->modified,   (double)form.length};
         for (size_t i = 0; i < KJ_COUNT_OF(features); i++)
-            write_rounded(stream, features[i]);
+            write_number(stream, '\t', rounded(features[i]));
         for (unsigned charge = 1; charge <= MOST_PIN_CHARGE; charge++)
             fprintf(stream, "\t%d", charge == KJ_MIN(match->ion.charge, MOST_PIN_CHARGE));
         char flanked[KJ_SEQUENCE_TEXT_SIZE];
         kj_write_flanked(&form, flanked);
-        write_text(stream, flanked);
-        write_text(stream, form.proteins);
+        fprintf(stream, "\t%s", flanked); /* a leading "-." is its readers' syntax */
+        write_text(stream, '\t', form.proteins);
         putc('\n', stream);
     }
 }

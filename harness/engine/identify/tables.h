@@ -6,7 +6,8 @@
 
 #include "harness/engine/identify/identify.h"
 
-void kj_write_matches_tsv(FILE *stream, const kj_identifications *found);
+/* `separator` is a tab for TSV, or a comma for CSV. */
+void kj_write_matches(FILE *stream, char separator, const kj_identifications *found);
 
 /* The input of Percolator and mokapot. */
 void kj_write_matches_pin(FILE *stream, const kj_identifications *found);

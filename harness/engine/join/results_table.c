@@ -25,10 +25,7 @@ static bool write_header(kj_result_writer *writer, kj_error *error) {
 
 static void write_text(kj_result_writer *writer, const char *text) {
     putc_unlocked(separator_of(writer), writer->stream);
-    if (writer->layout.format == KJ_RESULTS_CSV)
-        kj_csv_write_cell(writer->stream, text);
-    else
-        kj_tsv_write_cell(writer->stream, text);
+    kj_table_write_cell(writer->stream, separator_of(writer), text);
 }
 
 /* A row without a name goes by its id. */

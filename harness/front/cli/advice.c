@@ -7,20 +7,6 @@
 #include "datagen/formats/format.h"
 #include "harness/front/cli/shared_options.h"
 
-void kj_advise_on_output(const char *path) {
-    static const char *const unwritten[] = {
-        ".7z",   ".arrow", ".bz2",   ".csr",  ".db",      ".feather", ".graphml", ".h5",  ".h5ad",
-        ".hdf5", ".html",  ".ivecs", ".json", ".jsonl",   ".kjp",     ".lz4",     ".mat", ".mgf",
-        ".msp",  ".mztab", ".npy",   ".ods",  ".parquet", ".pickle",  ".pkl",     ".rds", ".sqlite",
-        ".svm",  ".tar",   ".tgz",   ".xls",  ".xlsx",    ".xml",     ".xz",      ".zip", ".zst"};
-    for (size_t i = 0; i < KJ_COUNT_OF(unwritten); i++)
-        if (kj_has_extension(path, unwritten[i]))
-            kj_note(
-                "%s will hold TSV text, since join does not write %s; it writes .tsv, .csv, .mtx, "
-                ".npz and .gt, each also as .gz",
-                path, unwritten[i]);
-}
-
 static void note_idle(const kj_arguments *arguments, const char *option, bool idle,
                       const char *cause) {
     if (idle && kj_option_given(arguments, option))

@@ -5,9 +5,6 @@
 #include "harness/engine/join/join.h"
 #include "harness/front/cli/command.h"
 
-/* On a name for `join -o` that promises a format which it does not write. */
-void kj_advise_on_output(const char *path);
-
 /* On options for reading that the inputs had no use for. The source is all the operands. */
 void kj_advise_on_source(const kj_arguments *arguments, const kj_dataset_history *history);
 void kj_advise_on_pair(const kj_arguments *arguments, const kj_dataset *r, const kj_dataset *s);

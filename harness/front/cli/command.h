@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     const kj_option *option;
     const char *value; /* "true" for a switch */
+    size_t operands_before;
 } kj_given_option;
 
 /* A parsed call. The texts are argv's. */

@@ -7,7 +7,7 @@
 #include "harness/bench/verify/cases.h"
 #include "harness/bench/verify/explain.h"
 #include "harness/bench/verify/shrink.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 
 static const double usual_timeout_s = 5;
@@ -83,7 +83,8 @@ static bool shrink_and_save(const checker *check, suspect *run, kj_error *error)
     char own_path[sizeof run->input.name + 16];
     snprintf(own_path, sizeof own_path, "knnjoin-%s.case", run->input.name);
     const char *path = check->save_path ? check->save_path : own_path;
-    if (!kj_case_save(&run->input, path, error))
+    if ((!check->save_path && !kj_guard_output(path, KJ_OUTPUT_CASE, KJ_NO_INPUTS, error)) ||
+        !kj_case_save(&run->input, path, error))
         return false;
     print_command(check, run, path);
     return true;
@@ -174,6 +175,8 @@ static bool run_check(const kj_arguments *arguments, kj_error *error) {
                              "an outside tool is checked by its recall; use `knnjoin compare`");
     if (check.case_path && (check.save_path || kj_option_given(arguments, "seed")))
         return kj_fail_usage(error, "--case replays a file, so it takes neither --seed nor -o");
+    if (check.save_path && !kj_guard_output(check.save_path, KJ_OUTPUT_CASE, KJ_NO_INPUTS, error))
+        return false;
     bool ok = kj_option_whole(arguments, "seed", 0, UINT64_MAX, &check.seed, error) &&
               kj_option_number(arguments, "timeout", 0.001, 1e6, &check.timeout_s, error) &&
               (check.case_path ? check_one_case(&check, error) : check_all_cases(&check, error));

@@ -1,28 +1,43 @@
 #include <string.h>
+#include <strings.h>
 
 #include "base/output.h"
 #include "harness/bench/report/claims_table.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 
 typedef struct {
-    const char *name, *extension;
+    const char *name, *extensions[2];
     void (*write)(FILE *stream, kj_arena *arena, const kj_rulings *rulings);
 } table_format;
 
 static const table_format formats[] = {
-    {"text", ".txt", kj_write_claims_text},
-    {"csv", ".csv", kj_write_claims_csv},
-    {"markdown", ".md", kj_write_claims_markdown},
+    {"text", {NULL}, kj_write_claims_text},
+    {"csv", {".csv"}, kj_write_claims_csv},
+    {"markdown", {".md", ".markdown"}, kj_write_claims_markdown},
 };
 
-/* NULL for a name that is unknown. */
-static const table_format *choose_format(const char *name, const char *path) {
+/* NULL if the path promises none. */
+static const table_format *format_promised_by(const char *path) {
     const char *extension = path ? strrchr(path, '.') : NULL;
-    for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-        if (name ? strcmp(name, formats[i].name) == 0
-                 : extension && strcmp(extension, formats[i].extension) == 0)
-            return &formats[i];
-    return name ? NULL : &formats[0];
+    for (size_t i = 0; extension && i < KJ_COUNT_OF(formats); i++)
+        for (size_t e = 0; e < KJ_COUNT_OF(formats[i].extensions); e++)
+            if (formats[i].extensions[e] && strcasecmp(extension, formats[i].extensions[e]) == 0)
+                return &formats[i];
+    return NULL;
+}
+
+static bool choose_format(const char *name, const char *path, const table_format **format,
+                          kj_error *error) {
+    const table_format *promised = format_promised_by(path);
+    *format = promised ? promised : &formats[0];
+    if (!name)
+        return true;
+    for (*format = formats; *format < formats + KJ_COUNT_OF(formats); ++*format)
+        if (strcmp(name, (*format)->name) == 0)
+            return !promised || promised == *format ||
+                   kj_fail_usage(error, "%s would not hold what its name says with --format %s",
+                                 path, name);
+    return kj_fail_usage(error, "--format is text, csv or markdown, not '%s'", name);
 }
 
 static bool write_table(kj_arena *arena, const kj_rulings *rulings, const table_format *format,
@@ -36,16 +51,17 @@ static bool write_table(kj_arena *arena, const kj_rulings *rulings, const table_
 
 static bool run(const kj_arguments *arguments, kj_error *error) {
     const char *path = kj_option_text(arguments, "output");
-    const char *name = kj_option_text(arguments, "format");
-    const table_format *format = choose_format(name, path);
-    if (!format)
-        return kj_fail_usage(error, "--format is text, csv or markdown, not '%s'", name);
+    const char *claims = kj_option_text(arguments, "claims");
+    const table_format *format;
+    if (!choose_format(kj_option_text(arguments, "format"), path, &format, error) ||
+        !kj_guard_output(path, KJ_OUTPUT_CLAIMS, (kj_input_paths){&claims, claims != NULL}, error))
+        return false;
     kj_arena arena = {.error = error};
     kj_collection collection;
     kj_rulings rulings;
     bool ok =
         kj_collection_open(&arena, arguments->operands, arguments->operand_count, &collection) &&
-        kj_judge_claims(&arena, kj_option_text(arguments, "claims"), &collection, &rulings) &&
+        kj_judge_claims(&arena, claims, &collection, &rulings) &&
         write_table(&arena, &rulings, format, path);
     kj_collection_close(&collection);
     kj_arena_free(&arena);

@@ -1,7 +1,6 @@
 /* knnjoin compare: which of two kernels is faster, and how sure that is. */
 #include <string.h>
 
-#include "base/files.h"
 #include "base/memory.h"
 #include "base/output.h"
 #include "base/quantity.h"
@@ -9,6 +8,7 @@
 #include "harness/bench/measure/paper_settings.h"
 #include "harness/front/cli/advice.h"
 #include "harness/front/cli/join_options.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 #include "harness/front/cli/shared_options.h"
 
@@ -96,11 +96,13 @@ static bool measure(const kj_arguments *arguments, kj_output *json, kj_error *er
 
 static bool run(const kj_arguments *arguments, kj_error *error) {
     const char *path = kj_option_text(arguments, "json");
+    const kj_planned_output outputs[] = {{.kind = KJ_OUTPUT_COMPARISON}, /* the text */
+                                         {path, .kind = KJ_OUTPUT_COMPARISON}};
+    kj_input_paths r_and_s = {arguments->operands + 2, 2};
+    if (!kj_guard_outputs(outputs, path ? 2 : 1, r_and_s, error))
+        return false;
     if (!path)
         return measure(arguments, NULL, error);
-    for (size_t i = 0; i < arguments->operand_count; i++)
-        if (kj_same_file(arguments->operands[i], path))
-            return kj_fail_usage(error, "%s is an input; name another file for --json", path);
     kj_output *json = kj_output_open(path, error);
     return json && kj_output_finish(json, measure(arguments, json, error), error);
 }

@@ -1,8 +1,10 @@
 /* knnjoin convert: any inputs, prepared, as one file. */
-#include "base/files.h"
+#include <string.h>
+
 #include "base/resources.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/row_order.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/row_file.h"
 #include "harness/front/cli/shared_options.h"
 
@@ -23,15 +25,25 @@ static bool read_by_precursor(const void *self, kj_sink sink, kj_dataset_history
     return ok;
 }
 
+static bool check_output(const kj_arguments *arguments, kj_error *error) {
+    kj_planned_output output = {.kind = KJ_OUTPUT_ROWS};
+    for (size_t i = 0; i < arguments->given_count; i++) {
+        const kj_given_option *given = &arguments->given[i];
+        if (strcmp(given->option->name, "output") != 0)
+            continue;
+        output.path = given->value;
+        output.next_operand = given->operands_before < arguments->operand_count
+                                  ? arguments->operands[given->operands_before]
+                                  : NULL;
+    }
+    return kj_guard_outputs(&output, 1, kj_operands_of(arguments), error);
+}
+
 static bool run(const kj_arguments *arguments, kj_error *error) {
-    const char *output = kj_option_text(arguments, "output");
-    for (size_t i = 0; i < arguments->operand_count; i++)
-        if (kj_same_file(arguments->operands[i], output))
-            return kj_fail_usage(error, "%s: the output would replace an input", output);
     kj_source source;
     kj_row_producer producer = {
         kj_option_given(arguments, "by-precursor") ? read_by_precursor : read_inputs, &source, 0};
-    return kj_read_source(arguments, &source, error) &&
+    return check_output(arguments, error) && kj_read_source(arguments, &source, error) &&
            kj_write_row_file(arguments, producer, error);
 }
 

@@ -1,6 +1,7 @@
 /* knnjoin gen: a seeded data set. */
 #include "datagen/generators/generator.h"
 #include "harness/engine/storage/history.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/row_file.h"
 #include "harness/front/cli/shared_options.h"
 
@@ -21,7 +22,10 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
             return false;
     }
     kj_row_producer producer = {generate, &generator, generator.rows};
-    return kj_generator_check(&generator, error) && kj_write_row_file(arguments, producer, error);
+    return kj_generator_check(&generator, error) &&
+           kj_guard_output(kj_option_text(arguments, "output"), KJ_OUTPUT_ROWS, KJ_NO_INPUTS,
+                           error) &&
+           kj_write_row_file(arguments, producer, error);
 }
 
 static const kj_option options[] = {

@@ -3,11 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/files.h"
 #include "datagen/formats/format.h"
 #include "harness/engine/identify/tables.h"
 #include "harness/front/cli/join_options.h"
 #include "harness/front/cli/named_output.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 #include "harness/front/cli/shared_options.h"
 
@@ -23,10 +23,8 @@ static bool check_paths(const kj_arguments *arguments, const char *output, kj_er
         const char *path = arguments->operands[i];
         if (strcmp(path, "-") != 0 && access(path, F_OK) != 0)
             return kj_fail_errno(error, path, "open");
-        if (output && kj_same_file(path, output))
-            return kj_fail_usage(error, "%s is an input; name another file for the output", output);
     }
-    return true;
+    return kj_guard_output(output, KJ_OUTPUT_MATCHES, kj_operands_of(arguments), error);
 }
 
 /* The bins of a digested database play no part, so only its digestion is held to the options. */
@@ -96,9 +94,11 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
     bool ok = kj_named_output_open(&output, path, request.join.temporary_folder, error) &&
               kj_identify(&request, &found, error);
     kj_progress_clear(&progress);
-    if (ok)
-        (path && kj_has_extension(path, ".pin") ? kj_write_matches_pin
-                                                : kj_write_matches_tsv)(output.stream, &found);
+    if (ok && path && kj_has_extension(path, ".pin"))
+        kj_write_matches_pin(output.stream, &found);
+    else if (ok)
+        kj_write_matches(output.stream, path && kj_has_extension(path, ".csv") ? ',' : '\t',
+                         &found);
     ok = kj_output_finish(output.file, kj_named_output_end(&output, ok, error), error);
     if (ok)
         print_summary(&found, rate);
@@ -110,7 +110,8 @@ static const kj_option options[] = {
     {.name = "output",
      .letter = 'o',
      .value = "FILE",
-     .help = ".pin for Percolator and mokapot, or else TSV; a further .gz compresses it"},
+     .help = "by extension: .csv, .pin for Percolator and mokapot, or .tsv, which is the default; "
+             "a further .gz compresses it"},
     {.name = "high-resolution",
      .help = "for fragments from an Orbitrap or TOF: changes the next four defaults to the second"},
     {.name = "precursor-window", .value = "WIDTH", .help = "around the neutral mass (3Da; 20ppm)"},

@@ -1,6 +1,6 @@
 /* knnjoin merge: the shards of a sweep as one results folder. */
 #include "harness/bench/sweep/merge.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 
 static void print_note(void *self, const char *text) {
     (void)self;
@@ -10,7 +10,8 @@ static void print_note(void *self, const char *text) {
 static bool run(const kj_arguments *arguments, kj_error *error) {
     const char *target = kj_option_text(arguments, "output");
     kj_observer observer = {.note = print_note};
-    if (!kj_merge_shards(arguments->operands, arguments->operand_count, target, &observer, error))
+    if (!kj_guard_results_folder(target, KJ_NO_INPUTS, error) ||
+        !kj_merge_shards(arguments->operands, arguments->operand_count, target, &observer, error))
         return false;
     kj_note("merged %zu shards into %s", arguments->operand_count, target);
     return true;

@@ -6,7 +6,7 @@
 #include "harness/bench/report/page_size.h"
 #include "harness/bench/report/panels.h"
 #include "harness/bench/report/render.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 
 enum { MOST_FIGURES = 100 };
 
@@ -84,18 +84,31 @@ static void warn_of_bare_figure(kj_arena *arena, const kj_stored_sweep *sweep) {
         kj_note("warning: %s has stand-in data, which a bare figure does not say", sweep->path);
 }
 
-static bool save(const plot_call *call, kj_figure *figure, const char *folder) {
+typedef bool figure_action(const plot_call *call, const kj_figure *figure, const char *folder);
+
+static const char *stem_of(const plot_call *call, const kj_figure *figure) {
+    return kj_arena_format(call->arena, "%s%s", figure->stem, call->ending);
+}
+
+static bool guard(const plot_call *call, const kj_figure *figure, const char *folder) {
+    const char *base = kj_arena_format(call->arena, "%s/%s", folder, stem_of(call, figure));
+    return !call->arena->failed && kj_guard_figure(base, call->arena->error);
+}
+
+static bool save(const plot_call *call, const kj_figure *planned, const char *folder) {
     const char *set_aside = NULL;
-    figure->stem = kj_arena_format(call->arena, "%s%s", figure->stem, call->ending);
-    if (!kj_save_figure(call->arena, figure, call->page, folder, &set_aside))
+    kj_figure figure = *planned;
+    figure.stem = stem_of(call, planned);
+    if (!kj_save_figure(call->arena, &figure, call->page, folder, &set_aside))
         return false;
     if (set_aside)
         kj_note("the earlier script had been edited, and is now %s", set_aside);
-    printf("%s/%s.{pdf,svg,png}\n", kj_one_line(call->arena, folder), figure->stem);
+    printf("%s/%s.{pdf,svg,png}\n", kj_one_line(call->arena, folder), figure.stem);
     return true;
 }
 
-static bool plot_sweep(const plot_call *call, const kj_stored_sweep *sweep, const char *output) {
+static bool for_figures_of(const plot_call *call, const kj_stored_sweep *sweep, const char *output,
+                           figure_action *act) {
     kj_arena *arena = call->arena;
     const char *folder = output ? output : sweep->path;
     if (output && sweep->entry) /* two sweeps may have one name */
@@ -111,7 +124,7 @@ static bool plot_sweep(const plot_call *call, const kj_stored_sweep *sweep, cons
                              sweep->path, plan.figure_count);
     for (size_t i = 0; i < plan.figure_count; i++) {
         kj_figure figure;
-        if (!kj_planned_figure(&plan, i, &figure) || !save(call, &figure, folder))
+        if (!kj_planned_figure(&plan, i, &figure) || !act(call, &figure, folder))
             return false;
     }
     return true;
@@ -132,9 +145,11 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
         check_labels(&call, &collection);
     if (ok && beside)
         ok = kj_figure_beside(&arena, &collection, call.request, &figure) &&
-             save(&call, &figure, output);
+             guard(&call, &figure, output) && save(&call, &figure, output);
+    for (size_t i = 0; ok && !beside && i < collection.count; i++)
+        ok = for_figures_of(&call, &collection.sweeps[i], output, guard);
     for (size_t i = 0; ok && i < collection.count; i++) {
-        ok = beside || plot_sweep(&call, &collection.sweeps[i], output);
+        ok = beside || for_figures_of(&call, &collection.sweeps[i], output, save);
         if (ok && call.page.bare)
             warn_of_bare_figure(&arena, &collection.sweeps[i]);
     }

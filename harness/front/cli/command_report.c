@@ -4,7 +4,7 @@
 #include "base/output.h"
 #include "harness/bench/report/escape.h"
 #include "harness/bench/report/report.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 
 static bool write_page(kj_arena *arena, const char *page, const char *path) {
     kj_output *output = kj_output_open(path, arena->error);
@@ -30,7 +30,8 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
                                  .baseline = kj_option_text(arguments, "baseline")};
     kj_collection collection;
     const char *page = NULL;
-    if (kj_collection_open(&arena, arguments->operands, arguments->operand_count, &collection))
+    if (kj_collection_open(&arena, arguments->operands, arguments->operand_count, &collection) &&
+        kj_guard_output(path, KJ_OUTPUT_REPORT, KJ_NO_INPUTS, error))
         page = kj_report_page(&arena, &collection, &request);
     bool ok = page && write_page(&arena, page, path);
     kj_collection_close(&collection);

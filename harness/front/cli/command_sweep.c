@@ -3,12 +3,13 @@
 #include <string.h>
 
 #include "base/clocks.h"
+#include "base/csv.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "harness/bench/sweep/audit.h"
 #include "harness/bench/sweep/planner.h"
 #include "harness/bench/sweep/sweep.h"
-#include "harness/front/cli/command.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 
 static void print_note(void *progress, const char *text) {
@@ -31,6 +32,11 @@ static bool read_shard(const char *text, kj_shard *shard, kj_error *error) {
            kj_fail_usage(error, "--shard: '%s' is not I/N with I from 1 to N, such as 2/8", text);
 }
 
+static void print_cell(char before, const char *text) {
+    putchar(before);
+    kj_table_write_cell(stdout, '\t', text);
+}
+
 static void list_points(const kj_sweep_plan *plan, kj_shard shard) {
     fputs("point", stdout);
     for (size_t i = 0; i < plan->axis_count; i++)
@@ -43,9 +49,9 @@ static void list_points(const kj_sweep_plan *plan, kj_shard shard) {
         listed++;
         printf("%zu", point);
         for (size_t i = 0; i < plan->axis_count; i++)
-            printf("\t%s", *kj_plan_axis_value(&plan->axes[i], point));
+            print_cell('\t', *kj_plan_axis_value(&plan->axes[i], point));
         for (size_t i = 0; i < plan->kernel_count; i++)
-            printf("%c%s", i ? ' ' : '\t', plan->kernels[i].label);
+            print_cell(i ? ' ' : '\t', plan->kernels[i].label);
         putchar('\n');
     }
     kj_note("points: %zu; runs: %s%" PRIu64 "%s", listed, plan->long_run_s > 0 ? "at most " : "",
@@ -67,11 +73,46 @@ static char *choose_folder(const kj_arguments *arguments, const kj_spec *spec, k
     return folder;
 }
 
+static bool add_data_paths(const kj_sweep_plan *plan, const kj_spec_entry *entry, kj_texts *paths,
+                           kj_error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < entry->items.count; i++) {
+        if (kj_names_generator(entry->items.items[i]))
+            continue;
+        char *path = kj_data_path(plan, entry, entry->items.items[i], error);
+        ok = path && kj_texts_add(paths, path, error);
+        free(path);
+    }
+    return ok;
+}
+
+/* The cache's files get their names as the sweep runs, so one name stands for them all. */
+static bool check_cache(const char *chosen, kj_input_paths inputs, kj_error *error) {
+    char *folder = kj_cache_folder(chosen, error);
+    char *files = folder ? kj_format(error, "%s/*.kjp", folder) : NULL;
+    bool ok = files && kj_guard_output(files, KJ_OUTPUT_ROWS, inputs, error);
+    free(files);
+    free(folder);
+    return ok;
+}
+
+static bool check_outputs(const kj_sweep_plan *plan, const char *folder, const char *cache,
+                          kj_error *error) {
+    kj_texts read = {0};
+    bool ok = kj_texts_add(&read, plan->spec->path, error);
+    for (size_t i = 0; ok && i < plan->dataset_count; i++)
+        for (size_t side = 0; ok && side < KJ_SIDES; side++)
+            ok = add_data_paths(plan, kj_source_entry(&plan->datasets[i], side), &read, error);
+    kj_input_paths inputs = {(const char *const *)read.items, read.count};
+    ok = ok && kj_guard_results_folder(folder, inputs, error) && check_cache(cache, inputs, error);
+    kj_texts_release(&read);
+    return ok;
+}
+
 static bool run_plan(const kj_arguments *arguments, const kj_sweep_plan *plan, kj_shard shard,
                      kj_error *error) {
     char *folder = choose_folder(arguments, plan->spec, shard, error);
-    if (!folder)
-        return false;
+    bool ok = folder && check_outputs(plan, folder, kj_option_text(arguments, "cache"), error);
     kj_progress progress = kj_progress_start();
     kj_sweep_options options = {
         .folder = folder,
@@ -82,7 +123,7 @@ static bool run_plan(const kj_arguments *arguments, const kj_sweep_plan *plan, k
         .replace_kernels = kj_option_given(arguments, "replace-kernels"),
         .observer = {print_note, show_step, &progress},
     };
-    bool ok = kj_sweep(plan, &options, error);
+    ok = ok && kj_sweep(plan, &options, error);
     kj_progress_clear(&progress);
     if (ok)
         kj_note("finished in %.1f s: %s/" KJ_RUNS_FILE, kj_wall_seconds() - progress.started_s,

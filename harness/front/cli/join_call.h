@@ -18,8 +18,8 @@ typedef struct {
     bool names;
 } kj_join_call;
 
-/* Takes the options above and the groups of join_options.h and shared_options.h. With `quiet`, it
- * prints no note. */
+/* Takes the options above and the groups of join_options.h and shared_options.h. With `quiet`, for
+ * a process that writes no output, it prints no note and leaves the outputs unchecked. */
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
                        kj_error *error);
 

@@ -1,13 +1,11 @@
 /* Reads and checks the options of `join`, before any long work starts. */
 #include <string.h>
 
-#include "base/files.h"
-#include "base/memory.h"
 #include "harness/bench/measure/events.h"
 #include "harness/engine/join/results.h"
-#include "harness/front/cli/advice.h"
 #include "harness/front/cli/join_call.h"
 #include "harness/front/cli/join_options.h"
+#include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/shared_options.h"
 
 const kj_option kj_join_call_options[] = {
@@ -17,8 +15,8 @@ const kj_option kj_join_call_options[] = {
     {.name = "output",
      .letter = 'o',
      .value = "FILE",
-     .help = "by extension: .csv, .mtx, .npz, big-ann ground truth (.gt, .bin, .ibin), or else "
-             "TSV; a further .gz compresses it"},
+     .help = "by extension: .csv, .mtx, .npz, big-ann ground truth (.gt, .bin, .ibin), or "
+             ".tsv, which is the default; a further .gz compresses it"},
     {.name = "names",
      .help = "add the title or scan number of each side; with a window or a tolerance, its "
              "precursor too"},
@@ -29,22 +27,12 @@ const kj_option kj_join_call_options[] = {
     {0},
 };
 
-/* Devices and pipes may be named twice; only a file would be replaced. */
-static bool would_replace(const char *output, const char *other) {
-    if (!output || !other || strcmp(output, "-") == 0 || strncmp(output, "/dev/", 5) == 0)
-        return false;
-    return strcmp(output, other) == 0 || kj_same_file(output, other);
-}
-
 static bool check_outputs(const kj_join_call *call, kj_error *error) {
-    const char *outputs[] = {call->output_path, call->stats_path};
-    for (size_t i = 0; i < KJ_COUNT_OF(outputs); i++)
-        if (would_replace(outputs[i], call->inputs.r_path) ||
-            would_replace(outputs[i], call->inputs.s_path))
-            return kj_fail_usage(error, "%s is an input; name another file for the output",
-                                 outputs[i]);
-    if (would_replace(call->stats_path, call->output_path))
-        return kj_fail_usage(error, "-o and --stats both name %s", call->stats_path);
+    const kj_planned_output outputs[] = {{call->output_path, .kind = KJ_OUTPUT_NEIGHBOURS},
+                                         {call->stats_path, .kind = KJ_OUTPUT_RECORD}};
+    if (!kj_guard_outputs(outputs, call->stats_path ? 2 : 1, kj_operands_of(call->arguments),
+                          error))
+        return false;
     return !(call->names || call->inputs.keep_files) ||
            kj_result_check_names(kj_result_format_of(call->output_path), error);
 }
@@ -77,7 +65,6 @@ bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *
     if (!kj_read_join_settings(arguments, settings, error) || !kj_isa_choose(&isa, error))
         return false;
     call->inputs.concurrently = settings->threads != 1;
-    if (!quiet && call->output_path)
-        kj_advise_on_output(call->output_path);
-    return check_outputs(call, error) && read_inputs(arguments, quiet, &call->inputs, error);
+    return (quiet || check_outputs(call, error)) &&
+           read_inputs(arguments, quiet, &call->inputs, error);
 }

@@ -80,8 +80,9 @@ static bool take_option(const kj_command *command, char *const *words, size_t co
     const kj_option *option = find_option(command, word, &value);
     if (!option)
         return refuse_option(command, word, error);
+    given->option = option;
     if (!option->value) {
-        *given = (kj_given_option){option, "true"};
+        given->value = "true";
         return !value || kj_fail_usage(error, "--%s takes no value", option->name);
     }
     if (!value && *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0)
@@ -89,7 +90,7 @@ static bool take_option(const kj_command *command, char *const *words, size_t co
     if (!value || !*value)
         return kj_fail_usage(error, "%.*s needs a value (%s)", (int)strcspn(word, "="), word,
                              option->value);
-    *given = (kj_given_option){option, value};
+    given->value = value;
     return true;
 }
 
@@ -121,6 +122,7 @@ bool kj_arguments_parse(const kj_command *command, char *const *words, size_t co
         const char *word = words[at];
         if (!*word)
             return kj_fail_usage(error, "argument %zu of %s is empty", at + 1, command->name);
+        arguments->given[arguments->given_count].operands_before = arguments->operand_count;
         if (only_operands || word[0] != '-' || !word[1])
             arguments->operands[arguments->operand_count++] = word;
         else if (strcmp(word, "--") == 0)

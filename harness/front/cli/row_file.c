@@ -87,11 +87,6 @@ bool kj_write_row_file(const kj_arguments *arguments, kj_row_producer producer, 
         .producer = producer,
     };
     bool paged = names_page_file(file.path);
-    if (!paged && !kj_writer_knows(file.path))
-        return kj_fail_usage(error,
-                             "%s: the output's name must end in .kjp, or in .csr, .npz, .mtx or "
-                             ".svm with or without .gz",
-                             file.path);
     if (!kj_read_page_size(arguments, &file.page_size, error))
         return false;
     if (file.page_size && !paged)
