@@ -155,6 +155,19 @@ static void a_ratio_with_0_is_no_missing_value(void **state) {
     assert_file_mentions("s/infinite.svg", "a ratio over 0 is infinite");
 }
 
+static void a_gnuplot_without_cairo_draws_the_svg(void **state) {
+    (void)state;
+    write_sweep("s", (made_up_sweep){0});
+    write_text("bin/gnuplot",
+               "#!/bin/sh\nPATH=${PATH#*:}\nsed 's/cairo/absent/' | gnuplot \"$@\"\n");
+    const char *calls = "chmod +x bin/gnuplot; PATH=$PWD/bin:$PATH\n"
+                        "\"$KNNJOIN\" plot s 2>&1; \"$KNNJOIN\" report s";
+    assert_prints(WORDS("sh", "-ec", calls),
+                  WORDS("lacks cairo", "s/made.svg\n", "s/report.html\n"));
+    assert_file_mentions("s/made.svg", "Made up");
+    assert_false(kj_path_exists("s/made.pdf") || kj_path_exists("s/made.png"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(the_usual_figure_has_three_panels_in_three_formats),
@@ -163,6 +176,7 @@ int main(void) {
         scratch_test(zero_is_not_dropped_from_a_log_axis),
         scratch_test(one_kernel_at_one_point_is_drawn),
         scratch_test(a_ratio_with_0_is_no_missing_value),
+        scratch_test(a_gnuplot_without_cairo_draws_the_svg),
         scratch_test(an_edited_script_is_kept),
         scratch_test(a_user_s_text_stays_text),
         scratch_test(a_wrong_call_says_what_there_is),

@@ -17,7 +17,8 @@ enum { LARGEST_SCRIPT = 1 << 26, MOST_SECONDS = 600 };
 #define SEAL "# Checksum, by which an edited script is known and kept: "
 
 /* gnuplot's last line says what went wrong. */
-static bool explain_failure(const kj_child_result *result, int messages, kj_error *error) {
+static bool explain_failure(const kj_child_result *result, int messages, bool *lacks_terminal,
+                            kj_error *error) {
     char ending[80], tail[400];
     off_t size = lseek(messages, 0, SEEK_END);
     size_t length = KJ_MIN((size_t)KJ_MAX(size, 0), sizeof tail - 1);
@@ -27,7 +28,8 @@ static bool explain_failure(const kj_child_result *result, int messages, kj_erro
         length--;
     tail[length] = '\0';
     const char *last = strrchr(tail, '\n');
-    return kj_fail(error, "gnuplot %s (figures need version 5.4 or later, with cairo): %s",
+    *lacks_terminal = strstr(tail, "terminal type") != NULL;
+    return kj_fail(error, "gnuplot %s (figures need version 5.4 or later): %s",
                    kj_child_describe(result, ending, sizeof ending), last ? last + 1 : tail);
 }
 
@@ -45,9 +47,11 @@ static bool run_gnuplot(kj_arena *arena, int input, int messages, kj_picture *pi
                                          "(on Debian: apt-get install gnuplot-nox)");
         return false;
     }
-    *picture = (kj_picture){kj_arena_adopt(arena, result.reply), result.reply_size};
-    return picture->bytes && ((kj_child_succeeded(&result) && picture->size > 0) ||
-                              explain_failure(&result, messages, arena->error));
+    *picture =
+        (kj_picture){.bytes = kj_arena_adopt(arena, result.reply), .size = result.reply_size};
+    return picture->bytes &&
+           ((kj_child_succeeded(&result) && picture->size > 0) ||
+            explain_failure(&result, messages, &picture->lacks_terminal, arena->error));
 }
 
 bool kj_render(kj_arena *arena, const kj_script *script, const char *format, kj_picture *picture) {
@@ -101,22 +105,23 @@ static bool save(kj_arena *arena, const char *base, const char *ending, const ch
 }
 
 bool kj_save_figure(kj_arena *arena, const kj_figure *figure, kj_page page, const char *folder,
-                    const char **set_aside) {
-    static const char *const formats[] = {"pdf", "svg", "png"};
-    *set_aside = NULL;
+                    kj_saved_figure *saved) {
+    static const char *const formats[] = {"svg", "pdf", "png"};
+    *saved = (kj_saved_figure){0};
     kj_script script = kj_figure_script(arena, figure, page);
     const char *base = kj_arena_format(arena, "%s/%s", folder, figure->stem);
     const char *sealed = kj_arena_format(arena, "%s%s", script.commands,
                                          seal_of(arena, script.commands, strlen(script.commands)));
     /* These come first, so that a machine without gnuplot can hand them to one that has it. */
     bool ok = !arena->failed && kj_make_folders(folder, arena->error) &&
-              set_aside_if_edited(arena, base, set_aside) &&
+              set_aside_if_edited(arena, base, &saved->set_aside) &&
               save(arena, base, "dat", script.data, strlen(script.data)) &&
               save(arena, base, "gp", sealed, strlen(sealed));
     for (size_t i = 0; ok && i < KJ_COUNT_OF(formats); i++) {
-        kj_picture picture;
+        kj_picture picture = {0};
         ok = kj_render(arena, &script, formats[i], &picture) &&
              save(arena, base, formats[i], picture.bytes, picture.size);
+        saved->only_svg = strcmp(formats[i], "pdf") == 0 && picture.lacks_terminal;
     }
-    return ok;
+    return ok || saved->only_svg;
 }

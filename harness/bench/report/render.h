@@ -7,14 +7,19 @@
 typedef struct {
     const char *bytes;
     size_t size;
+    bool lacks_terminal; /* after a failure: this gnuplot was built without the format */
 } kj_picture;
 
 /* `format` is "pdf", "svg" or "png". Touches no file. */
 bool kj_render(kj_arena *arena, const kj_script *script, const char *format, kj_picture *picture);
 
-/* Writes STEM.gp, .dat, .pdf, .svg and .png in `folder`. An earlier script that someone has edited
- * is renamed first, and `*set_aside` is its new path; otherwise that is NULL. */
+typedef struct {
+    const char *set_aside; /* the new path of an earlier script that someone had edited, or NULL */
+    bool only_svg;         /* gnuplot lacks cairo, which draws the other two */
+} kj_saved_figure;
+
+/* Writes STEM.gp, .dat, .svg, .pdf and .png in `folder`. */
 bool kj_save_figure(kj_arena *arena, const kj_figure *figure, kj_page page, const char *folder,
-                    const char **set_aside);
+                    kj_saved_figure *saved);
 
 #endif

@@ -96,14 +96,18 @@ static bool guard(const plot_call *call, const kj_figure *figure, const char *fo
 }
 
 static bool save(const plot_call *call, const kj_figure *planned, const char *folder) {
-    const char *set_aside = NULL;
+    kj_saved_figure saved;
     kj_figure figure = *planned;
     figure.stem = stem_of(call, planned);
-    if (!kj_save_figure(call->arena, &figure, call->page, folder, &set_aside))
+    if (!kj_save_figure(call->arena, &figure, call->page, folder, &saved))
         return false;
-    if (set_aside)
-        kj_note("the earlier script had been edited, and is now %s", set_aside);
-    printf("%s/%s.{pdf,svg,png}\n", kj_one_line(call->arena, folder), figure.stem);
+    if (saved.set_aside)
+        kj_note("the earlier script had been edited, and is now %s", saved.set_aside);
+    if (saved.only_svg)
+        kj_note("warning: this gnuplot lacks cairo, so %s was not drawn as PDF or PNG",
+                figure.stem);
+    printf("%s/%s.%s\n", kj_one_line(call->arena, folder), figure.stem,
+           saved.only_svg ? "svg" : "{pdf,svg,png}");
     return true;
 }
 
