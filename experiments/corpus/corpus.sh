@@ -98,6 +98,14 @@ download_folders() {
     accept "$part" "what $url holds"
 }
 
+# What is in the way may be the user's own, so it is kept, where no reader of the folder sees it.
+set_aside() {
+    local path=$1 kept=$folder/.replaced
+    [[ -e $path ]] || return 0
+    echo "$path is not what the manifest lists, and moves to $kept"
+    mkdir -p -- "$kept" && mv --backup=numbered -T -- "$path" "$kept/${path##*/}"
+}
+
 obtain() {
     local target=$1 part=$unfinished/$sha256.part how=download_file
     is_right "$target" && return
@@ -105,7 +113,8 @@ obtain() {
     [[ $mode == copy ]] && how=copy_file
     mkdir -p -- "$unfinished" || fail "could not make $unfinished" || return
     "$how" "$part" || return
-    { mkdir -p -- "${target%/*}" && mv -fT -- "$part" "$target"; } || fail "could not write $target"
+    { set_aside "$target" && mkdir -p -- "${target%/*}" && mv -fT -- "$part" "$target"; } ||
+        fail "could not write $target"
 }
 
 lines_of() {
@@ -128,7 +137,7 @@ withdraw() {
     [[ -e $folder/$name ]] || return 0
     [[ ! -L $folder/$name ]] || fail "$folder/$name links to a set that is not complete" || return
     echo "$folder/$name is not complete, and moves to $unfinished until it is"
-    mkdir -p -- "$unfinished" && rm -rf -- "${unfinished:?}/$name" &&
+    mkdir -p -- "$unfinished" && set_aside "$unfinished/$name" &&
         mv -T -- "$folder/$name" "$unfinished/$name" && return
     fail "could not move it"
 }
@@ -154,11 +163,14 @@ note_strangers() {
 }
 
 tidy() {
-    local archive
+    local archive name
     for archive in "${!archive_state[@]}"; do
         [[ ${archive_state[$archive]} == partial ]] || rm -f -- "$archive"
     done
     if ((present == wanted)); then
+        for name in $WHOLE_SETS; do
+            set_aside "$unfinished/$name" || return
+        done
         rm -rf -- "$unfinished"
     elif [[ -d $unfinished ]]; then
         rmdir --ignore-fail-on-non-empty -- "$unfinished"

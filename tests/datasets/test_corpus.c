@@ -180,7 +180,25 @@ static void a_damaged_set_is_hidden_until_it_is_mended(void **state) {
     download(true, "mine.mgf is not in the manifest");
     assert_file_holds("requests", SECOND " 0\n");
     assert_int_equal(unlink(CORPUS "/mixed/mine.mgf"), 0);
+    assert_file_holds(CORPUS "/.replaced/b.mgf", "damaged");
+    free(output_of(WORDS("rm", "-r", CORPUS "/.replaced")));
     assert_complete();
+}
+
+static void files_of_the_user_are_set_aside(void **state) {
+    (void)state;
+    write_text(CORPUS "/text/t.npz", "my words");
+    write_text(CORPUS "/.unfinished/mixed/older.mgf", "my older spectra");
+    write_text(CORPUS "/mixed/mine.mgf", "mine");
+    download(true, "holds 5 of 5 files");
+    assert_file_holds(CORPUS "/text/t.npz", "words");
+    write_text(CORPUS "/text/t.npz", "my other words");
+    write_text(CORPUS "/.unfinished/massbank/notes", "my notes");
+    download(true, "holds 5 of 5 files");
+    assert_file_holds(CORPUS "/.replaced/t.npz.~1~", "my words");
+    assert_file_holds(CORPUS "/.replaced/t.npz", "my other words");
+    assert_file_holds(CORPUS "/.replaced/mixed/older.mgf", "my older spectra");
+    assert_file_holds(CORPUS "/.replaced/massbank/notes", "my notes");
 }
 
 static void make_local_folder(void) {
@@ -229,6 +247,7 @@ int main(void) {
         corpus_test(wrong_bytes_never_appear),
         corpus_test(a_broken_download_resumes),
         corpus_test(a_damaged_set_is_hidden_until_it_is_mended),
+        corpus_test(files_of_the_user_are_set_aside),
         corpus_test(each_layout_of_a_local_folder_serves),
         corpus_test(a_local_folder_may_lack_files_but_not_differ),
     };
