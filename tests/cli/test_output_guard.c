@@ -297,6 +297,20 @@ static void names_stay_text_in_tsv(void **state) {
                   "\t'=r.svm\t");
 }
 
+static void json_and_html_take_names_in_any_encoding(void **state) {
+    (void)state;
+    write_text("caf\xE9.svm", ROWS);
+    knnjoin_succeeds(SWEEP_INTO("caf\xE9"), "--set", "dataset.caf\xE9.r=caf\xE9.svm");
+    knnjoin_succeeds("report", "caf\xE9", "--title", "caf\xE9");
+    assert_prints(SHELL("cat caf*/provenance.json"), "\"dataset.caf?.r\": \"caf?.svm\"");
+    assert_prints(SHELL("iconv -f utf-8 -t utf-8 caf*/report.html"), "<h1>caf\uFFFD</h1>");
+    run_result twins = run_knnjoin(SWEEP_INTO("twins"), "--set", "dataset.\xE9.nnz=1", "--set",
+                                   "dataset.\xE8.nnz=2");
+    assert_int_not_equal(twins.status, 0);
+    assert_contains(twins.err, "not UTF-8");
+    run_free(&twins);
+}
+
 static void the_cache_is_private(void **state) {
     (void)state;
     shell("umask 022; unset KNNJOIN_CACHE XDG_CACHE_HOME; mkdir -p home/.cache/knnjoin own;"
@@ -331,6 +345,7 @@ int main(void) {
         guard_test(a_name_that_promises_another_format_is_refused),
         guard_test(identify_writes_csv),
         guard_test(names_stay_text_in_tsv),
+        guard_test(json_and_html_take_names_in_any_encoding),
         guard_test(the_cache_is_private),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -61,7 +61,12 @@ static bool put_keys(json_t *root, const kj_spec *spec, kj_error *error) {
         const char *of_figure = kj_after_prefix(entry->key, KJ_FIGURE_GROUP);
         const char *of_axis = kj_after_prefix(entry->key, KJ_AXES_GROUP);
         bool is_list = of_axis || kj_key_holds_paths(entry->key);
-        ok = put(of_figure ? figure : keys, of_figure ? of_figure : entry->key,
+        char key[TEXT_SIZE]; /* it may hold a data set's name, in any encoding */
+        kj_public_text(of_figure ? of_figure : entry->key, key, sizeof key);
+        if (!of_figure && json_object_get(keys, key))
+            return kj_spec_fail(spec, entry, error,
+                                "two names differ only in bytes that are not UTF-8");
+        ok = put(of_figure ? figure : keys, key,
                  is_list ? public_list(entry) : public_string(entry->value), error);
     }
     return ok;
