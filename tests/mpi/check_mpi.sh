@@ -72,6 +72,9 @@ fails 'signal 9' with_odd_rank r.kjp s.svm --kernel "$erratic:does=die"
 fails 'rank 1: absent.svm' with_odd_rank r.kjp absent.svm
 fails 'rank 1 has other rows of S' with_odd_rank r.kjp tiny.svm
 fails 'No space left' launch -n 2 "$knnjoin_mpi" join r.kjp s.svm -k 500 -o /dev/full
+cp s.svm s.kept
+fails 'is an input' launch -n 2 "$knnjoin_mpi" join r.kjp s.svm --stats ./s.svm
+cmp s.svm s.kept
 fails 'Usage:' launch -n 2 "$knnjoin_mpi" join r.kjp
 [ "$(launch -n 2 "$knnjoin_mpi" join --help | grep -c Usage:)" = 1 ]
 echo "knnjoin-mpi writes the same bytes on 1 to 4 ranks, and a failing rank leaves no output."

@@ -24,12 +24,12 @@ typedef struct kj_earlier_file kj_earlier_file;
 
 typedef struct {
     kj_output_kind kind;
+    bool gzip;              /* a further .gz compresses it */
+    bool data;              /* an input folder would give its rows */
+    bool unmarked;          /* data that another program could have written to the byte */
     const char *endings[5]; /* up to the first NULL; "" stands for any name that names no format */
     const char *starts[3];  /* shell patterns, of which an earlier file's start matches one */
     bool (*confirms)(kj_earlier_file *file); /* a further test of that file, or NULL */
-    bool gzip;                               /* a further .gz compresses it */
-    bool data;                               /* an input folder would give its rows */
-    bool unmarked; /* data that another program could have written to the byte */
 } kj_output_format;
 
 /* The format that `path` asks for, which is refused unless `kind` is written in it. */
