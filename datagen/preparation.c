@@ -108,32 +108,33 @@ typedef struct {
     const char *key;
     const char *expected;
     bool (*set)(kj_preparation *preparation, const char *value);
+    unsigned given;
 } setting;
 
 static const setting settings[] = {
-    {"bin_width", "a number from 1e-9 to 1e9", set_bin_width},
-    {"bin_offset", "a share of a bin, from 0 to 1", set_bin_offset},
-    {"index_base", "0 or 1", set_index_base},
-    {"transpose", "true or false", set_transpose},
-    {"ms_level", "a level from 1 to 99, or all", set_ms_level},
-    {"top_peaks", "a whole number (0 keeps all)", set_top_peaks},
-    {"sqrt", "true or false", set_sqrt},
-    {"metric", "dot or cosine", set_metric},
-    {"tolerance", "a width from " KJ_TOLERANCE_RANGES, set_tolerance},
-    {"drop_precursor", "a width such as 1.5Da or 20ppm", set_drop_precursor},
-    {"min_intensity", "a share under 100%, such as 1%", set_min_intensity},
-    {"xcorr", "true or false", set_xcorr},
-    {"enzyme", KJ_ENZYME_NAMES, set_enzyme},
-    {"missed_cleavages", "a whole number up to 20", set_missed_cleavages},
-    {"peptide_mass", "a range such as 600-5000, up to 10000", set_peptide_mass},
+    {"bin_width", "a number from 1e-9 to 1e9", set_bin_width, KJ_GIVEN_BINS},
+    {"bin_offset", "a share of a bin, from 0 to 1", set_bin_offset, KJ_GIVEN_BINS},
+    {"index_base", "0 or 1", set_index_base, 0},
+    {"transpose", "true or false", set_transpose, 0},
+    {"ms_level", "a level from 1 to 99, or all", set_ms_level, 0},
+    {"top_peaks", "a whole number (0 keeps all)", set_top_peaks, KJ_GIVEN_TOP_PEAKS},
+    {"sqrt", "true or false", set_sqrt, KJ_GIVEN_SQRT},
+    {"metric", "dot or cosine", set_metric, KJ_GIVEN_METRIC},
+    {"tolerance", "a width from " KJ_TOLERANCE_RANGES, set_tolerance, KJ_GIVEN_BINS},
+    {"drop_precursor", "a width such as 1.5Da or 20ppm", set_drop_precursor, KJ_GIVEN_CLEANING},
+    {"min_intensity", "a share under 100%, such as 1%", set_min_intensity, KJ_GIVEN_CLEANING},
+    {"xcorr", "true or false", set_xcorr, KJ_GIVEN_BINS},
+    {"enzyme", KJ_ENZYME_NAMES, set_enzyme, KJ_GIVEN_DIGESTION},
+    {"missed_cleavages", "a whole number up to 20", set_missed_cleavages, KJ_GIVEN_DIGESTION},
+    {"peptide_mass", "a range such as 600-5000, up to 10000", set_peptide_mass, KJ_GIVEN_DIGESTION},
     {"fixed_mods",
      "none, or up to 8 such as C+57.021464,Nterm+229.162932 that leave each residue a mass",
-     set_fixed_mods},
+     set_fixed_mods, KJ_GIVEN_DIGESTION},
     {"variable_mods",
      "none, or up to 4 on residues, such as M+15.994915,STY+79.966331, that leave each a mass",
-     set_variable_mods},
-    {"max_mods", "a whole number up to 5", set_max_mods},
-    {"decoys", "reversed or none", set_decoys},
+     set_variable_mods, KJ_GIVEN_DIGESTION},
+    {"max_mods", "a whole number up to 5", set_max_mods, KJ_GIVEN_DIGESTION},
+    {"decoys", "reversed or none", set_decoys, KJ_GIVEN_DIGESTION},
 };
 
 static const setting *find_setting(const char *key) {
@@ -156,6 +157,7 @@ bool kj_preparation_set(kj_preparation *preparation, const char *key, const char
     kj_preparation changed = *preparation;
     if (!found->set(&changed, value))
         return kj_fail_usage(error, "%s must be %s, not '%s'", key, found->expected, value);
+    changed.given |= found->given;
     *preparation = changed;
     return true;
 }

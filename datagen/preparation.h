@@ -12,6 +12,17 @@
 #define KJ_MOST_LEVEL 99U
 #define KJ_ALL_LEVELS UINT32_MAX
 
+/* Settings that can be spelled out with their default, which then does not yield to what prepared
+ * rows have had. */
+enum {
+    KJ_GIVEN_BINS = 1,
+    KJ_GIVEN_CLEANING = 2,
+    KJ_GIVEN_DIGESTION = 4,
+    KJ_GIVEN_TOP_PEAKS = 8,
+    KJ_GIVEN_SQRT = 16,
+    KJ_GIVEN_METRIC = 32
+};
+
 typedef struct {
     /* Applied while a file is read. A peak goes to floor(m/z / bin_width + 1 - bin_offset). */
     double bin_width;
@@ -30,6 +41,8 @@ typedef struct {
     uint32_t top_peaks; /* keep this many weights of the largest magnitude; 0 keeps all */
     bool sqrt;          /* the square root of each weight's magnitude, with its sign */
     bool cosine;        /* scale each row to length 1 */
+
+    unsigned given; /* which of those settings kj_preparation_set has set */
 } kj_preparation;
 
 /* The paper's: dimension round(m/z x 10), and weights as they are. */

@@ -90,13 +90,8 @@ static void a_page_file_is_prepared_once(void **state) {
     static const char rooted[] = "r\trank\ts\tscore\n0\t1\t1\t6\n1\t1\t1\t25\n";
     knnjoin_succeeds("convert", "a.mgf", "-o", "raw.kjp", "--page-size", "64");
     knnjoin_succeeds("convert", "a.mgf", "-o", "root.kjp", "--sqrt");
-    run_result run = run_knnjoin("join", "raw.kjp", "root.kjp", "-k", "1", "--sqrt");
-    assert_string_equal(run.out, rooted);
-    assert_contains(run.err, "root.kjp was converted with --sqrt; that is neither repeated");
-    run_free(&run);
-    run = run_knnjoin("join", "raw.kjp", "root.kjp");
-    assert_contains(run.err, "R has had no preparation, and S --sqrt");
-    run_free(&run);
+    assert_prints(rooted, KNNJOIN("join", "raw.kjp", "root.kjp", "-k", "1", "--sqrt"));
+    assert_prints(rooted, KNNJOIN("join", "raw.kjp", "root.kjp", "-k", "1"));
     knnjoin_succeeds("convert", "a.mgf", "-o", "unit.kjp", "--metric", "cosine");
     knnjoin_fails(1, "--sqrt cannot follow", "join", "unit.kjp", "unit.kjp", "--sqrt");
 }
@@ -106,7 +101,6 @@ static void other_bins_are_refused(void **state) {
     knnjoin_succeeds("convert", "a.mgf", "-o", "fine.kjp");
     knnjoin_succeeds("convert", "a.mgf", "-o", "wide.kjp", "--bin-width", "1");
     knnjoin_fails(1, "binned differently", "join", "fine.kjp", "wide.kjp");
-    knnjoin_fails(1, "binned differently", "join", "a.mgf", "wide.kjp");
     knnjoin_fails(1, "binned differently", "convert", "fine.kjp", "wide.kjp", "-o", "both.kjp");
     knnjoin_fails(1, "cannot be binned again", "join", "wide.kjp", "wide.kjp", "--bin-width=0.1");
     knnjoin_succeeds("join", "a.mgf", "wide.kjp", "--bin-width", "1");

@@ -145,6 +145,56 @@ static void the_callback_can_stop_a_join(void **state) {
     assert_both_ways_give(*state, untidy_joined);
 }
 
+static knnjoin_side side_of(const knnjoin_rows *rows, knnjoin_description description) {
+    return (knnjoin_side){.matrix = {rows->rows, rows->starts, rows->dims, rows->weights},
+                          .columns = rows->columns,
+                          .description = description};
+}
+
+static void described_rows_are_prepared_once_and_alike(void **state) {
+    write_text("r.mgf", "BEGIN IONS\nSPECTRUM_TYPE=Profile\n100.004 9\nEND IONS\n");
+    write_text("s.mgf", "BEGIN IONS\n100 16\nEND IONS\n");
+    assert_int_equal(knnjoin_set(*state, "tolerance", "0.01Da"), KNNJOIN_OK);
+    assert_int_equal(knnjoin_set(*state, "sqrt", "true"), KNNJOIN_OK);
+    knnjoin_rows r, s;
+    knnjoin_description of_r, of_s;
+    assert_int_equal(knnjoin_read(*state, "s.mgf", &s), KNNJOIN_BAD_CALL);
+    assert_int_equal(knnjoin_read_described(*state, "s.mgf", NULL, &s, &of_s), KNNJOIN_OK);
+    knnjoin *plain = knnjoin_create();
+    assert_int_equal(knnjoin_read_described(plain, "r.mgf", &of_s, &r, &of_r), KNNJOIN_OK);
+    assert_contains(knnjoin_notes(plain), "r.mgf holds 1 profile spectra");
+    knnjoin_side sides[] = {side_of(&r, of_r), side_of(&s, of_s)};
+    transcript seen = {0};
+    assert_int_equal(knnjoin_join_sides(*state, &sides[0], &sides[1], transcribe, &seen), 0);
+    assert_int_equal(knnjoin_join_sides(plain, &sides[0], &sides[1], transcribe, &seen), 0);
+    assert_string_equal(knnjoin_notes(plain), "");
+    assert_int_equal(knnjoin_join_files(*state, "r.mgf", "s.mgf", transcribe, &seen), KNNJOIN_OK);
+    assert_contains(knnjoin_notes(*state), "R holds 1 profile spectra");
+    assert_string_equal(seen.text, "0:0=12,;0:0=12,;0:0=12,;");
+    sides[0].description.preparation = "spectra --colour";
+    assert_int_equal(knnjoin_join_sides(plain, &sides[0], &sides[1], transcribe, &seen),
+                     KNNJOIN_BAD_CALL);
+    knnjoin_destroy(plain);
+    knnjoin_rows_release(&r);
+    knnjoin_rows_release(&s);
+    knnjoin_description_release(&of_r);
+    knnjoin_description_release(&of_s);
+}
+
+static void a_term_is_one_dimension_on_both_sides(void **state) {
+    knnjoin_side r = {.matrix = {1, (const int64_t[]){0, 3}, (const int32_t[]){0, 1, 2},
+                                 (const float[]){1, 10, 100}},
+                      .description = {"terms", "c\0x\0a", 6}};
+    knnjoin_side s = r;
+    s.description.terms = "a\0b\0c";
+    transcript seen = {0};
+    assert_int_equal(knnjoin_join_sides(*state, &r, &s, transcribe, &seen), KNNJOIN_OK);
+    assert_string_equal(seen.text, "0:0=200,;");
+    s.description.term_bytes = 4;
+    assert_int_equal(knnjoin_join_sides(*state, &r, &s, transcribe, &seen), KNNJOIN_BAD_CALL);
+    assert_contains(knnjoin_message(*state), "S has fewer distinct terms");
+}
+
 #define handle_test(function) cmocka_unit_test_setup_teardown(function, create, destroy)
 
 int main(void) {
@@ -156,6 +206,8 @@ int main(void) {
         handle_test(bad_arrays_are_refused_with_their_place),
         handle_test(either_side_may_have_no_rows),
         handle_test(file_errors_are_values),
+        handle_test(described_rows_are_prepared_once_and_alike),
+        handle_test(a_term_is_one_dimension_on_both_sides),
         handle_test(the_callback_can_stop_a_join),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -87,6 +87,7 @@ def test_canonical_rows_are_neither_copied_nor_written():
     assert knnjoin.join(r, s, 1, metric="cosine")[0, 0] == pytest.approx(1) and s.data.min() == 1
 
 
+@pytest.mark.filterwarnings("ignore:1 of the 3 rows of R have no precursor")
 def test_files_give_rows_names_and_precursors(tmp_path):
     path = tmp_path / "a.mgf"
     path.write_text(MGF)

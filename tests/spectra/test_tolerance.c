@@ -44,7 +44,7 @@ static void norms_are_those_before_spreading(void **state) {
     knnjoin_succeeds("convert", "r.mgf", "--tolerance", "0.01Da", "--metric", "cosine", "-o",
                      "r.kjp");
     assert_column("score", "1|", "join", "r.kjp", "r.kjp");
-    knnjoin_fails(1, "binned differently", "join", "r.mgf", "r.kjp");
+    assert_column("score", "1|", "join", "r.mgf", "r.kjp");
     knnjoin_fails(1, "convert its source again", "join", "r.kjp", "r.kjp", "--tolerance", "0.02Da");
     knnjoin_fails(2, "bins of its own", "join", "r.mgf", "r.mgf", "--tolerance", "1Da",
                   "--bin-width", "2");

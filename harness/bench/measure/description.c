@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "harness/engine/storage/page_file.h"
 #include "harness/engine/storage/page_writer.h"
 
 typedef struct {
@@ -41,7 +40,8 @@ static void conclude(survey *whole) {
     kj_description *description = whole->description;
     const kj_dataset_facts *facts = &description->facts;
     size_t rows = facts->rows;
-    description->dimensions = KJ_MAX(facts->dimensions, facts->history.columns);
+    description->dimensions =
+        KJ_MAX(facts->dimensions, KJ_MAX(facts->history.columns, facts->history.term_count));
     description->row_nonzeros = kj_stream_values_spread(&whole->nonzeros);
     description->row_norm = kj_stream_values_spread(&whole->norms);
     description->skew = kj_dimension_counts_finish(&whole->counts);
@@ -53,11 +53,10 @@ static void conclude(survey *whole) {
 static bool keep_own_page_size(const kj_source *source, uint32_t *page_size, kj_error *error) {
     if (*page_size || source->path_count != 1 || !kj_is_page_file(source->paths[0]))
         return true;
-    kj_dataset *dataset = kj_page_file_open(source->paths[0], error);
-    if (!dataset)
+    kj_dataset_facts facts;
+    if (!kj_dataset_peek(source, &facts, error))
         return false;
-    *page_size = kj_dataset_facts_of(dataset)->page_size;
-    kj_dataset_close(dataset);
+    *page_size = facts.page_size;
     return true;
 }
 

@@ -91,6 +91,8 @@ static json_t *add_history(json_t *object, const kj_dataset_history *history) {
         {"cut_spectra", whole(history->cut_spectra)},
         {"profile_spectra", whole(history->profile_spectra)},
         {"ms_level", chosen_levels(history)},
+        {"transposed", json_boolean(preparation->transpose)},
+        {"terms", kj_history_has_terms(history) ? whole(history->term_count) : json_null()},
     };
     return extend(object, members, KJ_COUNT_OF(members));
 }

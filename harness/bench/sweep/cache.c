@@ -15,8 +15,8 @@
 #include "base/io.h"
 #include "base/memory.h"
 #include "base/output.h"
+#include "harness/engine/storage/convert.h"
 #include "harness/engine/storage/history.h"
-#include "harness/engine/storage/page_file.h"
 #include "harness/engine/storage/page_writer.h"
 
 #define NAME_FORMAT "%016" PRIx64 "-%016" PRIx64 ".%s"
@@ -124,12 +124,18 @@ static bool put_first_rows(void *self, const kj_row *row, const kj_row_tag *tag,
            rows->next.put(rows->next.self, row, tag, error);
 }
 
-static bool read_files(const kj_cache_request *request, kj_sink sink, kj_dataset_history *history,
-                       kj_error *error) {
-    first_rows rows = {.next = sink, .wanted = request->recipe->rows};
+static bool read_files(const kj_cache_request *request, kj_page_writer *writer,
+                       kj_dataset_history *history, kj_error *error) {
+    first_rows rows = {.next = kj_page_writer_sink(writer), .wanted = request->recipe->rows};
+    kj_terms terms = {0};
     kj_source source = request->source;
     source.listed = true;
-    if (!kj_dataset_read(&source, (kj_sink){put_first_rows, &rows}, history, error))
+    source.terms = &terms;
+    bool ok = kj_dataset_read(&source, (kj_sink){put_first_rows, &rows}, history, error) &&
+              request->check_files(request->self, error) &&
+              kj_page_writer_add_terms(writer, &terms.names, error);
+    kj_dictionary_release(&terms.names);
+    if (!ok)
         return false;
     return rows.seen >= rows.wanted || !request->recipe->needs_all_rows ||
            kj_fail_at(error, request->source.paths[0], 0,
@@ -156,10 +162,9 @@ static bool write_page_file(const kj_cache_request *request, const char *path, k
         kj_page_writer_open(kj_output_descriptor(output), path, recipe->page_size, NULL, error);
     bool ok = writer != NULL;
     if (ok) {
-        kj_sink sink = kj_page_writer_sink(writer);
         kj_dataset_history history;
-        ok = recipe->generated ? generate(recipe, sink, &history, error)
-                               : read_files(request, sink, &history, error);
+        ok = recipe->generated ? generate(recipe, kj_page_writer_sink(writer), &history, error)
+                               : read_files(request, writer, &history, error);
         ok = ok && kj_page_writer_finish(writer, &history, NULL, error);
     }
     kj_page_writer_close(writer);
@@ -188,7 +193,12 @@ static bool open_cached(const char *path, bool verify, kj_dataset **dataset, kj_
     if (!kj_path_exists(path))
         return true;
     *dataset = kj_page_file_open(path, error);
-    if (*dataset && (!verify || kj_dataset_scan(*dataset, (kj_sink){discard_row, NULL}, error)))
+    kj_terms terms = {0};
+    bool sound =
+        *dataset && (!verify || (kj_dataset_scan(*dataset, (kj_sink){discard_row, NULL}, error) &&
+                                 kj_dataset_terms(*dataset, &terms, error)));
+    kj_dictionary_release(&terms.names);
+    if (sound)
         return true;
     kj_dataset_close(*dataset);
     *dataset = NULL;
@@ -197,19 +207,16 @@ static bool open_cached(const char *path, bool verify, kj_dataset **dataset, kj_
 
 /* Leaves `*dataset` NULL unless the source is one page file that needs no work. */
 static bool open_in_place(const kj_cache_request *request, kj_dataset **dataset, kj_error *error) {
-    const kj_recipe *recipe = request->recipe;
-    if (request->source.path_count != 1 || recipe->rows ||
-        kj_preparation_changes_rows(&recipe->preparation) ||
-        !kj_is_page_file(request->source.paths[0]))
+    uint32_t page_size = request->recipe->page_size;
+    if (request->recipe->generated || request->recipe->rows)
         return true;
-    *dataset = kj_dataset_open(&request->source, 0, error);
-    if (!*dataset)
+    if (!kj_dataset_open_in_place(&request->source, &page_size, dataset, error))
         return false;
-    if (kj_dataset_facts_of(*dataset)->page_size != recipe->page_size) {
-        kj_dataset_close(*dataset);
-        *dataset = NULL;
-    }
-    return true;
+    if (!*dataset || !request->verify || request->check_files(request->self, error))
+        return true;
+    kj_dataset_close(*dataset);
+    *dataset = NULL;
+    return false;
 }
 
 kj_dataset *kj_cache_open(const kj_cache *cache, const kj_cache_request *request, kj_error *error) {

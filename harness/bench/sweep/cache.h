@@ -16,6 +16,9 @@ typedef struct {
     kj_source source; /* the recipe's files and preparation */
     uint64_t key;     /* a hash of all that decides the page file */
     bool verify;      /* check every page of a cached file, and make it again if one is damaged */
+    /* Fails if the files are no longer those that the key was made from. */
+    bool (*check_files)(void *self, kj_error *error);
+    void *self;
 } kj_cache_request;
 
 /* Makes the folder, `chosen` or the first usable default, and closes the cache to other users. The

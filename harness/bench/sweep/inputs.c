@@ -22,13 +22,14 @@ static const kj_named_hash *find_source(const kj_inputs *inputs, const char *nam
     return NULL;
 }
 
-static bool add_source(kj_inputs *inputs, const char *name, uint64_t hash, kj_error *error) {
+static bool add_source(kj_inputs *inputs, const char *name, uint64_t hash, kj_file_stamp stamp,
+                       kj_error *error) {
     if (!kj_reserve(&inputs->sources, &inputs->source_capacity, inputs->source_count + 1,
                     sizeof *inputs->sources, error))
         return false;
     char *copy = kj_format(error, "%s", name);
     if (copy)
-        inputs->sources[inputs->source_count++] = (kj_named_hash){copy, hash};
+        inputs->sources[inputs->source_count++] = (kj_named_hash){copy, hash, stamp};
     return copy != NULL;
 }
 
@@ -36,25 +37,45 @@ static bool add_source(kj_inputs *inputs, const char *name, uint64_t hash, kj_er
 static bool mix_file(kj_inputs *inputs, const char *path, uint64_t *key, kj_error *error) {
     const kj_named_hash *known = find_source(inputs, path);
     uint64_t hash = known ? known->hash : 0;
-    if (!known && !(kj_hash_file(path, &hash, error) && add_source(inputs, path, hash, error)))
-        return false;
+    if (!known) {
+        kj_file_stamp stamp = kj_stamp_of_path(path);
+        if (!kj_hash_file(path, &hash, error) || !add_source(inputs, path, hash, stamp, error))
+            return false;
+    }
     *key = hash_text(basename(path), XXH3_64bits_withSeed(&hash, sizeof hash, *key));
     return true;
 }
 
-static bool list_files(kj_inputs *inputs, const kj_recipe *recipe, kj_file_list *files,
-                       uint64_t *key, kj_error *error) {
-    for (size_t i = 0; i < recipe->item_count; i++) {
-        char *path = kj_data_path(inputs->plan, recipe->entry, recipe->items[i], error);
-        bool ok = path && kj_file_list_add(files, path, error);
-        free(path);
-        if (!ok)
-            return false;
-    }
-    for (size_t i = 0; i < files->count; i++)
-        if (!mix_file(inputs, files->paths[i], key, error))
+static bool list_files(const kj_source *source, kj_file_list *files, kj_error *error) {
+    for (size_t i = 0; i < source->path_count; i++)
+        if (!kj_file_list_add(files, source->paths[i], error))
             return false;
     return true;
+}
+
+static bool fail_changed(const char *name, kj_error *error) {
+    return kj_fail_at(error, name, 0, "the data changed while the sweep ran");
+}
+
+/* The files that a key was made from. */
+typedef struct {
+    const kj_inputs *inputs;
+    const kj_source *source;
+    kj_file_list files;
+} hashed_files;
+
+static bool check_files(void *self, kj_error *error) {
+    const hashed_files *hashed = self;
+    kj_file_list now = {0};
+    bool ok = list_files(hashed->source, &now, error) &&
+              (now.count == hashed->files.count || fail_changed(hashed->source->paths[0], error));
+    for (size_t i = 0; ok && i < now.count; i++) {
+        const char *path = hashed->files.paths[i];
+        ok = kj_check_unchanged(find_source(hashed->inputs, path)->stamp,
+                                kj_stamp_of_path(now.paths[i]), true, path, error);
+    }
+    kj_file_list_release(&now);
+    return ok;
 }
 
 static void describe_generated(const kj_recipe *recipe, char text[DESCRIPTION_SIZE]) {
@@ -68,9 +89,10 @@ static void describe_generated(const kj_recipe *recipe, char text[DESCRIPTION_SI
 static uint64_t hash_settings(const kj_recipe *recipe) {
     const kj_preparation *steps = &recipe->preparation;
     char text[DESCRIPTION_SIZE];
-    snprintf(text, sizeof text, "%" PRIu64 " %d %u %a %a %u %u %d %d", recipe->rows,
+    snprintf(text, sizeof text, "%" PRIu64 " %d %u %a %a %u %u %d %d %d %d %u", recipe->rows,
              recipe->needs_all_rows, recipe->page_size, steps->bin_width, steps->bin_offset,
-             steps->index_base, steps->top_peaks, steps->sqrt, steps->cosine);
+             steps->index_base, steps->top_peaks, steps->sqrt, steps->cosine,
+             steps->index_base_given, steps->transpose, steps->given);
     char more[KJ_DIGESTION_TEXT_SIZE];
     uint64_t hash = hash_text(text, 2 * (uint64_t)steps->ms_level + steps->xcorr);
     hash = hash_text(kj_tolerance_text(steps->tolerance, more), hash);
@@ -89,19 +111,22 @@ static bool remember_set(kj_inputs *inputs, const kj_cache_request *request, con
                          const kj_dataset_facts *facts, kj_error *error) {
     const kj_opened_set *known = find_set(inputs, request->key);
     if (known)
-        return known->content_hash == facts->content_hash ||
-               kj_fail_at(error, name, 0, "the data changed while the sweep ran");
+        return known->content_hash == facts->content_hash || fail_changed(name, error);
     if (!kj_reserve(&inputs->sets, &inputs->set_capacity, inputs->set_count + 1,
                     sizeof *inputs->sets, error))
         return false;
     inputs->sets[inputs->set_count++] = (kj_opened_set){request->key, facts->content_hash};
     return !request->recipe->generated || find_source(inputs, name) ||
-           add_source(inputs, name, facts->content_hash, error);
+           add_source(inputs, name, facts->content_hash, (kj_file_stamp){0}, error);
 }
 
 static kj_dataset *open_set(kj_inputs *inputs, kj_cache_request request, const char *name,
                             kj_error *error) {
     request.verify = !find_set(inputs, request.key);
+    if (request.verify && inputs->prepared) { /* a folder has gained or lost a file */
+        fail_changed(name, error);
+        return NULL;
+    }
     if (request.verify)
         kj_observer_step(inputs->observer, 0, "preparing %s", name);
     kj_dataset *dataset = kj_cache_open(&inputs->cache, &request, error);
@@ -111,42 +136,99 @@ static kj_dataset *open_set(kj_inputs *inputs, kj_cache_request request, const c
     return NULL;
 }
 
-kj_dataset *kj_inputs_open(kj_inputs *inputs, const kj_recipe *recipe, kj_error *error) {
-    kj_cache_request request = {.recipe = recipe,
-                                .source = {.preparation = recipe->preparation},
-                                .key = hash_settings(recipe)};
+/* One side of a point. */
+typedef struct {
+    kj_recipe recipe;
+    kj_file_list paths;     /* its items, as they are to be opened */
+    kj_dataset_facts paged; /* of the first page file among those */
+} point_side;
+
+static kj_source source_of(const point_side *side) {
+    return (kj_source){.paths = (const char *const *)side->paths.paths,
+                       .path_count = side->paths.count,
+                       .preparation = side->recipe.preparation};
+}
+
+static bool find_paths(const kj_inputs *inputs, point_side *side, kj_error *error) {
+    const kj_recipe *recipe = &side->recipe;
+    if (recipe->generated)
+        return true;
+    kj_file_list *paths = &side->paths;
+    paths->paths = kj_allocate(recipe->item_count, sizeof *paths->paths, error);
+    for (; paths->paths && paths->count < recipe->item_count; paths->count++) {
+        char *path = kj_data_path(inputs->plan, recipe->entry, recipe->items[paths->count], error);
+        if (!path)
+            return false;
+        paths->paths[paths->count] = path;
+    }
+    kj_source source = source_of(side);
+    return paths->paths && kj_dataset_peek(&source, &side->paged, error);
+}
+
+/* Generated rows are in bins already, so they can take only the steps on rows. */
+static void inherit(point_side *side, const point_side *other) {
+    bool binned = side->recipe.generated || kj_peeked_history(&side->paged);
+    kj_history_inherit(&side->recipe.preparation, binned ? &side->paged.history : NULL,
+                       kj_peeked_history(&other->paged));
+}
+
+static kj_dataset *open_side(kj_inputs *inputs, const point_side *side, kj_error *error) {
+    const kj_recipe *recipe = &side->recipe;
+    kj_cache_request request = {
+        .recipe = recipe, .source = source_of(side), .key = hash_settings(recipe)};
     if (recipe->generated) {
         char description[DESCRIPTION_SIZE];
         describe_generated(recipe, description);
         request.key = hash_text(description, request.key);
         return open_set(inputs, request, description, error);
     }
-    kj_file_list files = {0};
-    kj_dataset *dataset = NULL;
-    if (list_files(inputs, recipe, &files, &request.key, error)) {
-        request.source.paths = (const char *const *)files.paths;
-        request.source.path_count = files.count;
-        dataset = open_set(inputs, request, recipe->items[0], error);
-    }
-    kj_file_list_release(&files);
+    hashed_files hashed = {.inputs = inputs, .source = &request.source};
+    request.check_files = check_files;
+    request.self = &hashed;
+    bool ok = list_files(&request.source, &hashed.files, error);
+    for (size_t i = 0; ok && i < hashed.files.count; i++)
+        ok = mix_file(inputs, hashed.files.paths[i], &request.key, error);
+    kj_dataset *dataset = ok ? open_set(inputs, request, recipe->items[0], error) : NULL;
+    kj_file_list_release(&hashed.files);
     return dataset;
+}
+
+bool kj_inputs_open(kj_inputs *inputs, const kj_point *point, kj_dataset **r, kj_dataset **s,
+                    kj_error *error) {
+    point_side outer = {.recipe = point->sides[KJ_SIDE_R]};
+    point_side inner = {.recipe = point->sides[KJ_SIDE_S]};
+    *r = *s = NULL;
+    if (find_paths(inputs, &outer, error) && find_paths(inputs, &inner, error)) {
+        inherit(&outer, &inner);
+        inherit(&inner, &outer);
+        *r = open_side(inputs, &outer, error);
+        *s = *r ? open_side(inputs, &inner, error) : NULL;
+    }
+    kj_file_list_release(&outer.paths);
+    kj_file_list_release(&inner.paths);
+    if (!*s)
+        return false;
+    return kj_dataset_set_label(*r, outer.recipe.items[0], error) &&
+           kj_dataset_set_label(*s, inner.recipe.items[0], error) &&
+           kj_dataset_match(r, s, NULL, 0, error);
 }
 
 bool kj_inputs_prepare(kj_inputs *inputs, kj_error *error) {
     for (size_t index = 0; index < inputs->plan->point_count; index++) {
         kj_point point;
-        if (!kj_point_at(inputs->plan, index, &point, error))
+        kj_dataset *r = NULL;
+        kj_dataset *s = NULL;
+        bool ok = kj_point_at(inputs->plan, index, &point, error) &&
+                  kj_inputs_open(inputs, &point, &r, &s, error);
+        inputs->stand_in_points += ok && (kj_plan_dataset_at(inputs->plan, index)->uses_stand_ins ||
+                                          kj_dataset_facts_of(r)->history.stand_in ||
+                                          kj_dataset_facts_of(s)->history.stand_in);
+        kj_dataset_close(r);
+        kj_dataset_close(s);
+        if (!ok)
             return false;
-        bool stand_in = kj_plan_dataset_at(inputs->plan, index)->uses_stand_ins;
-        for (size_t side = 0; side < KJ_SIDES; side++) {
-            kj_dataset *dataset = kj_inputs_open(inputs, &point.sides[side], error);
-            if (!dataset)
-                return false;
-            stand_in |= kj_dataset_facts_of(dataset)->history.stand_in;
-            kj_dataset_close(dataset);
-        }
-        inputs->stand_in_points += stand_in;
     }
+    inputs->prepared = true;
     return true;
 }
 

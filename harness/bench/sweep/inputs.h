@@ -2,12 +2,14 @@
 #ifndef KJ_SWEEP_INPUTS_H
 #define KJ_SWEEP_INPUTS_H
 
+#include "base/files.h"
 #include "harness/bench/sweep/cache.h"
 #include "harness/bench/sweep/observer.h"
 
 typedef struct {
     char *name; /* a file's path, or a generator's description */
     uint64_t hash;
+    kj_file_stamp stamp; /* of a file, before it was hashed */
 } kj_named_hash;
 
 typedef struct {
@@ -24,11 +26,14 @@ typedef struct {
     size_t source_count, source_capacity;
     kj_opened_set *sets;
     size_t set_count, set_capacity;
+    bool prepared;          /* kj_inputs_prepare has met every set */
     size_t stand_in_points; /* after kj_inputs_prepare, how many points have stand-in data */
 } kj_inputs;
 
-/* Fails if the rows are no longer those of an earlier call with the same recipe. */
-kj_dataset *kj_inputs_open(kj_inputs *inputs, const kj_recipe *recipe, kj_error *error);
+/* Opens the sides of a point, prepared alike and matched. Fails if their rows are no longer those
+ * of an earlier call. Close both, after a failure too. */
+bool kj_inputs_open(kj_inputs *inputs, const kj_point *point, kj_dataset **r, kj_dataset **s,
+                    kj_error *error);
 
 /* Opens every point's data once, so that bad input shows before anything is timed. */
 bool kj_inputs_prepare(kj_inputs *inputs, kj_error *error);

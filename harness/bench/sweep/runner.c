@@ -176,14 +176,12 @@ static bool run_point(sweep_runner *runner, size_t index, kj_error *error) {
     kj_point point;
     if (!kj_point_at(plan, index, &point, error))
         return false;
-    kj_dataset *r = kj_inputs_open(runner->inputs, &point.sides[KJ_SIDE_R], error);
-    kj_dataset *s = r && kj_dataset_spread(&r, NULL, 0, error)
-                        ? kj_inputs_open(runner->inputs, &point.sides[KJ_SIDE_S], error)
-                        : NULL;
+    kj_dataset *r, *s;
+    bool ok = kj_inputs_open(runner->inputs, &point, &r, &s, error);
     bool needs_truth = has_approximate_kernel(&runner->folder);
     kj_truth *truth =
-        s && needs_truth ? kj_cache_truth(&runner->inputs->cache, r, s, &point.join, error) : NULL;
-    bool ok = s && (truth || !needs_truth);
+        ok && needs_truth ? kj_cache_truth(&runner->inputs->cache, r, s, &point.join, error) : NULL;
+    ok = ok && (truth || !needs_truth);
     cpu_set_t processors = processors_for(plan, point.join.threads);
     for (size_t i = 0; ok && i < due_count; i++) {
         kj_run_request request = {

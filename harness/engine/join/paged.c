@@ -4,8 +4,8 @@
 
 #include "base/resources.h"
 #include "harness/engine/join/loop.h"
+#include "harness/engine/join/notes.h"
 #include "harness/engine/join/result_order.h"
-#include "harness/engine/storage/history.h"
 
 static uint64_t hash_row(uint32_t id, const kj_topk *set) {
     uint64_t hash = XXH3_64bits(&id, sizeof id);
@@ -39,11 +39,7 @@ static bool check_precursors(const kj_dataset *dataset, const char *side, kj_rec
         return kj_fail_at(error, kj_dataset_label(dataset), 0,
                           "a page file of format version 1 keeps no precursors; convert its source "
                           "again to use a window");
-    if (facts->precursors < facts->rows)
-        kj_record_note(record,
-                       "%" PRIu64 " of the %" PRIu64 " rows of %s have no precursor, and so %s.",
-                       facts->rows - facts->precursors, facts->rows, side,
-                       *side == 'R' ? "no neighbours" : "are in no window");
+    kj_note_missing_precursors(record, side, facts->rows, facts->precursors);
     return true;
 }
 
@@ -65,63 +61,15 @@ static bool check_window(const kj_dataset *r, const kj_dataset *s, const kj_join
     return check_precursors(r, "R", record, error) && check_precursors(s, "S", record, error);
 }
 
-static bool check_alike(const kj_dataset *r, const kj_dataset *s, kj_record *record,
-                        kj_error *error) {
+static bool check_matched(const kj_dataset *r, const kj_dataset *s, kj_error *error) {
     const kj_dataset_facts *outer = kj_dataset_facts_of(r);
     const kj_dataset_facts *inner = kj_dataset_facts_of(s);
     if (outer->page_size != inner->page_size)
         return kj_fail(error, "%s and %s have different page sizes", kj_dataset_label(r),
                        kj_dataset_label(s));
-    char texts[2][KJ_STEPS_TEXT_SIZE];
-    if (!kj_same_row_steps(&outer->history.preparation, &inner->history.preparation))
-        kj_record_note(record, "The sides were prepared differently: R has had %s, and S %s.",
-                       kj_row_steps_text(&outer->history.preparation, texts[0]),
-                       kj_row_steps_text(&inner->history.preparation, texts[1]));
-    if (outer->history.binned && inner->history.binned && !outer->history.peptides &&
-        !inner->history.peptides &&
-        !kj_same_cleaning(&outer->history.preparation, &inner->history.preparation))
-        kj_record_note(record, "The sides have had another --drop-precursor or --min-intensity.");
-    return kj_history_check_bins(&outer->history, kj_dataset_label(r), &inner->history,
-                                 kj_dataset_label(s), error);
-}
-
-static void note_losses(const kj_dataset *dataset, const char *side, kj_record *record) {
-    const kj_dataset_history *history = &kj_dataset_facts_of(dataset)->history;
-    if (history->skipped_files)
-        kj_record_note(record, "%s leaves out %" PRIu64 " file(s) that hold no data.", side,
-                       history->skipped_files);
-    if (history->profile_spectra)
-        kj_record_note(
-            record,
-            "%s holds %" PRIu64
-            " profile spectra, whose every point was taken as a peak; centroid them first.",
-            side, history->profile_spectra);
-    if (history->skipped_proteins)
-        kj_record_note(record, "%s leaves out %" PRIu64 " protein(s) that are named as decoys.",
-                       side, history->skipped_proteins);
-    if (history->cut_spectra)
-        kj_record_note(record, "%" PRIu64 " file(s) of %s end before their last spectrum does.",
-                       history->cut_spectra, side);
-}
-
-/* Each of these joins is well defined, but more often a mistake than meant. */
-static void note_mismatches(const kj_join_settings *settings, const kj_dataset *outer,
-                            const kj_dataset *inner, kj_record *record) {
-    const kj_dataset_facts *r = kj_dataset_facts_of(outer);
-    const kj_dataset_facts *s = kj_dataset_facts_of(inner);
-    if (settings->exclude_self &&
-        (r->history.spread ? r->rows != s->rows : !kj_same_rows(outer, inner)))
-        kj_record_note(record, "R and S are different sets, yet exclude-self bars row i of S from "
-                               "being a neighbour of row i of R.");
-    if (r->history.binned != s->history.binned)
-        kj_record_note(record,
-                       "%s holds spectra and %s a matrix, whose columns were taken as bins of m/z.",
-                       r->history.binned ? "R" : "S", r->history.binned ? "S" : "R");
-    else if (r->history.columns && s->history.columns && r->history.columns != s->history.columns)
-        kj_record_note(record,
-                       "R declares %" PRIu64 " columns and S %" PRIu64
-                       "; check that a column means the same in both.",
-                       r->history.columns, s->history.columns);
+    return KJ_MAX(outer->dimensions, inner->dimensions) <= KJ_MAX_DIMENSION + 1ULL ||
+           kj_fail(error, "%s and %s have not been matched, and are too wide for a kernel",
+                   kj_dataset_label(r), kj_dataset_label(s));
 }
 
 static void describe_side(const kj_dataset *dataset, kj_record_side *described, kj_record *record) {
@@ -134,13 +82,18 @@ static void describe_side(const kj_dataset *dataset, kj_record_side *described, 
 
 bool kj_record_sides(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
                      kj_record *record, kj_error *error) {
-    if (!check_alike(r, s, record, error) || !check_window(r, s, settings, record, error))
+    if (!check_matched(r, s, error) || !check_window(r, s, settings, record, error))
         return false;
     describe_side(r, &record->r, record);
     describe_side(s, &record->s, record);
-    note_mismatches(settings, r, s, record);
-    note_losses(r, "R", record);
-    note_losses(s, "S", record);
+    const kj_dataset_history *outer = &kj_dataset_facts_of(r)->history;
+    const kj_dataset_history *inner = &kj_dataset_facts_of(s)->history;
+    if (settings->exclude_self &&
+        (outer->spread ? record->r.rows != record->s.rows : !kj_same_rows(r, s)))
+        kj_note_different_sets(record);
+    kj_note_columns(record, outer, inner);
+    kj_note_losses(record, "R", outer);
+    kj_note_losses(record, "S", inner);
     return true;
 }
 

@@ -37,3 +37,9 @@ void knnjoin_rows_release(knnjoin_rows *rows) {
     free(rows->names);
     *rows = (knnjoin_rows){0};
 }
+
+void knnjoin_description_release(knnjoin_description *description) {
+    free(description->preparation);
+    free(description->terms);
+    *description = (knnjoin_description){0};
+}

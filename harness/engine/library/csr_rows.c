@@ -6,9 +6,11 @@
 #include "datagen/canonical.h"
 #include "datagen/reading/reader.h"
 
+static const uint32_t nothing[1]; /* for the arrays of an empty row */
+
 static bool check_shape(const knnjoin_csr *matrix, const char *name, kj_error *error) {
-    if (!matrix || !matrix->starts)
-        return kj_fail_usage(error, "%s or its starts are NULL", name);
+    if (!matrix->starts)
+        return kj_fail_usage(error, "the starts of %s are NULL", name);
     if (matrix->rows >= KJ_NO_ROW)
         return kj_fail_at(error, name, 0, "%zu rows are more than 32-bit ids allow", matrix->rows);
     for (size_t i = 0; i <= matrix->rows; i++)
@@ -35,14 +37,14 @@ static kj_row given_row(const knnjoin_csr *matrix, size_t row) {
 
 /* No step lengthens a row, so room for the caller's entries is enough. It is taken when the first
  * row needs it. */
-static bool keep_array(const loading *job, void **room, size_t *used, const void **array,
-                       size_t count, kj_error *error) {
+static bool keep_array(const loading *job, kj_bytes *room, const void **array, size_t count,
+                       kj_error *error) {
     const int64_t *starts = job->matrix->starts;
     size_t bytes = (size_t)(starts[job->matrix->rows] - starts[0]) * sizeof(float);
-    if (!*room && !(*room = kj_allocate_aligned(bytes, error)))
+    if (!room->items && !(room->items = kj_allocate_aligned(bytes, error)))
         return false;
-    *array = memcpy((char *)*room + *used, *array, count * sizeof(float));
-    *used += count * sizeof(float);
+    *array = memcpy(room->items + room->count, *array, count * sizeof(float));
+    room->count += count * sizeof(float);
     return true;
 }
 
@@ -53,33 +55,37 @@ static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_er
     kj_row given = given_row(job->matrix, row->id);
     const void *dims = row->dims;
     const void *weights = row->weights;
-    static const uint32_t nothing[1];
     if (row->nnz == 0)
         dims = weights = nothing;
-    else if ((dims != given.dims &&
-              !keep_array(job, &rows->dims, &rows->dims_bytes, &dims, row->nnz, error)) ||
+    else if ((dims != given.dims && !keep_array(job, &rows->dims, &dims, row->nnz, error)) ||
              (weights != given.weights &&
-              !keep_array(job, &rows->weights, &rows->weights_bytes, &weights, row->nnz, error)))
+              !keep_array(job, &rows->weights, &weights, row->nnz, error)))
         return false;
+    if (row->nnz > 0)
+        rows->dimensions = KJ_MAX(rows->dimensions, row->dims[row->nnz - 1] + 1ULL);
     rows->rows[rows->count++] = (kj_row){dims, weights, row->nnz, row->id};
     return true;
 }
 
-static bool read_row(kj_reader *reader, const knnjoin_csr *matrix, size_t row) {
+static bool read_row(kj_reader *reader, const knnjoin_csr *matrix, size_t columns, size_t row) {
+    const uint64_t narrow = KJ_MAX_DIMENSION + 1ULL;
+    uint64_t limit = columns ? columns : narrow;
     kj_row given = given_row(matrix, row);
-    if (given.nnz <= KJ_MOST_ROW_ENTRIES && kj_is_canonical(&given, KJ_MAX_DIMENSION + 1ULL))
+    if (given.nnz <= KJ_MOST_ROW_ENTRIES && kj_is_canonical(&given, KJ_MIN(limit, narrow)))
         return kj_reader_put_row(reader, &given);
     for (int64_t at = matrix->starts[row]; at < matrix->starts[row + 1]; at++) {
-        if (matrix->dims[at] < 0)
-            return kj_fail(reader->error, "dimension %" PRId32 " is negative", matrix->dims[at]);
-        if (!kj_reader_add_entry(reader, (uint64_t)matrix->dims[at], matrix->weights[at]))
+        uint32_t dimension = (uint32_t)matrix->dims[at];
+        if (dimension >= limit)
+            return kj_fail(reader->error, "dimension %" PRId64 " is not from 0 to %" PRIu64,
+                           limit > narrow ? dimension : (int64_t)matrix->dims[at], limit - 1);
+        if (!kj_reader_add_entry(reader, dimension, matrix->weights[at]))
             return false;
     }
     return kj_reader_end_row(reader);
 }
 
-bool kj_csr_rows_load(kj_csr_rows *rows, const knnjoin_csr *matrix, const char *name,
-                      kj_preparation preparation, kj_error *error) {
+bool kj_csr_rows_load(kj_csr_rows *rows, const knnjoin_csr *matrix, size_t columns,
+                      const char *name, kj_preparation preparation, kj_error *error) {
     if (!check_shape(matrix, name, error))
         return false;
     rows->rows = kj_allocate(matrix->rows, sizeof *rows->rows, error);
@@ -91,8 +97,9 @@ bool kj_csr_rows_load(kj_csr_rows *rows, const knnjoin_csr *matrix, const char *
                             .next = {keep_row, &(loading){rows, matrix}}};
     kj_reader reader;
     kj_reader_start(&reader, &source, kj_row_filter_sink(&filter), error);
+    reader.most_index = KJ_MOST_INDEX;
     size_t row = 0;
-    while (row < matrix->rows && read_row(&reader, matrix, row))
+    while (row < matrix->rows && read_row(&reader, matrix, columns, row))
         row++;
     kj_reader_release(&reader);
     kj_row_filter_release(&filter);
@@ -104,9 +111,40 @@ bool kj_csr_rows_load(kj_csr_rows *rows, const knnjoin_csr *matrix, const char *
     return false;
 }
 
+bool kj_csr_rows_scan(const void *rows, kj_sink sink, kj_error *error) {
+    const kj_csr_rows *loaded = rows;
+    for (size_t i = 0; i < loaded->count; i++)
+        if (!sink.put(sink.self, &loaded->rows[i], &(kj_row_tag){0}, error))
+            return false;
+    return true;
+}
+
+/* The arrays still move, so the row gets their addresses afterwards. */
+static bool append_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    (void)tag;
+    kj_csr_rows *rows = self;
+    rows->rows[rows->count++] = (kj_row){nothing, (const void *)nothing, row->nnz, row->id};
+    return row->nnz == 0 ||
+           (kj_bytes_append(&rows->dims, row->dims, row->nnz * sizeof *row->dims, error) &&
+            kj_bytes_append(&rows->weights, row->weights, row->nnz * sizeof *row->weights, error));
+}
+
+bool kj_csr_rows_match(kj_csr_rows *rows, const kj_pairing *pairing, kj_role role,
+                       kj_error *error) {
+    const kj_csr_rows *from = pairing->sides[role].rows;
+    rows->rows = kj_allocate(from->count, sizeof *rows->rows, error);
+    if (!rows->rows || !kj_pairing_scan(pairing, role, (kj_sink){append_row, rows}, error))
+        return false;
+    for (size_t i = 0, at = 0; rows->dims.items && i < rows->count; at += rows->rows[i++].nnz) {
+        rows->rows[i].dims = (const uint32_t *)(const void *)rows->dims.items + at;
+        rows->rows[i].weights = (const float *)(const void *)rows->weights.items + at;
+    }
+    return true;
+}
+
 void kj_csr_rows_release(kj_csr_rows *rows) {
     free(rows->rows);
-    free(rows->dims);
-    free(rows->weights);
+    free(rows->dims.items);
+    free(rows->weights.items);
     *rows = (kj_csr_rows){0};
 }

@@ -20,6 +20,12 @@ kj_result_sink kj_delivery_sink(kj_delivery *to) {
     return (kj_result_sink){deliver, to};
 }
 
+bool kj_begin(knnjoin *handle) {
+    if (handle)
+        handle->record.note[0] = '\0';
+    return handle != NULL;
+}
+
 knnjoin_status kj_conclude(knnjoin *handle, bool ok) {
     if (ok) {
         handle->error.message[0] = '\0';
@@ -103,6 +109,10 @@ double knnjoin_progress(const knnjoin *handle) {
 
 size_t knnjoin_s_rows(const knnjoin *handle) {
     return handle ? handle->record.s.rows : 0;
+}
+
+const char *knnjoin_notes(const knnjoin *handle) {
+    return handle ? handle->record.note : "";
 }
 
 const char *knnjoin_message(const knnjoin *handle) {

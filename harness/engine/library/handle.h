@@ -11,7 +11,7 @@ struct knnjoin {
     kj_preparation preparation;
     char *temporary_folder; /* NULL for the system's */
     kj_watch watch;
-    kj_record record; /* of the last join */
+    kj_record record; /* of the last join; its note may be of a later reading */
     kj_error error;   /* of the last call */
 };
 
@@ -25,6 +25,9 @@ typedef struct {
 } kj_delivery;
 
 kj_result_sink kj_delivery_sink(kj_delivery *to);
+
+/* Starts a join or a reading, unless the handle is NULL. */
+bool kj_begin(knnjoin *handle);
 
 /* The status of a call that has ended, from `ok` and the handle's error. */
 knnjoin_status kj_conclude(knnjoin *handle, bool ok);

@@ -1,29 +1,167 @@
 /* The join of arrays, which needs no library but libc and OpenMP. */
+#include <string.h>
+
+#include "harness/engine/join/notes.h"
 #include "harness/engine/library/csr_rows.h"
 #include "harness/engine/library/handle.h"
+#include "harness/engine/library/history_text.h"
+#include "harness/engine/storage/history.h"
+
+/* One side on its way to the kernel. */
+typedef struct {
+    const knnjoin_side *given;
+    const char *name;
+    kj_dataset_history history;
+    kj_preparation remaining; /* the steps that the given rows still need */
+    kj_dictionary terms;
+    kj_csr_rows prepared, matched;
+} array_side;
+
+static bool read_description(array_side *side, kj_error *error) {
+    const knnjoin_description *description = &side->given->description;
+    side->history = (kj_dataset_history){.preparation = KJ_PREPARATION_DEFAULT,
+                                         .columns = side->given->columns};
+    return !description->preparation ||
+           (kj_history_from_text(description->preparation, &side->history, error) &&
+            (!description->terms ||
+             kj_terms_from_text(description->terms, description->term_bytes, &side->terms, error)));
+}
+
+/* The other steps do no harm to rows that have had them, but a second square root does. */
+static bool find_steps(array_side *side, const kj_dataset_history *other, kj_preparation wanted,
+                       kj_error *error) {
+    if (!side->given->description.preparation && other->preparation.sqrt && !wanted.sqrt)
+        return kj_fail_usage(error,
+                             "the other side has had sqrt, and the bare matrix %s does not say "
+                             "whether it has; set sqrt to take its roots, or give both sides as "
+                             "bare matrices",
+                             side->name);
+    if (wanted.tolerance.unit && !side->history.binned)
+        return kj_fail_usage(error, "a tolerance needs the peaks, so give both R and S as paths, "
+                                    "or as rows that were read with it");
+    kj_history_inherit(&wanted, &side->history, other);
+    return kj_history_advance(&side->history, &wanted, side->name, &side->remaining, error) &&
+           (!side->remaining.transpose ||
+            kj_fail_usage(error,
+                          "only a file can be transposed, while it is read, and %s is arrays",
+                          side->name));
+}
+
+static bool has_precursors_as_read(const array_side *side) {
+    return side->given->description.preparation && !side->given->own_precursors;
+}
+
+static bool check_precursors(const array_side *side, const array_side *other, kj_record *notes,
+                             kj_error *error) {
+    const knnjoin_side *given = side->given;
+    if (has_precursors_as_read(side) && !side->history.binned)
+        return kj_fail_usage(error, "a precursor window needs the precursors of %s, a matrix",
+                             side->name);
+    if (has_precursors_as_read(side) && !kj_is_keyed_by_mass(&side->history) &&
+        has_precursors_as_read(other) && kj_is_keyed_by_mass(&other->history))
+        return kj_fail_usage(error,
+                             "the precursors of %s are m/z, and those of %s neutral masses; give "
+                             "both sides as paths, or give %s masses of your own",
+                             side->name, other->name, side->name);
+    uint64_t stated = 0;
+    for (size_t i = 0; given->precursors && i < given->matrix.rows; i++)
+        stated += given->precursors[i] > 0;
+    kj_note_missing_precursors(notes, side->name, given->matrix.rows, stated);
+    return true;
+}
+
+static bool load(array_side *side, kj_error *error) {
+    return kj_csr_rows_load(&side->prepared, &side->given->matrix, side->given->columns, side->name,
+                            side->remaining, error) &&
+           (!kj_history_has_terms(&side->history) ||
+            side->prepared.dimensions <= side->terms.count ||
+            kj_fail_usage(error, "%s has fewer distinct terms than columns in use", side->name));
+}
+
+static bool are_one(const knnjoin_side *r, const knnjoin_side *s) {
+    return memcmp(&r->matrix, &s->matrix, sizeof r->matrix) == 0 && r->columns == s->columns &&
+           memcmp(&r->description, &s->description, sizeof r->description) == 0;
+}
+
+/* Gives the rows of each side as the kernel gets them. */
+static bool match(array_side sides[2], kj_block blocks[2], kj_error *error) {
+    bool one = are_one(sides[KJ_OUTER].given, sides[KJ_INNER].given);
+    if (!load(&sides[KJ_OUTER], error) || (!one && !load(&sides[KJ_INNER], error)))
+        return false;
+    kj_pairing pairing = {0};
+    for (kj_role role = KJ_OUTER; role <= KJ_INNER; role++) {
+        const array_side *side = &sides[role];
+        const kj_csr_rows *rows = &sides[one ? KJ_OUTER : role].prepared;
+        pairing.sides[role] = (kj_paired_side){side->name,       &side->history,   &side->terms,
+                                               rows->dimensions, kj_csr_rows_scan, rows};
+    }
+    bool ok = kj_pairing_plan(&pairing, error);
+    for (kj_role role = KJ_OUTER; ok && role <= KJ_INNER; role++) {
+        const kj_csr_rows *rows = pairing.sides[role].rows;
+        if (kj_pairing_changes(&pairing, role)) {
+            ok = kj_csr_rows_match(&sides[role].matched, &pairing, role, error);
+            rows = &sides[role].matched;
+        }
+        blocks[role] = (kj_block){rows->rows, rows->count};
+    }
+    kj_pairing_release(&pairing);
+    return ok;
+}
+
+static bool join(knnjoin *handle, array_side sides[2], const kj_result_sink *results) {
+    kj_error *error = &handle->error;
+    const kj_join_settings *settings = &handle->settings;
+    array_side *r = &sides[KJ_OUTER];
+    array_side *s = &sides[KJ_INNER];
+    kj_block blocks[2];
+    if (!read_description(r, error) || !read_description(s, error))
+        return false;
+    kj_dataset_history r_as_given = r->history;
+    if (!find_steps(r, &s->history, handle->preparation, error) ||
+        !find_steps(s, &r_as_given, handle->preparation, error) || !match(sides, blocks, error))
+        return false;
+    kj_record *record = &handle->record;
+    if (settings->window.unit &&
+        (!check_precursors(r, s, record, error) || !check_precursors(s, r, record, error)))
+        return false;
+    kj_note_columns(record, &r->history, &s->history);
+    if (settings->exclude_self && blocks[KJ_OUTER].count != blocks[KJ_INNER].count)
+        kj_note_different_sets(record);
+    char notes[sizeof record->note];
+    memcpy(notes, record->note, sizeof notes);
+    if (!kj_join_keyed_rows(blocks[KJ_OUTER], r->given->precursors, blocks[KJ_INNER],
+                            s->given->precursors, settings, results, record, error))
+        return false;
+    if (*notes)
+        kj_record_note(record, "%s", notes);
+    return true;
+}
+
+knnjoin_status knnjoin_join_sides(knnjoin *handle, const knnjoin_side *r, const knnjoin_side *s,
+                                  knnjoin_callback callback, void *user) {
+    if (!kj_begin(handle))
+        return KNNJOIN_BAD_CALL;
+    if (!r || !s || !callback)
+        return kj_conclude(handle, kj_fail_usage(&handle->error, "a side or the callback is NULL"));
+    kj_delivery to = {.callback = callback, .user = user};
+    kj_result_sink results = kj_delivery_sink(&to);
+    array_side sides[] = {{.given = r, .name = "R"}, {.given = s, .name = "S"}};
+    bool ok = join(handle, sides, &results);
+    for (size_t i = 0; i < KJ_COUNT_OF(sides); i++) {
+        kj_dictionary_release(&sides[i].terms);
+        kj_csr_rows_release(&sides[i].prepared);
+        kj_csr_rows_release(&sides[i].matched);
+    }
+    return kj_conclude_join(handle, &to, ok);
+}
 
 knnjoin_status knnjoin_join_csr_window(knnjoin *handle, const knnjoin_csr *r,
                                        const double *r_precursors, const knnjoin_csr *s,
                                        const double *s_precursors, knnjoin_callback callback,
                                        void *user) {
-    if (!handle)
-        return KNNJOIN_BAD_CALL;
-    kj_error *error = &handle->error;
-    if (!callback)
-        return kj_conclude(handle, kj_fail_usage(error, "the callback is NULL"));
-    kj_delivery to = {.callback = callback, .user = user};
-    kj_result_sink results = kj_delivery_sink(&to);
-    kj_csr_rows outer = {0};
-    kj_csr_rows inner = {0};
-    const kj_csr_rows *s_rows = s == r ? &outer : &inner;
-    bool ok = kj_csr_rows_load(&outer, r, "R", handle->preparation, error) &&
-              (s == r || kj_csr_rows_load(&inner, s, "S", handle->preparation, error)) &&
-              kj_join_keyed_rows((kj_block){outer.rows, outer.count}, r_precursors,
-                                 (kj_block){s_rows->rows, s_rows->count}, s_precursors,
-                                 &handle->settings, &results, &handle->record, error);
-    kj_csr_rows_release(&outer);
-    kj_csr_rows_release(&inner);
-    return kj_conclude_join(handle, &to, ok);
+    return knnjoin_join_sides(
+        handle, r ? &(knnjoin_side){.matrix = *r, .precursors = r_precursors} : NULL,
+        s ? &(knnjoin_side){.matrix = *s, .precursors = s_precursors} : NULL, callback, user);
 }
 
 knnjoin_status knnjoin_join_csr(knnjoin *handle, const knnjoin_csr *r, const knnjoin_csr *s,

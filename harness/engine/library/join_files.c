@@ -3,7 +3,7 @@
 
 knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,
                                   knnjoin_callback callback, void *user) {
-    if (!handle)
+    if (!kj_begin(handle))
         return KNNJOIN_BAD_CALL;
     kj_error *error = &handle->error;
     if (!r_path || !s_path || !callback)

@@ -103,9 +103,44 @@ typedef struct {
     size_t name_bytes;
 } knnjoin_rows;
 
-/* Fills `rows`, which is left zeroed after a failure. */
+/* Fills `rows`, which is left zeroed after a failure. It refuses rows that mean nothing without
+ * their description: those with a tolerance, with named terms, or with dimensions over 2^31 - 2. */
 knnjoin_status knnjoin_read(knnjoin *handle, const char *path, knnjoin_rows *rows);
 void knnjoin_rows_release(knnjoin_rows *rows);
+
+/* What was done to the rows of a file, and what their dimensions mean. */
+typedef struct {
+    char *preparation; /* one line, which any later release can take back */
+    char *terms;       /* NULL, or the name of each column, each with its terminator */
+    size_t term_bytes;
+} knnjoin_description;
+
+/* knnjoin_read for any rows, whose `dims` are to be taken as unsigned. Both results are left zeroed
+ * after a failure. `like` is NULL, or the description of rows that these are to be joined with;
+ * they are then prepared as those were. */
+knnjoin_status knnjoin_read_described(knnjoin *handle, const char *path,
+                                      const knnjoin_description *like, knnjoin_rows *rows,
+                                      knnjoin_description *description);
+void knnjoin_description_release(knnjoin_description *description);
+
+/* One side of a join of arrays. All but the matrix may be zeros. */
+typedef struct {
+    knnjoin_csr matrix;
+    size_t columns; /* up to 2^32; if not 0, the dimensions are unsigned and lie below it */
+    const double *precursors;
+    int own_precursors;              /* not 0 if they are not those that were read */
+    knnjoin_description description; /* of rows that were read */
+} knnjoin_side;
+
+/* Joins arrays by the rules for page files: no step of preparation is repeated, each side gets the
+ * steps that the other has had, terms are matched, and sides that cannot be made alike are
+ * refused. */
+knnjoin_status knnjoin_join_sides(knnjoin *handle, const knnjoin_side *r, const knnjoin_side *s,
+                                  knnjoin_callback callback, void *user);
+
+/* What the user should be told about the handle's last join or reading, such as files that were
+ * left out, in sentences; or "". Valid until the next of those. */
+const char *knnjoin_notes(const knnjoin *handle);
 
 /* Why the last call on `handle` failed, or "" if it did not. Valid until the next call. */
 const char *knnjoin_message(const knnjoin *handle);

@@ -13,7 +13,8 @@ ARRAY_SOURCES := $(filter-out base/hash.c,$(filter base/% kernels/%,$(CORE_SOURC
 	$(addprefix datagen/,canonical.c preparation.c reading/binning.c reading/entries.c reading/reader.c) \
 	$(addprefix datagen/,bytes/scratch.c peptides/digestion.c sorting/records.c sorting/runs.c tolerance.c) \
 	$(addprefix harness/engine/,library/csr_rows.c storage/disk_model.c storage/keyed_rows.c) \
-	$(addprefix harness/engine/join/,loop.c record.c result_order.c settings.c setup.c team.c) \
+	$(addprefix harness/engine/,library/history_text.c storage/history.c storage/pairing.c) \
+	$(addprefix harness/engine/join/,loop.c notes.c record.c result_order.c settings.c setup.c team.c) \
 	$(addprefix harness/engine/join/,timed_kernel.c unpruned.c windows.c)
 FILE_SOURCES := $(filter-out $(ARRAY_SOURCES) harness/bench/% harness/front/%,$(CORE_SOURCES))
 
@@ -68,7 +69,7 @@ $(LIBRARY_PARTS): $(call objects_of,$(LIBRARY_SOURCES)) $(BUILD)/library/sources
 $(BUILD)/library/arrays.o: $(call objects_of,$(ARRAY_ENTRIES))
 $(BUILD)/library/files.o: $(call objects_of,$(FILE_ENTRIES) $(addprefix harness/engine/library/,handle.c collect.c))
 $(BUILD)/library/arrays.o: private EXPORTED = knnjoin_*
-$(BUILD)/library/files.o: private EXPORTED = knnjoin_join_files knnjoin_read
+$(BUILD)/library/files.o: private EXPORTED = knnjoin_join_files knnjoin_read knnjoin_read_described
 $(BUILD)/library/arrays.o $(BUILD)/library/files.o: $(LIBRARY_PARTS)
 	$(QUIET)$(CC) -r -nostdlib -Wl,-d $(filter %.o,$^) $(LIBRARY_PARTS) -o $@
 	$(QUIET)$(OBJCOPY) --wildcard $(EXPORTED:%=--keep-global-symbol='%') $@

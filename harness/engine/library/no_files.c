@@ -26,4 +26,13 @@ knnjoin_status knnjoin_read(knnjoin *handle, const char *path, knnjoin_rows *row
         *rows = (knnjoin_rows){0};
     return refuse(handle);
 }
+
+knnjoin_status knnjoin_read_described(knnjoin *handle, const char *path,
+                                      const knnjoin_description *like, knnjoin_rows *rows,
+                                      knnjoin_description *description) {
+    (void)like;
+    if (description)
+        *description = (knnjoin_description){0};
+    return knnjoin_read(handle, path, rows);
+}
 #endif

@@ -3,7 +3,10 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "harness/engine/join/notes.h"
 #include "harness/engine/library/handle.h"
+#include "harness/engine/library/history_text.h"
+#include "harness/engine/storage/history.h"
 
 typedef struct {
     knnjoin_rows *rows;
@@ -37,33 +40,97 @@ static bool append(void *self, const kj_row *row, const kj_row_tag *tag, kj_erro
     return true;
 }
 
-static bool read_rows(const kj_source *source, kj_sink sink, uint64_t *columns, kj_error *error) {
 #ifdef KJ_WITHOUT_XXHASH
-    kj_source_summary described = {0};
-    bool ok = kj_source_read(source, sink, &described, error);
+static bool read_like(kj_source *source, const kj_dataset_history *like, kj_sink sink,
+                      kj_dataset_history *history, kj_error *error) {
+    kj_history_inherit(&source->preparation, NULL, like);
+    kj_source_summary summary;
+    if (!kj_source_read(source, sink, &summary, error))
+        return false;
+    *history = kj_history_of_source(&summary, source);
+    return true;
+}
 #else
-    kj_dataset_history described = {0};
-    bool ok = kj_dataset_read(source, sink, &described, error);
+static bool read_like(kj_source *source, const kj_dataset_history *like, kj_sink sink,
+                      kj_dataset_history *history, kj_error *error) {
+    kj_dataset_facts paged = {0};
+    if (like && !kj_dataset_peek(source, &paged, error))
+        return false;
+    kj_history_inherit(&source->preparation, kj_peeked_history(&paged), like);
+    return kj_dataset_read(source, sink, history, error);
+}
 #endif
-    *columns = described.columns;
+
+static bool check_bare(const kj_dataset_history *history, const knnjoin_rows *rows,
+                       const char *path, kj_error *error) {
+    return (!(history->binned && history->preparation.tolerance.unit) &&
+            history->terms_kind != KJ_TERMS_NAMED && rows->columns <= KJ_MAX_DIMENSION + 1ULL) ||
+           kj_fail_usage(error,
+                         "%s: bare arrays cannot keep a tolerance, named terms or dimensions of 32 "
+                         "bits; use knnjoin_read_described",
+                         path);
+}
+
+/* Takes over the text of the terms. */
+static bool describe(const kj_dataset_history *history, kj_dictionary *terms,
+                     knnjoin_description *description, kj_error *error) {
+    *description = (knnjoin_description){kj_history_text(history, error), (char *)terms->text.items,
+                                         terms->text.count};
+    terms->text = (kj_bytes){0};
+    return description->preparation != NULL;
+}
+
+/* `like` and `description` may be NULL. */
+static bool read_rows(knnjoin *handle, const char *path, const char *like, knnjoin_rows *rows,
+                      knnjoin_description *description) {
+    kj_error *error = &handle->error;
+    kj_terms terms = {0};
+    kj_source source = {.paths = &path,
+                        .path_count = 1,
+                        .preparation = handle->preparation,
+                        .temporary_folder = handle->temporary_folder,
+                        .terms = &terms};
+    kj_dataset_history other, history;
+    if ((like && !kj_history_from_text(like, &other, error)) ||
+        !read_like(&source, like ? &other : NULL, (kj_sink){append, &(growing_rows){.rows = rows}},
+                   &history, error))
+        return false;
+    bool ok = description ? describe(&history, &terms.names, description, error)
+                          : check_bare(&history, rows, path, error);
+    rows->columns = KJ_MAX(rows->columns, KJ_MAX(history.columns, history.term_count));
+    kj_note_losses(&handle->record, path, &history);
+    kj_dictionary_release(&terms.names);
     return ok;
 }
 
-knnjoin_status knnjoin_read(knnjoin *handle, const char *path, knnjoin_rows *rows) {
-    if (!handle)
+static knnjoin_status read_or_release(knnjoin *handle, const char *path, const char *like,
+                                      knnjoin_rows *rows, knnjoin_description *description) {
+    if (!kj_begin(handle))
         return KNNJOIN_BAD_CALL;
     if (!path || !rows)
         return kj_conclude(handle, kj_fail_usage(&handle->error, "the path or the rows are NULL"));
     *rows = (knnjoin_rows){0};
-    kj_source source = {.paths = &path,
-                        .path_count = 1,
-                        .preparation = handle->preparation,
-                        .temporary_folder = handle->temporary_folder};
-    uint64_t columns = 0;
-    bool ok = read_rows(&source, (kj_sink){append, &(growing_rows){.rows = rows}}, &columns,
-                        &handle->error);
-    rows->columns = KJ_MAX(rows->columns, columns);
+    bool ok = read_rows(handle, path, like, rows, description);
     if (!ok)
         knnjoin_rows_release(rows);
     return kj_conclude(handle, ok);
+}
+
+knnjoin_status knnjoin_read(knnjoin *handle, const char *path, knnjoin_rows *rows) {
+    return read_or_release(handle, path, NULL, rows, NULL);
+}
+
+knnjoin_status knnjoin_read_described(knnjoin *handle, const char *path,
+                                      const knnjoin_description *like, knnjoin_rows *rows,
+                                      knnjoin_description *description) {
+    if (!description)
+        return handle
+                   ? kj_conclude(handle, kj_fail_usage(&handle->error, "the description is NULL"))
+                   : KNNJOIN_BAD_CALL;
+    const char *preparation = like ? like->preparation : NULL;
+    *description = (knnjoin_description){0};
+    knnjoin_status status = read_or_release(handle, path, preparation, rows, description);
+    if (status != KNNJOIN_OK)
+        knnjoin_description_release(description);
+    return status;
 }

@@ -153,7 +153,7 @@ static bool read_pages(kj_pool *pool, uint64_t first, uint64_t end, size_t frame
     bool ok = kj_read_at(descriptor, pool->frames + frame_offset, size,
                          kj_page_offset(&dataset->header.facts, first), dataset->label, error);
     pool->account->read_seconds += kj_wall_seconds() - start;
-    return ok;
+    return kj_dataset_check_read(dataset, ok, error);
 }
 
 static bool load(kj_pool *pool, uint64_t first, uint64_t end, kj_error *error) {

@@ -4,7 +4,8 @@
  *   1. A pool's frames are allocated once, and hold one block of consecutive pages.
  *   2. Pinning a block unpins the pool's previous one, whose rows are then invalid.
  *   3. Pinning the block that the pool already holds reads nothing.
- *   4. No row is handed out before its extent has passed its checks.
+ *   4. No row is handed out before its extent has passed its checks, nor from a file that has
+ *      been written to since it was opened.
  *   5. Pools that share an account share one disk: a read is a seek unless it continues the read
  *      before it, in the same pool.
  *   6. A data set whose rows are held in memory is one block. It needs no frames and no checks,

@@ -3,6 +3,7 @@
 #define KJ_STORAGE_FACTS_H
 
 #include "datagen/preparation.h"
+#include "datagen/terms.h"
 
 enum { KJ_DEFAULT_PAGE_SIZE = 8192, KJ_LEAST_PAGE_SIZE = 64, KJ_MOST_PAGE_SIZE = 1 << 26 };
 
@@ -17,10 +18,16 @@ typedef struct {
     kj_preparation preparation; /* all that was applied so far, but for its digestion */
     char digestion[KJ_DIGESTION_TEXT_SIZE]; /* of peptides, as kj_digestion_text gives it */
     uint64_t columns;                       /* as declared by a matrix or a generator, or 0 */
+    kj_terms_kind terms_kind;
+    uint32_t term_count;
     /* As in kj_source_summary. */
     uint64_t skipped_scans, skipped_peaks, skipped_files, cut_spectra, profile_spectra;
     uint64_t skipped_proteins;
 } kj_dataset_history;
+
+static inline bool kj_history_has_terms(const kj_dataset_history *history) {
+    return history->terms_kind == KJ_TERMS_NAMED || history->terms_kind == KJ_TERMS_POSITIONAL;
+}
 
 /* Whether the keys of its precursors are neutral masses, and not m/z. */
 static inline bool kj_is_keyed_by_mass(const kj_dataset_history *history) {

@@ -2,43 +2,72 @@
 #ifndef KJ_STORAGE_HISTORY_H
 #define KJ_STORAGE_HISTORY_H
 
+#include <stdio.h>
+
 #include "datagen/generators/generator.h"
+#include "datagen/source_settings.h"
 #include "harness/engine/storage/facts.h"
 
-/* That of a generator's rows, after `preparation`. */
-kj_dataset_history kj_history_of_generated(const kj_generator *generator,
-                                           const kj_preparation *preparation);
+#define KJ_SVMLIGHT_ORIGIN "svmlight"
 
-/* Refuses spectra that were binned otherwise than `wanted` says. */
-bool kj_history_require_bins(const kj_dataset_history *history, const kj_preparation *wanted,
-                             const char *label, kj_error *error);
+/* That of a generator's rows, after `preparation`. Inline, so that a library without generators can
+ * link the rest. */
+static inline kj_dataset_history kj_history_of_generated(const kj_generator *generator,
+                                                         const kj_preparation *preparation) {
+    bool peptides = generator->kind == KJ_GENERATE_PEPTIDES;
+    kj_dataset_history history = {.stand_in = kj_generator_is_stand_in(generator),
+                                  .binned = peptides || generator->kind == KJ_GENERATE_SPECTRA,
+                                  .peptides = peptides,
+                                  .preparation = *preparation,
+                                  .columns = generator->dims};
+    snprintf(history.origin, sizeof history.origin, "gen %s", kj_generator_name(generator));
+    return history;
+}
 
-/* The same for peptides and their digestion. */
-bool kj_history_require_digestion(const kj_dataset_history *history, const kj_digestion *wanted,
-                                  const char *label, kj_error *error);
+/* That of the rows that kj_source_read has given. The source must have asked for their terms. */
+kj_dataset_history kj_history_of_source(const kj_source_summary *summary, const kj_source *source);
+
+/* Adds to `wanted`, which is for one side of a join, what the other side has had and no option
+ * overrules. A history is NULL for a side that is yet to be read from its source. The index base
+ * and transposition belong to one file's layout, and are not passed on. */
+void kj_history_inherit(kj_preparation *wanted, const kj_dataset_history *own,
+                        const kj_dataset_history *other);
 
 /* Works out which steps of `wanted` rows with this history still need, and adds them to it. Refuses
- * other bins, cleaning, digestion or MS levels (unless they are the default), and a step that
- * belongs before one that is done. */
+ * to undo a step, to put one before another that is done, and to read the rows otherwise than they
+ * were. A default that was not spelled out asks for nothing. */
 bool kj_history_advance(kj_dataset_history *history, const kj_preparation *wanted,
                         const char *label, kj_preparation *remaining, kj_error *error);
 
-/* Refuses spectra whose dimensions mean different masses. */
-bool kj_history_check_bins(const kj_dataset_history *first, const char *first_label,
-                           const kj_dataset_history *second, const char *second_label,
-                           kj_error *error);
+/* The part of that which concerns peptides and their digestion. */
+bool kj_history_require_digestion(const kj_dataset_history *history, const kj_preparation *wanted,
+                                  const char *label, kj_error *error);
 
-/* Adds the history of the next input of a data set, unless it was prepared in another way. */
-bool kj_history_append(kj_dataset_history *whole, const kj_dataset_history *next, const char *label,
-                       kj_error *error);
+/* Refuses rows with other bins, other cleaning or other steps than each other's. */
+bool kj_history_check_alike(const kj_dataset_history *first, const char *first_label,
+                            const kj_dataset_history *second, const char *second_label,
+                            kj_error *error);
 
-bool kj_same_row_steps(const kj_preparation *first, const kj_preparation *second);
+/* Adds the history of the next input of a data set, unless it is of another kind or was prepared in
+ * another way. `earlier` names an input before it. */
+bool kj_history_append(kj_dataset_history *whole, const char *earlier,
+                       const kj_dataset_history *next, const char *label, kj_error *error);
+
+/* Whether the rows are svmlight's, taken to count from 0 only because nobody said otherwise. */
+bool kj_index_base_is_in_doubt(const kj_dataset_history *history);
+
+/* Refuses such rows, which lack an index 0 and reach past the columns of a matrix. */
+bool kj_fail_index_base(const char *label, uint64_t dimensions, const char *matrix_label,
+                        uint64_t columns, kj_error *error);
+
 bool kj_same_cleaning(const kj_preparation *first, const kj_preparation *second);
 
-enum { KJ_STEPS_TEXT_SIZE = 64, KJ_CLEANING_TEXT_SIZE = 128 };
+enum { KJ_STEPS_TEXT_SIZE = 64, KJ_CLEANING_TEXT_SIZE = 128, KJ_BINS_TEXT_SIZE = 128 };
 
-/* As options. Returns `text`. */
+/* As options, but for the default levels, which have none. Each returns `text` or a constant. */
+const char *kj_bins_text(const kj_preparation *preparation, char text[KJ_BINS_TEXT_SIZE]);
 const char *kj_cleaning_text(const kj_preparation *preparation, char text[KJ_CLEANING_TEXT_SIZE]);
+const char *kj_levels_text(const kj_preparation *preparation, char text[KJ_STEPS_TEXT_SIZE]);
 
 /* Such as "--top-peaks 50 --sqrt", or "no preparation". Returns `text`. */
 const char *kj_row_steps_text(const kj_preparation *preparation, char text[KJ_STEPS_TEXT_SIZE]);

@@ -1,5 +1,6 @@
 #include "harness/engine/storage/keyed_pool.h"
 
+#include "harness/engine/storage/convert.h"
 #include "harness/engine/storage/precursors.h"
 #include "harness/engine/storage/row_order.h"
 

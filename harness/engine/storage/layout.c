@@ -5,6 +5,7 @@
 #include <xxhash.h>
 
 #include "base/quantity.h"
+#include "datagen/limits.h"
 
 enum {
     STAND_IN = 1,
@@ -14,9 +15,10 @@ enum {
     PEPTIDES = 16,
     SPREAD = 32,
     LACKS_PRECURSORS = 64,
-    XCORR = 128
+    XCORR = 128,
+    TRANSPOSED = 256,
+    INDEX_BASE_GIVEN = 512
 };
-enum { CHECKSUM_AT = KJ_HEADER_SIZE - sizeof(uint64_t) };
 
 /* The start of the header, field for field. Zeros follow, then the header's checksum. */
 typedef struct {
@@ -35,10 +37,14 @@ typedef struct {
     double tolerance, drop_precursor, min_intensity;
     uint32_t tolerance_unit, drop_precursor_unit;
     char digestion[KJ_DIGESTION_TEXT_SIZE];
+    uint32_t terms_kind, term_count;
+    uint64_t terms_bytes, terms_checksum;
 } stored_header;
 
-_Static_assert(sizeof(stored_header) == 1064, "the stored header has no padding");
+_Static_assert(sizeof(stored_header) == 1088, "the stored header has no padding");
 _Static_assert(sizeof(kj_extent_header) == 16, "nor has an extent's");
+_Static_assert(KJ_TERMS_NUMBERS == 1 && KJ_TERMS_NAMED == 2 && KJ_TERMS_POSITIONAL == 3,
+               "the kinds of terms are stored by these numbers");
 
 bool kj_page_size_check(uint64_t page_size, kj_error *error) {
     if (page_size >= KJ_LEAST_PAGE_SIZE && page_size <= KJ_MOST_PAGE_SIZE && page_size % 4 == 0)
@@ -57,6 +63,16 @@ bool kj_page_size_parse(const char *text, uint32_t *page_size, kj_error *error) 
 
 uint64_t kj_extent_checksum(const unsigned char *extent, size_t size, uint64_t first_page) {
     return XXH3_64bits_withSeed(extent + sizeof(uint64_t), size - sizeof(uint64_t), first_page);
+}
+
+static uint64_t flags_of(const kj_dataset_history *history) {
+    const kj_preparation *preparation = &history->preparation;
+    return (history->stand_in ? STAND_IN : 0U) | (history->binned ? BINNED : 0U) |
+           (preparation->sqrt ? SQRT : 0U) | (preparation->cosine ? COSINE : 0U) |
+           (history->peptides ? PEPTIDES : 0U) | (history->spread ? SPREAD : 0U) |
+           (history->lacks_precursors ? LACKS_PRECURSORS : 0U) | (preparation->xcorr ? XCORR : 0U) |
+           (preparation->transpose ? TRANSPOSED : 0U) |
+           (preparation->index_base_given ? INDEX_BASE_GIVEN : 0U);
 }
 
 void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADER_SIZE]) {
@@ -86,11 +102,7 @@ void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADE
         .bin_offset = preparation->bin_offset,
         .top_peaks = preparation->top_peaks,
         .index_base = preparation->index_base,
-        .flags = (history->stand_in ? STAND_IN : 0U) | (history->binned ? BINNED : 0U) |
-                 (preparation->sqrt ? SQRT : 0U) | (preparation->cosine ? COSINE : 0U) |
-                 (history->peptides ? PEPTIDES : 0U) | (history->spread ? SPREAD : 0U) |
-                 (history->lacks_precursors ? LACKS_PRECURSORS : 0U) |
-                 (preparation->xcorr ? XCORR : 0U),
+        .flags = flags_of(history),
         .precursors = facts->precursors,
         .precursor_hash = facts->precursor_hash,
         .skipped_proteins = history->skipped_proteins,
@@ -99,6 +111,10 @@ void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADE
         .drop_precursor = preparation->drop_precursor.amount,
         .drop_precursor_unit = preparation->drop_precursor.unit,
         .min_intensity = preparation->min_intensity,
+        .terms_kind = history->terms_kind,
+        .term_count = history->term_count,
+        .terms_bytes = header->terms_bytes,
+        .terms_checksum = header->terms_checksum,
     };
     memcpy(stored.digestion, history->digestion,
            strnlen(history->digestion, sizeof stored.digestion - 1));
@@ -106,8 +122,8 @@ void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADE
     memcpy(stored.origin, history->origin, strnlen(history->origin, sizeof stored.origin - 1));
     memset(bytes, 0, KJ_HEADER_SIZE);
     memcpy(bytes, &stored, sizeof stored);
-    uint64_t checksum = XXH3_64bits(bytes, CHECKSUM_AT);
-    memcpy(bytes + CHECKSUM_AT, &checksum, sizeof checksum);
+    uint64_t checksum = XXH3_64bits(bytes, KJ_HEADER_CHECKSUM_AT);
+    memcpy(bytes + KJ_HEADER_CHECKSUM_AT, &checksum, sizeof checksum);
 }
 
 static kj_dataset_history history_of(const stored_header *stored) {
@@ -120,6 +136,8 @@ static kj_dataset_history history_of(const stored_header *stored) {
         .preparation = {.bin_width = stored->bin_width,
                         .bin_offset = stored->bin_offset,
                         .index_base = stored->index_base,
+                        .index_base_given = stored->flags & INDEX_BASE_GIVEN,
+                        .transpose = stored->flags & TRANSPOSED,
                         .ms_level = stored->ms_level,
                         .drop_precursor = {stored->drop_precursor, stored->drop_precursor_unit},
                         .min_intensity = stored->min_intensity,
@@ -130,6 +148,8 @@ static kj_dataset_history history_of(const stored_header *stored) {
                         .sqrt = stored->flags & SQRT,
                         .cosine = stored->flags & COSINE},
         .columns = stored->columns,
+        .terms_kind = stored->terms_kind,
+        .term_count = stored->term_count,
         .skipped_scans = stored->skipped_scans,
         .skipped_peaks = stored->skipped_peaks,
         .skipped_files = stored->skipped_files,
@@ -155,7 +175,16 @@ static kj_page_header header_of(const stored_header *stored) {
                                       .history = history_of(stored)},
                             .names_bytes = stored->names_bytes,
                             .map_checksum = stored->map_checksum,
-                            .names_checksum = stored->names_checksum};
+                            .names_checksum = stored->names_checksum,
+                            .terms_bytes = stored->terms_bytes,
+                            .terms_checksum = stored->terms_checksum};
+}
+
+static bool terms_agree(const stored_header *stored) {
+    if (stored->terms_kind < KJ_TERMS_NAMED)
+        return stored->term_count == 0 && stored->terms_bytes == 0;
+    return stored->terms_kind <= KJ_TERMS_POSITIONAL && stored->terms_bytes <= INT64_MAX / 8 &&
+           stored->dimensions <= stored->term_count;
 }
 
 /* Bounds each count by the others, so that no size computed from them overflows. */
@@ -168,7 +197,8 @@ static bool counts_agree(const stored_header *stored) {
            stored->drop_precursor_unit <= KJ_PPM && stored->rows <= KJ_NO_ROW &&
            (stored->rows == 0) == (stored->pages == 0) &&
            stored->rows <= stored->pages * stored->page_size / kj_stored_row_size(0) &&
-           stored->dimensions <= KJ_MAX_DIMENSION + 1ULL && stored->longest_row_pages >= 1 &&
+           stored->dimensions <= KJ_MOST_INDEX + 1ULL && terms_agree(stored) &&
+           stored->longest_row_pages >= 1 &&
            (stored->longest_row_pages <= stored->pages || stored->longest_row_pages == 1);
 }
 
@@ -177,12 +207,12 @@ bool kj_header_decode(const unsigned char bytes[KJ_HEADER_SIZE], uint64_t file_s
     stored_header stored;
     uint64_t checksum;
     memcpy(&stored, bytes, sizeof stored);
-    memcpy(&checksum, bytes + CHECKSUM_AT, sizeof checksum);
+    memcpy(&checksum, bytes + KJ_HEADER_CHECKSUM_AT, sizeof checksum);
     if (memcmp(stored.magic, KJ_PAGE_MAGIC, sizeof stored.magic) != 0)
         return kj_fail_at(error, label, 0, "not a page file, or one whose start is damaged");
     if (file_size < KJ_HEADER_SIZE)
         return kj_fail_damaged(error, label, "it ends early, after %" PRIu64 " bytes", file_size);
-    bool intact = checksum == XXH3_64bits(bytes, CHECKSUM_AT);
+    bool intact = checksum == XXH3_64bits(bytes, KJ_HEADER_CHECKSUM_AT);
     if (stored.version < 1 || stored.version > KJ_PAGE_FORMAT_VERSION)
         return kj_fail_at(error, label, 0,
                           "the page file has format version %" PRIu32 ", and this knnjoin reads "
@@ -193,7 +223,8 @@ bool kj_header_decode(const unsigned char bytes[KJ_HEADER_SIZE], uint64_t file_s
         return kj_fail_damaged(error, label, "its header %s",
                                intact ? "contradicts itself" : "fails its checksum");
     *header = header_of(&stored);
-    uint64_t expected = kj_precursors_offset(header) + kj_precursors_size(&header->facts);
+    header->checksum = checksum;
+    uint64_t expected = kj_terms_offset(header) + header->terms_bytes;
     if (file_size != expected)
         return kj_fail_damaged(error, label, "it %s, with %" PRIu64 " bytes in place of %" PRIu64,
                                file_size < expected ? "ends early" : "is too long", file_size,

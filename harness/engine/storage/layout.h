@@ -1,6 +1,6 @@
-/* The bytes of a page file, version 2, as docs/storage.md describes them:
+/* The bytes of a page file, version 3, as docs/storage.md describes them:
  *
- *     header | pages | continuation map | names | precursors
+ *     header | pages | continuation map | names | precursors | terms
  *
  * Pages come in extents. An extent is one page of whole rows, or the several pages of one row that
  * is larger than a page; so a row is always contiguous, in the file and in the frames. */
@@ -14,15 +14,18 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "rows are used in plac
 #define KJ_PAGE_MAGIC "\x89KJP\r\n\x1A\n"
 enum {
     KJ_PAGE_MAGIC_SIZE = 8,
-    KJ_PAGE_FORMAT_VERSION = 2, /* version 1 has zeros where this has more */
+    KJ_PAGE_FORMAT_VERSION = 3, /* earlier ones have zeros where this has more */
     KJ_HEADER_SIZE = 4096,      /* keeps the pages aligned for direct reads */
+    KJ_HEADER_CHECKSUM_AT = KJ_HEADER_SIZE - sizeof(uint64_t),
     KJ_TABLE_CHUNK = 65536, /* tables are hashed in pieces of this size, each seeding the next */
 };
 
 typedef struct {
     kj_dataset_facts facts;
     uint64_t names_bytes; /* 0 if no row has a name */
-    uint64_t map_checksum, names_checksum;
+    uint64_t terms_bytes; /* 0 if no dimension has one */
+    uint64_t map_checksum, names_checksum, terms_checksum;
+    uint64_t checksum; /* of a header that was read; it covers the whole file, through the others */
 } kj_page_header;
 
 /* Starts an extent. Each row follows as its length, its dimensions and its weights. */
@@ -85,6 +88,10 @@ static inline uint64_t kj_precursors_offset(const kj_page_header *header) {
 
 static inline uint64_t kj_precursors_size(const kj_dataset_facts *facts) {
     return facts->precursors > 0 ? facts->rows * sizeof(kj_stored_precursor) : 0;
+}
+
+static inline uint64_t kj_terms_offset(const kj_page_header *header) {
+    return kj_precursors_offset(header) + kj_precursors_size(&header->facts);
 }
 
 #define kj_fail_damaged(error, label, format, ...)                                                 \

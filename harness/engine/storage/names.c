@@ -3,9 +3,9 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "base/io.h"
 #include "base/memory.h"
 #include "harness/engine/storage/page_file.h"
+#include "harness/engine/storage/pairing.h"
 
 #define NO_GROUP UINT64_MAX
 
@@ -23,8 +23,8 @@ static bool read_text(kj_names *names, uint64_t start, size_t size, kj_error *er
     const kj_dataset *dataset = names->dataset;
     names->loaded = NO_GROUP;
     return kj_reserve(&names->text, &names->capacity, size, 1, error) &&
-           kj_read_at(dataset->descriptor, names->text, size,
-                      kj_names_offset(&dataset->header.facts) + start, dataset->label, error);
+           kj_dataset_read_at(dataset, names->text, size,
+                              kj_names_offset(&dataset->header.facts) + start, error);
 }
 
 static bool index_names(kj_names *names, kj_error *error) {
@@ -88,4 +88,33 @@ const char *kj_name_of(kj_names *names, uint32_t id, kj_error *error) {
             return name;
         name = end + 1;
     }
+}
+
+static bool check_terms(const kj_dataset *dataset, const char *text, kj_terms *terms,
+                        kj_error *error) {
+    const kj_page_header *header = &dataset->header;
+    uint64_t checksum = 0;
+    for (uint64_t done = 0; done < header->terms_bytes; done += KJ_TABLE_CHUNK)
+        checksum = XXH3_64bits_withSeed(
+            text + done, KJ_MIN(header->terms_bytes - done, KJ_TABLE_CHUNK), checksum);
+    if (checksum != header->terms_checksum)
+        return kj_fail_damaged(error, dataset->label, "its terms %s", "fail their checksum");
+    return kj_terms_from_text(text, header->terms_bytes, &terms->names, error) &&
+           ((terms->names.count == header->facts.history.term_count &&
+             terms->names.text.count == header->terms_bytes) ||
+            kj_fail_damaged(error, dataset->label, "its terms %s", "contradict its header"));
+}
+
+bool kj_dataset_terms(const kj_dataset *dataset, kj_terms *terms, kj_error *error) {
+    const kj_page_header *header = &dataset->header;
+    *terms = (kj_terms){.kind = header->facts.history.terms_kind};
+    if (!kj_history_has_terms(&header->facts.history))
+        return true;
+    char *text = kj_allocate(header->terms_bytes, 1, error);
+    bool ok =
+        text &&
+        kj_dataset_read_at(dataset, text, header->terms_bytes, kj_terms_offset(header), error) &&
+        check_terms(dataset, text, terms, error);
+    free(text);
+    return ok;
 }

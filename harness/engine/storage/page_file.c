@@ -46,6 +46,27 @@ uint64_t kj_block_end(const kj_dataset *dataset, uint64_t first, uint64_t frames
     return end;
 }
 
+/* Only `changed_ns` shows a copy that has kept its time, but a new name for the file alters that
+ * too. The header tells the two apart. */
+bool kj_dataset_check_read(const kj_dataset *dataset, bool ok, kj_error *error) {
+    if (dataset->stamp.size == 0)
+        return ok;
+    kj_file_stamp now = kj_stamp_of_descriptor(dataset->descriptor);
+    uint64_t checksum = dataset->header.checksum;
+    if (now.changed_ns != dataset->stamp.changed_ns &&
+        pread(dataset->descriptor, &checksum, sizeof checksum, KJ_HEADER_CHECKSUM_AT) <= 0)
+        checksum = 0;
+    bool other_header = checksum != dataset->header.checksum;
+    return kj_check_unchanged(dataset->stamp, now, other_header, dataset->label, error) && ok;
+}
+
+bool kj_dataset_read_at(const kj_dataset *dataset, void *bytes, size_t size, uint64_t offset,
+                        kj_error *error) {
+    return kj_dataset_check_read(
+        dataset, kj_read_at(dataset->descriptor, bytes, size, offset, dataset->label, error),
+        error);
+}
+
 static bool read_header(kj_dataset *dataset, kj_error *error) {
     struct stat status;
     if (fstat(dataset->descriptor, &status) != 0)
@@ -89,8 +110,8 @@ kj_dataset *kj_page_file_adopt(int descriptor, const char *label, kj_error *erro
         return NULL;
     }
     dataset->descriptor = descriptor;
-    dataset->label = kj_format(error, "%s", label);
-    if (dataset->label && read_header(dataset, error) && read_map(dataset, error))
+    if (kj_dataset_set_label(dataset, label, error) && read_header(dataset, error) &&
+        read_map(dataset, error))
         return dataset;
     kj_dataset_close(dataset);
     return NULL;
@@ -98,10 +119,20 @@ kj_dataset *kj_page_file_adopt(int descriptor, const char *label, kj_error *erro
 
 kj_dataset *kj_page_file_open(const char *path, kj_error *error) {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor >= 0)
-        return kj_page_file_adopt(descriptor, path, error);
-    kj_error_from_errno(error, path, "open");
-    return NULL;
+    if (descriptor < 0) {
+        kj_error_from_errno(error, path, "open");
+        return NULL;
+    }
+    kj_file_stamp stamp = kj_stamp_of_descriptor(descriptor);
+    kj_dataset *dataset = kj_page_file_adopt(descriptor, path, error);
+    if (dataset)
+        dataset->stamp = stamp;
+    return dataset;
+}
+
+kj_dataset *kj_dataset_share(kj_dataset *dataset) {
+    dataset->both_sides = true;
+    return dataset;
 }
 
 void kj_dataset_close(kj_dataset *dataset) {
@@ -134,6 +165,15 @@ bool kj_same_rows(const kj_dataset *first, const kj_dataset *second) {
 
 const char *kj_dataset_label(const kj_dataset *dataset) {
     return dataset->label;
+}
+
+bool kj_dataset_set_label(kj_dataset *dataset, const char *label, kj_error *error) {
+    char *copy = kj_format(error, "%s", label);
+    if (!copy)
+        return false;
+    free(dataset->label);
+    dataset->label = copy;
+    return true;
 }
 
 const char *kj_dataset_file_of(const kj_dataset *dataset, uint32_t id) {

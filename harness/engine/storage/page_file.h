@@ -2,6 +2,7 @@
 #ifndef KJ_STORAGE_PAGE_FILE_H
 #define KJ_STORAGE_PAGE_FILE_H
 
+#include "base/files.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/file_table.h"
 #include "harness/engine/storage/layout.h"
@@ -14,6 +15,7 @@ struct kj_dataset {
     unsigned char *map;  /* see kj_map_size */
     kj_file_table files; /* empty unless they were asked for, and read just now */
     kj_held_rows held;   /* if there are any, the file lacks its pages */
+    kj_file_stamp stamp; /* on opening; zeros for a temporary file, which nobody else can change */
     bool both_sides;     /* of a pair, and so closed twice */
     bool reordered;      /* a temporary copy, whose precursors have the ids of the original */
 };
@@ -23,15 +25,16 @@ kj_dataset *kj_page_file_open(const char *path, kj_error *error);
 /* Takes over `descriptor`, even on failure. */
 kj_dataset *kj_page_file_adopt(int descriptor, const char *label, kj_error *error);
 
-typedef struct {
-    bool (*produce)(const void *self, kj_sink sink, kj_dataset_history *history, kj_error *error);
-    const void *self;
-    const char *temporary_folder; /* may be NULL */
-    uint64_t most_held_bytes;
-} kj_derivation;
+/* For the other side of a pair. Returns `dataset`, which must then be closed twice. */
+kj_dataset *kj_dataset_share(kj_dataset *dataset);
 
-/* A temporary page file of the rows that `how` produces, with the label and page size of `from`. */
-kj_dataset *kj_dataset_derive(const kj_dataset *from, const kj_derivation *how, kj_error *error);
+/* Every read of an open page file is followed by this, which fails if the file has been written to
+ * since it was opened. That explains a failed read too, so pass its outcome as `ok`. */
+bool kj_dataset_check_read(const kj_dataset *dataset, bool ok, kj_error *error);
+
+/* A read with that check. */
+bool kj_dataset_read_at(const kj_dataset *dataset, void *bytes, size_t size, uint64_t offset,
+                        kj_error *error);
 
 bool kj_continues_extent(const kj_dataset *dataset, uint64_t page);
 

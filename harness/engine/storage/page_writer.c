@@ -28,6 +28,7 @@ struct kj_page_writer {
     /* Each starts with the first row that has something for it, and covers the earlier ones then.
      */
     kj_table_spool names, precursors;
+    kj_table_spool terms;
     uint32_t *extent_starts; /* the ids that start an extent, until the second has begun */
     size_t extent_count, extent_capacity;
 };
@@ -46,6 +47,7 @@ kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t 
     writer->header.facts.longest_row_pages = 1;
     kj_table_spool_start(&writer->names, temporary_folder);
     kj_table_spool_start(&writer->precursors, temporary_folder);
+    kj_table_spool_start(&writer->terms, temporary_folder);
     return writer;
 }
 
@@ -54,6 +56,7 @@ void kj_page_writer_close(kj_page_writer *writer) {
         return;
     kj_table_spool_close(&writer->names);
     kj_table_spool_close(&writer->precursors);
+    kj_table_spool_close(&writer->terms);
     free(writer->extent_starts);
     free(writer->batch.bytes);
     free(writer->map);
@@ -197,14 +200,21 @@ kj_sink kj_page_writer_sink(kj_page_writer *writer) {
     return (kj_sink){put_row, writer};
 }
 
+bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_dictionary *terms, kj_error *error) {
+    return kj_table_spool_add(&writer->terms, terms->text.items, terms->text.count, error);
+}
+
 static bool write_tables(kj_page_writer *writer, kj_error *error) {
     kj_page_header *header = &writer->header;
     kj_page_target file = {writer->descriptor, writer->label, &header->facts};
     header->names_bytes = writer->names.size;
+    header->terms_bytes = writer->terms.size;
     return kj_table_spool_write(&writer->names, file, kj_names_offset(&header->facts),
                                 &header->names_checksum, error) &&
            kj_table_spool_write(&writer->precursors, file, kj_precursors_offset(header),
-                                &header->facts.precursor_hash, error);
+                                &header->facts.precursor_hash, error) &&
+           kj_table_spool_write(&writer->terms, file, kj_terms_offset(header),
+                                &header->terms_checksum, error);
 }
 
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,

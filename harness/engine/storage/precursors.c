@@ -3,7 +3,6 @@
 #include <math.h>
 #include <xxhash.h>
 
-#include "base/io.h"
 #include "base/memory.h"
 
 /* A look-up at random reads a few entries, and one in order a chunk. */
@@ -19,9 +18,9 @@ static bool load(kj_precursors *table, uint64_t first, size_t most, kj_error *er
     const kj_dataset *dataset = table->dataset;
     size_t count = KJ_MIN(dataset->header.facts.rows - first, most);
     table->first = table->end = first;
-    if (!kj_read_at(dataset->descriptor, table->entries, count * sizeof *table->entries,
-                    kj_precursors_offset(&dataset->header) + first * sizeof *table->entries,
-                    dataset->label, error))
+    if (!kj_dataset_read_at(dataset, table->entries, count * sizeof *table->entries,
+                            kj_precursors_offset(&dataset->header) + first * sizeof *table->entries,
+                            error))
         return false;
     table->end += count;
     return true;

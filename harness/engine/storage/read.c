@@ -1,82 +1,284 @@
 /* Streams a mixture of page files and other inputs as one data set. */
+#include <ftw.h>
 #include <stdio.h>
+#include <string.h>
 
+#include "datagen/file_list.h"
+#include "datagen/formats/format.h"
+#include "datagen/transpose.h"
 #include "harness/engine/storage/history.h"
 #include "harness/engine/storage/page_file.h"
+#include "harness/engine/storage/repeats.h"
 
-/* Gives the rows of several inputs one run of ids. */
+enum { NAME_SIZE = 320, OPEN_FOLDERS = 16 }; /* a longer name is cut in messages */
+
+/* The dimensions that one file reaches. */
 typedef struct {
-    kj_sink next;
-    uint64_t rows;
-} numbering;
+    char name[NAME_SIZE];
+    uint64_t dimensions;
+} reach;
 
-static bool put_numbered(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
-    numbering *ids = self;
-    if (ids->rows == KJ_NO_ROW)
-        return kj_fail(error, "a data set holds at most %u rows", KJ_NO_ROW);
-    kj_row numbered = {row->dims, row->weights, row->nnz, (uint32_t)ids->rows++};
-    return ids->next.put(ids->next.self, &numbered, tag, error);
+/* A part is one page file, or a run of other inputs. */
+typedef struct {
+    const kj_source *source;
+    kj_sink next;
+    bool transposing; /* the whole, afterwards */
+    uint64_t rows;
+    kj_dataset_history *history; /* of the parts so far, as are the terms */
+    kj_terms *terms;
+    char first_part[NAME_SIZE]; /* empty until it has been read */
+    kj_repeats *repeats;        /* while in a folder with page files */
+
+    reach file; /* that is being read */
+    bool uses_index_0;
+    reach part_from_1; /* the widest file without an index 0: of this part ... */
+    reach from_1;      /* ... and of the parts that may hold svmlight of an unknown base */
+    uint64_t matrix_columns;
+} reading;
+
+static void keep_wider(reach *kept, const reach *other) {
+    if (other->dimensions > kept->dimensions)
+        *kept = *other;
 }
 
-static bool read_page_file(const kj_source *source, kj_sink sink, kj_dataset_history *history,
+static void leave_file(reading *job) {
+    if (!job->uses_index_0)
+        keep_wider(&job->part_from_1, &job->file);
+    job->file.dimensions = 0;
+    job->uses_index_0 = false;
+}
+
+static bool enter_file(reading *job, const char *name, bool paged, kj_error *error) {
+    leave_file(job);
+    snprintf(job->file.name, sizeof job->file.name, "%s", name);
+    kj_file_observer observer = job->source->observer;
+    return (!job->repeats || kj_repeats_enter(job->repeats, name, paged, error)) &&
+           (!observer.entering || observer.entering(observer.self, name, error));
+}
+
+static bool enter_other_file(void *job, const char *name, kj_error *error) {
+    return enter_file(job, name, false, error);
+}
+
+/* Gives the rows of all parts one run of ids. */
+static bool put_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    reading *job = self;
+    if (job->rows == KJ_NO_ROW)
+        return kj_fail(error, "a data set holds at most %u rows", KJ_NO_ROW);
+    if (row->nnz > 0) {
+        job->uses_index_0 |= row->dims[0] == 0;
+        job->file.dimensions = KJ_MAX(job->file.dimensions, row->dims[row->nnz - 1] + 1ULL);
+    }
+    kj_row numbered = {row->dims, row->weights, row->nnz, (uint32_t)job->rows++};
+    return (!job->repeats || kj_repeats_add(job->repeats, row, tag->name, error)) &&
+           job->next.put(job->next.self, &numbered, tag, error);
+}
+
+static bool read_page_file(reading *job, const kj_source *part, kj_dataset_history *history,
                            kj_error *error) {
-    kj_dataset *dataset = kj_page_file_open(source->paths[0], error);
+    const char *path = part->paths[0];
+    kj_dataset *dataset = kj_page_file_open(path, error);
     if (!dataset)
         return false;
     *history = dataset->header.facts.history;
-    kj_row_filter filter = {.next = sink};
-    bool ok = kj_history_advance(history, &source->preparation, dataset->label, &filter.preparation,
-                                 error) &&
-              kj_dataset_scan(dataset, kj_row_filter_sink(&filter), error);
+    kj_row_filter filter = {.next = {put_row, job}};
+    bool ok = kj_history_advance(history, &part->preparation, path, &filter.preparation, error);
+    if (ok && (job->transposing ? history->preparation.transpose : filter.preparation.transpose))
+        ok = kj_fail_at(error, path, 0,
+                        "only some page files of this data set have been transposed; convert "
+                        "them alike");
+    ok = ok && enter_file(job, path, true, error) &&
+         kj_dataset_terms(dataset, part->terms, error) &&
+         kj_dataset_scan(dataset, kj_row_filter_sink(&filter), error);
     kj_row_filter_release(&filter);
     kj_dataset_close(dataset);
     return ok;
 }
 
-static bool read_other_files(const kj_source *source, kj_sink sink, kj_dataset_history *history,
+static bool read_other_files(reading *job, const kj_source *part, kj_dataset_history *history,
                              kj_error *error) {
     kj_source_summary summary;
-    if (!kj_source_read(source, sink, &summary, error))
+    if (!kj_source_read(part, (kj_sink){put_row, job}, &summary, error))
         return false;
-    *history = (kj_dataset_history){.binned = summary.binned,
-                                    .peptides = summary.peptides,
-                                    .preparation = source->preparation,
-                                    .columns = summary.columns,
-                                    .skipped_scans = summary.skipped_scans,
-                                    .skipped_peaks = summary.skipped_peaks,
-                                    .skipped_files = summary.skipped_files,
-                                    .cut_spectra = summary.cut_spectra,
-                                    .profile_spectra = summary.profile_spectra,
-                                    .skipped_proteins = summary.skipped_proteins};
-    if (summary.peptides)
-        kj_digestion_text(&source->preparation.digestion, history->digestion);
-    snprintf(history->origin, sizeof history->origin, "%s", summary.format);
+    *history = kj_history_of_source(&summary, part);
     return true;
+}
+
+static void note_index_base(reading *job, const kj_dataset_history *part) {
+    leave_file(job);
+    const kj_preparation *done = &part->preparation;
+    bool may_hold_svmlight = strcmp(part->origin, "mixed") == 0 && !done->index_base_given &&
+                             !done->transpose && part->terms_kind == KJ_TERMS_NONE;
+    if (kj_index_base_is_in_doubt(part) || may_hold_svmlight)
+        keep_wider(&job->from_1, &job->part_from_1);
+    if (!kj_index_base_is_in_doubt(part))
+        job->matrix_columns = KJ_MAX(job->matrix_columns, part->columns);
+    job->part_from_1.dimensions = 0;
+}
+
+static bool same_terms(const kj_terms *first, const kj_terms *second) {
+    const kj_bytes *a = &first->names.text;
+    const kj_bytes *b = &second->names.text;
+    return a->count == b->count && (a->count == 0 || memcmp(a->items, b->items, a->count) == 0);
+}
+
+/* Takes over the terms of the first part. */
+static bool add_part(reading *job, const char *name, const kj_dataset_history *part,
+                     kj_terms *terms, kj_error *error) {
+    note_index_base(job, part);
+    if (!*job->first_part) {
+        snprintf(job->first_part, sizeof job->first_part, "%s", name);
+        *job->history = *part;
+        *job->terms = *terms;
+        *terms = (kj_terms){0};
+        return true;
+    }
+    if (!same_terms(job->terms, terms))
+        return kj_fail(error,
+                       "%s and %s do not have the same terms, and a page file's cannot be numbered "
+                       "anew; give their sources to one call of convert",
+                       job->first_part, name);
+    return kj_history_append(job->history, job->first_part, part, name, error);
+}
+
+static bool read_part(reading *job, kj_source part, kj_error *error) {
+    kj_terms terms = {0};
+    part.terms = &terms;
+    part.observer = (kj_file_observer){enter_other_file, job};
+    kj_dataset_history history;
+    bool paged = kj_is_page_file(part.paths[0]);
+    bool ok = (paged ? read_page_file : read_other_files)(job, &part, &history, error) &&
+              add_part(job, part.paths[0], &history, &terms, error);
+    kj_dictionary_release(&terms.names);
+    return ok;
+}
+
+static int stop_at_page_file(const char *path, const struct stat *status, int kind,
+                             struct FTW *place) {
+    (void)status;
+    if (place->level > 0 && path[place->base] == '.')
+        return kind == FTW_D ? FTW_SKIP_SUBTREE : FTW_CONTINUE;
+    return place->level > 0 && kind == FTW_F && kj_has_extension(path, ".kjp") ? FTW_STOP
+                                                                               : FTW_CONTINUE;
+}
+
+/* By names alone, since listing a folder's data files opens them. */
+static bool is_folder_with_page_files(const char *path) {
+    return nftw(path, stop_at_page_file, OPEN_FOLDERS, FTW_ACTIONRETVAL) == FTW_STOP;
+}
+
+static bool holds_page_files(const char *path) {
+    return kj_is_page_file(path) || is_folder_with_page_files(path);
+}
+
+static bool read_inputs(reading *job, const kj_source *source, kj_error *error);
+
+static bool read_folder(reading *job, kj_source folder, kj_error *error) {
+    kj_file_list files = {0};
+    job->repeats = kj_repeats_open(folder.temporary_folder, error);
+    bool ok = job->repeats && kj_file_list_add(&files, folder.paths[0], error);
+    folder.paths = (const char *const *)files.paths;
+    folder.path_count = files.count;
+    folder.listed = true;
+    ok = ok && read_inputs(job, &folder, error) && kj_repeats_check(job->repeats, error);
+    if (ok)
+        job->history->skipped_files += files.skipped;
+    kj_repeats_close(job->repeats);
+    job->repeats = NULL;
+    kj_file_list_release(&files);
+    return ok;
+}
+
+static bool read_inputs(reading *job, const kj_source *source, kj_error *error) {
+    for (size_t done = 0; done < source->path_count;) {
+        kj_source part = *source;
+        part.paths += done;
+        part.path_count = 1;
+        bool folder = !job->repeats && is_folder_with_page_files(part.paths[0]);
+        bool alone = folder || kj_is_page_file(part.paths[0]);
+        while (!alone && done + part.path_count < source->path_count &&
+               !holds_page_files(part.paths[part.path_count]))
+            part.path_count++;
+        if (!(folder ? read_folder : read_part)(job, part, error))
+            return false;
+        done += part.path_count;
+    }
+    return true;
+}
+
+static bool read_whole(reading *job, const kj_source *source, kj_error *error) {
+    if (!read_inputs(job, source, error))
+        return false;
+    job->terms->kind = job->history->terms_kind;
+    return job->matrix_columns == 0 || job->from_1.dimensions <= job->matrix_columns ||
+           kj_fail_index_base(job->from_1.name, job->from_1.dimensions, "the matrix beside it",
+                              job->matrix_columns, error);
+}
+
+/* As kj_source_read does it for other files: all inputs as one, and before the steps on rows. */
+static bool read_transposed(reading *job, kj_error *error) {
+    kj_source source = *job->source;
+    kj_row_filter filter = {.preparation = source.preparation, .next = job->next};
+    kj_transposer *transposer = kj_transposer_open(source.paths[0], source.temporary_folder,
+                                                   kj_row_filter_sink(&filter), error);
+    if (!transposer)
+        return false;
+    job->next = kj_transposer_sink(transposer);
+    job->transposing = true;
+    source.preparation.top_peaks = 0;
+    source.preparation.transpose = source.preparation.sqrt = source.preparation.cosine = false;
+    source.preparation.given = 0;
+    kj_dataset_history *history = job->history;
+    bool ok = read_whole(job, &source, error) &&
+              kj_history_advance(history, &job->source->preparation, source.paths[0],
+                                 &filter.preparation, error) &&
+              kj_transposer_finish(transposer, &history->columns, job->terms);
+    history->terms_kind = job->terms->kind;
+    history->term_count = job->terms->names.count;
+    kj_transposer_close(transposer);
+    kj_row_filter_release(&filter);
+    return ok;
 }
 
 bool kj_dataset_read(const kj_source *source, kj_sink sink, kj_dataset_history *history,
                      kj_error *error) {
     if (source->path_count == 0)
         return kj_fail_usage(error, "no input was named");
-    numbering ids = {.next = sink};
-    kj_sink numbered = {put_numbered, &ids};
-    for (size_t done = 0; done < source->path_count;) {
-        kj_source part = *source;
-        part.paths += done;
-        part.path_count = 1;
-        bool paged = kj_is_page_file(part.paths[0]);
-        while (!paged && done + part.path_count < source->path_count &&
-               !kj_is_page_file(part.paths[part.path_count]))
-            part.path_count++;
+    kj_dataset_facts paged = {0};
+    if (source->preparation.transpose && !kj_dataset_peek(source, &paged, error))
+        return false;
+    kj_terms terms = {0};
+    reading job = {.source = source, .next = sink, .history = history, .terms = &terms};
+    bool ok = kj_peeked_history(&paged) && !paged.history.preparation.transpose
+                  ? read_transposed(&job, error)
+                  : read_whole(&job, source, error);
+    if (ok && source->terms)
+        *source->terms = terms;
+    else
+        kj_dictionary_release(&terms.names);
+    return ok;
+}
 
-        kj_dataset_history next;
-        if (!(paged ? read_page_file : read_other_files)(&part, numbered, &next, error))
-            return false;
-        if (done == 0)
-            *history = next;
-        else if (!kj_history_append(history, &next, part.paths[0], error))
-            return false;
-        done += part.path_count;
-    }
+static bool peek_at_file(const char *path, kj_dataset_facts *facts, kj_error *error) {
+    if (!kj_is_page_file(path))
+        return true;
+    kj_dataset *dataset = kj_page_file_open(path, error);
+    if (!dataset)
+        return false;
+    *facts = dataset->header.facts;
+    kj_dataset_close(dataset);
     return true;
+}
+
+bool kj_dataset_peek(const kj_source *source, kj_dataset_facts *facts, kj_error *error) {
+    *facts = (kj_dataset_facts){0};
+    kj_file_list files = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && files.count == 0 && i < source->path_count; i++)
+        ok = !holds_page_files(source->paths[i]) ||
+             kj_file_list_add(&files, source->paths[i], error);
+    for (size_t i = 0; ok && !kj_peeked_history(facts) && i < files.count; i++)
+        ok = peek_at_file(files.paths[i], facts, error);
+    kj_file_list_release(&files);
+    return ok;
 }

@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "base/temporary.h"
 
-static const char label[] = "temporary file of names and precursors";
+static const char label[] = "temporary file of names, precursors and terms";
 
 void kj_table_spool_start(kj_table_spool *spool, const char *folder) {
     spool->folder = folder;

@@ -1,4 +1,4 @@
-/* A table with an entry for each row, which waits until the pages before it are written. */
+/* A table of a page file, which waits until the pages before it are written. */
 #ifndef KJ_STORAGE_TABLE_SPOOL_H
 #define KJ_STORAGE_TABLE_SPOOL_H
 

@@ -30,11 +30,26 @@ static void advise_on_reading(const kj_arguments *arguments, bool spectra, bool 
     note_idle(arguments, "index-base", !svmlight, "no input is an svmlight file");
 }
 
-void kj_advise_on_source(const kj_arguments *arguments, const kj_dataset_history *history) {
+bool kj_may_have_parsed_svmlight(const kj_arguments *arguments, const kj_dataset_history *history) {
     bool parsed = false;
     for (size_t i = 0; i < arguments->operand_count; i++)
         parsed |= !kj_is_page_file(arguments->operands[i]);
-    advise_on_reading(arguments, history->binned, parsed && may_hold_svmlight(history),
+    return parsed && may_hold_svmlight(history);
+}
+
+/* --index-base 0 also settles the doubt about a page file that was made from svmlight. */
+static bool confirms_base(const kj_arguments *arguments, const kj_dataset_history *history) {
+    const char *base = kj_option_text(arguments, "index-base");
+    return base && strcmp(base, "0") == 0 && may_hold_svmlight(history);
+}
+
+void kj_advise_on_source(const kj_arguments *arguments, const kj_dataset_history *history) {
+    const char *output = kj_option_text(arguments, "output");
+    bool sets_output_base =
+        output && kj_has_extension(output, ".svm") && !kj_option_given(arguments, "output-base");
+    advise_on_reading(arguments, history->binned,
+                      sets_output_base || confirms_base(arguments, history) ||
+                          kj_may_have_parsed_svmlight(arguments, history),
                       history->peptides);
 }
 
@@ -47,6 +62,7 @@ void kj_advise_on_pair(const kj_arguments *arguments, const kj_dataset *r, const
         const kj_dataset_history *history = &kj_dataset_facts_of(sides[i])->history;
         proteins |= history->peptides;
         spectra |= history->binned;
+        svmlight |= confirms_base(arguments, history);
         svmlight |= may_hold_svmlight(history) && !kj_is_page_file(kj_dataset_label(sides[i]));
     }
     advise_on_reading(arguments, spectra, svmlight, proteins);

@@ -5,6 +5,9 @@
 #include "harness/engine/join/join.h"
 #include "harness/front/cli/command.h"
 
+/* Whether the operands, which gave rows with this history, may include an svmlight file. */
+bool kj_may_have_parsed_svmlight(const kj_arguments *arguments, const kj_dataset_history *history);
+
 /* On options for reading that the inputs had no use for. The source is all the operands. */
 void kj_advise_on_source(const kj_arguments *arguments, const kj_dataset_history *history);
 void kj_advise_on_pair(const kj_arguments *arguments, const kj_dataset *r, const kj_dataset *s);

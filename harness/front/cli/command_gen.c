@@ -21,7 +21,8 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
             !kj_generator_set(&generator, given->option->name, given->value, error))
             return false;
     }
-    kj_row_producer producer = {generate, &generator, generator.rows};
+    kj_row_producer producer = {
+        .produce = generate, .self = &generator, .expected_rows = generator.rows};
     return kj_generator_check(&generator, error) &&
            kj_guard_output(kj_option_text(arguments, "output"), KJ_OUTPUT_ROWS, KJ_NO_INPUTS,
                            error) &&

@@ -5,6 +5,8 @@
 
 #include "datagen/formats/format.h"
 #include "harness/engine/identify/tables.h"
+#include "harness/engine/storage/dataset.h"
+#include "harness/engine/storage/history.h"
 #include "harness/front/cli/join_options.h"
 #include "harness/front/cli/named_output.h"
 #include "harness/front/cli/output_guard.h"
@@ -28,12 +30,14 @@ static bool check_paths(const kj_arguments *arguments, const char *output, kj_er
 }
 
 /* The bins of a digested database play no part, so only its digestion is held to the options. */
-static bool check_database(const kj_arguments *arguments, const kj_identify_request *request,
-                           kj_error *error) {
+static bool check_database(const kj_identify_request *request, kj_error *error) {
     if (!request->preparation.digestion.decoys)
         return kj_fail_usage(error, "the error rate is estimated from decoys, so it needs them");
-    return kj_check_digestion(arguments, request->proteins_path, &request->preparation.digestion,
-                              error);
+    kj_dataset_facts facts;
+    return kj_dataset_peek(&(kj_source){.paths = &request->proteins_path, .path_count = 1}, &facts,
+                           error) &&
+           kj_history_require_digestion(&facts.history, &request->preparation,
+                                        request->proteins_path, error);
 }
 
 static bool read_request(const kj_arguments *arguments, kj_identify_request *request,
@@ -46,7 +50,7 @@ static bool read_request(const kj_arguments *arguments, kj_identify_request *req
     bool ok = kj_amend_preparation(arguments, &request->preparation, error) &&
               kj_read_join_settings(arguments, &request->join, error) &&
               kj_option_whole(arguments, "isotopes", 0, KJ_MOST_ISOTOPES, &isotopes, error) &&
-              check_database(arguments, request, error);
+              check_database(request, error);
     request->isotopes = (unsigned)isotopes;
     return ok;
 }

@@ -38,6 +38,8 @@ static void print_history(const kj_dataset_history *history) {
         printf(LABEL "all\n", "MS level");
     else if (chosen_levels)
         printf(LABEL "%" PRIu32 "\n", "MS level", preparation->ms_level);
+    if (preparation->transpose)
+        printf(LABEL "yes\n", "transposed");
     char steps[KJ_STEPS_TEXT_SIZE];
     if (kj_preparation_changes_rows(preparation))
         printf(LABEL "%s\n", "prepared with", kj_row_steps_text(preparation, steps));
@@ -73,6 +75,8 @@ static void print_text(const kj_description *found) {
                facts->history.lacks_precursors ? " (page format 1 keeps none)" : "");
     printf(LABEL "%" PRIu64 " (%" PRIu64 " in use)\n", "dimensions", found->dimensions,
            found->skew.in_use);
+    if (kj_history_has_terms(&facts->history))
+        printf(LABEL "%" PRIu32 "\n", "terms", facts->history.term_count);
     printf(LABEL "%" PRIu64 "\n", "non-zeros", facts->nonzeros);
     if (facts->nonzeros)
         print_entries(found);

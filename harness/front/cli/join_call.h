@@ -19,7 +19,7 @@ typedef struct {
 } kj_join_call;
 
 /* Takes the options above and the groups of join_options.h and shared_options.h. With `quiet`, for
- * a process that writes no output, it prints no note and leaves the outputs unchecked. */
+ * a process that writes no output, it leaves the outputs unchecked. */
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
                        kj_error *error);
 

@@ -37,16 +37,6 @@ static bool check_outputs(const kj_join_call *call, kj_error *error) {
            kj_result_check_names(kj_result_format_of(call->output_path), error);
 }
 
-static bool read_inputs(const kj_arguments *arguments, bool quiet, kj_pair_request *inputs,
-                        kj_error *error) {
-    const kj_preparation *wanted = &inputs->preparation;
-    return kj_read_page_size(arguments, &inputs->page_size, error) &&
-           kj_read_preparation(arguments, &inputs->preparation, error) &&
-           kj_check_page_file(arguments, inputs->r_path, quiet, wanted, error) &&
-           (strcmp(inputs->r_path, inputs->s_path) == 0 ||
-            kj_check_page_file(arguments, inputs->s_path, quiet, wanted, error));
-}
-
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
                        kj_error *error) {
     *call = (kj_join_call){.arguments = arguments,
@@ -66,5 +56,6 @@ bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *
         return false;
     call->inputs.concurrently = settings->threads != 1;
     return (quiet || check_outputs(call, error)) &&
-           read_inputs(arguments, quiet, &call->inputs, error);
+           kj_read_page_size(arguments, &call->inputs.page_size, error) &&
+           kj_read_preparation(arguments, &call->inputs.preparation, error);
 }

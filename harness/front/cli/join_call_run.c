@@ -82,16 +82,6 @@ static bool write_stats(join_run *run, kj_error *error) {
     return ok;
 }
 
-/* Whatever can fail comes before either file takes its place. */
-static bool finish_outputs(join_run *run, bool ok, kj_error *error) {
-    ok = kj_named_output_end(&run->results, ok, error);
-    if (!run->stats.file)
-        return kj_output_finish(run->results.file, ok, error);
-    ok = kj_named_output_end(&run->stats, ok && write_stats(run, error), error) &&
-         kj_output_stage(run->results.file, error) && kj_output_stage(run->stats.file, error);
-    return kj_output_finish(run->stats.file, kj_output_finish(run->results.file, ok, error), error);
-}
-
 static void print_summary(const kj_record *record) {
     char memory[KJ_SIZE_TEXT_SIZE];
     kj_note("%" PRIu64 " neighbours of %" PRIu64 " x %" PRIu64 " rows%s in %.2f s (kernel %.2f s, "
@@ -113,7 +103,8 @@ bool kj_join_call_run(const kj_join_call *call, kj_join_runner *runner, void *se
     ok = ok && join_into_output(&run, runner, self, error);
     run.record.wall_s += converting;
     kj_progress_clear(&run.progress);
-    ok = finish_outputs(&run, ok, error);
+    ok = ok && (!run.stats.file || write_stats(&run, error));
+    ok = kj_named_outputs_finish(&run.results, &run.stats, ok, error);
     if (ok && *run.record.note)
         kj_note("%s", run.record.note);
     if (ok) {

@@ -67,3 +67,12 @@ bool kj_named_output_end(kj_named_output *output, bool ok, kj_error *error) {
     output->stream = NULL;
     return ok;
 }
+
+bool kj_named_outputs_finish(kj_named_output *first, kj_named_output *second, bool ok,
+                             kj_error *error) {
+    ok = kj_named_output_end(second, kj_named_output_end(first, ok, error), error);
+    if (!second->file)
+        return kj_output_finish(first->file, ok, error);
+    ok = ok && kj_output_stage(first->file, error) && kj_output_stage(second->file, error);
+    return kj_output_finish(second->file, kj_output_finish(first->file, ok, error), error);
+}

@@ -19,4 +19,9 @@ bool kj_named_output_open(kj_named_output *output, const char *path, const char 
 /* If `ok`, hands all the content to the file. Otherwise it returns false. */
 bool kj_named_output_end(kj_named_output *output, bool ok, kj_error *error);
 
+/* Ends and finishes both, of which the second may never have been opened and be zeros. Whatever can
+ * fail comes before either file takes its place. */
+bool kj_named_outputs_finish(kj_named_output *first, kj_named_output *second, bool ok,
+                             kj_error *error);
+
 #endif

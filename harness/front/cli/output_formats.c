@@ -129,6 +129,11 @@ static bool is_unlabelled_svmlight(kj_earlier_file *file) {
     return column == 0;
 }
 
+/* A list of terms has no mark, so one with blanks in it is taken for somebody's text. */
+static bool lists_words(kj_earlier_file *file) {
+    return strcspn(file->head, " \t\r") == file->head_size && !strstr(file->head, "\n\n");
+}
+
 #define FIGURE_DATA "# Columns: *, x, value, low, high, sampled*"
 #define GNUPLOT_SVG "<?xml *<desc>Produced by GNUPLOT*"
 
@@ -182,6 +187,8 @@ static const kj_output_format formats[] = {
      .confirms = is_matrix_of_weights, .gzip = true, .data = true, .unmarked = true},
     {KJ_OUTPUT_ROWS, .endings = {".svm"}, .starts = {"0[ \n]*"}, .confirms = is_unlabelled_svmlight,
      .gzip = true, .data = true, .unmarked = true},
+    {KJ_OUTPUT_TERMS, .endings = {".txt", ""}, .starts = {"?*\n?*\n*"}, .confirms = lists_words,
+     .gzip = true},
     {KJ_OUTPUT_MATCHES, .endings = {TABLE_ENDINGS},
      .starts =
          {"file[\t,]scan[\t,]charge[\t,]peptide[\t,]modifications[\t,]proteins[\t,]score[\t,]*"},
@@ -215,6 +222,7 @@ static const char *const contents[] = {
     [KJ_OUTPUT_NEIGHBOURS] = "the neighbours of a join",
     [KJ_OUTPUT_RECORD] = "the record of a join",
     [KJ_OUTPUT_ROWS] = "the rows of convert or gen",
+    [KJ_OUTPUT_TERMS] = "the terms of convert",
     [KJ_OUTPUT_MATCHES] = "the matches of identify",
     [KJ_OUTPUT_COMPARISON] = "the outcome of compare",
     [KJ_OUTPUT_CASE] = "a saved case",

@@ -43,18 +43,64 @@ static bool produce_into(row_file *file, kj_sink sink, kj_error *error) {
 static bool write_pages(row_file *file, kj_output *output, kj_error *error) {
     kj_page_writer *writer = kj_page_writer_open(kj_output_descriptor(output), file->path,
                                                  file->page_size, file->temporary_folder, error);
+    const kj_dictionary *terms = file->producer.terms;
     bool ok = writer && produce_into(file, kj_page_writer_sink(writer), error) &&
+              (!terms || kj_page_writer_add_terms(writer, terms, error)) &&
               kj_page_writer_finish(writer, &file->history, NULL, error);
     kj_page_writer_close(writer);
     return ok;
 }
 
+static bool check_export(const row_file *file, kj_error *error) {
+    const kj_dataset_history *history = &file->history;
+    if (history->binned && history->preparation.tolerance.unit)
+        return kj_fail_usage(error,
+                             "%s cannot keep --tolerance, and would match only peaks of one fine "
+                             "bin; write a .kjp file, or use --bin-width",
+                             file->path);
+    return history->terms_kind != KJ_TERMS_NAMED || file->producer.terms_path ||
+           kj_fail_usage(error,
+                         "%s cannot keep the terms, without which its columns mean nothing; write "
+                         "a .kjp file, or add --terms FILE",
+                         file->path);
+}
+
 static bool write_matrix(row_file *file, FILE *stream, kj_error *error) {
     kj_writer *writer = kj_writer_open(file->path, stream, file->temporary_folder, error);
-    bool ok = writer && produce_into(file, kj_writer_sink(writer), error) &&
-              kj_writer_finish(writer, file->history.columns, error);
+    if (!writer)
+        return false;
+    kj_writer_set_base(writer, file->producer.index_base);
+    const kj_dataset_history *history = &file->history;
+    bool ok = produce_into(file, kj_writer_sink(writer), error) && check_export(file, error) &&
+              kj_writer_finish(writer, KJ_MAX(history->columns, history->term_count), error);
     kj_writer_close(writer);
     return ok;
+}
+
+static bool write_terms(const row_file *file, FILE *stream, kj_error *error) {
+    const kj_dictionary *terms = file->producer.terms;
+    if (!kj_history_has_terms(&file->history))
+        return kj_fail_usage(error, "--terms: the dimensions of these rows have no names");
+    for (uint32_t i = 0; i < terms->count; i++) {
+        const char *term = kj_dictionary_text(terms, i);
+        if (strpbrk(term, "\r\n"))
+            return kj_fail_at(error, file->producer.terms_path, 0,
+                              "the term '%s' holds a line end, which only a .kjp file can keep",
+                              term);
+        fprintf(stream, "%s\n", term);
+    }
+    return true;
+}
+
+static bool write_files(row_file *file, bool paged, kj_error *error) {
+    const char *terms_path = file->producer.terms_path;
+    kj_named_output rows, terms = {0};
+    bool ok =
+        kj_named_output_open(&rows, file->path, file->temporary_folder, error) &&
+        (!terms_path || kj_named_output_open(&terms, terms_path, file->temporary_folder, error)) &&
+        (paged ? write_pages(file, rows.file, error) : write_matrix(file, rows.stream, error)) &&
+        (!terms_path || write_terms(file, terms.stream, error));
+    return kj_named_outputs_finish(&rows, &terms, ok, error);
 }
 
 static void note_outcome(const row_file *file, bool paged) {
@@ -91,11 +137,7 @@ bool kj_write_row_file(const kj_arguments *arguments, kj_row_producer producer, 
         return false;
     if (file.page_size && !paged)
         return kj_fail_usage(error, "--page-size applies only to a .kjp file");
-    kj_named_output output;
-    bool ok = kj_named_output_open(&output, file.path, file.temporary_folder, error) &&
-              (paged ? write_pages(&file, output.file, error)
-                     : write_matrix(&file, output.stream, error));
-    if (!kj_output_finish(output.file, kj_named_output_end(&output, ok, error), error))
+    if (!write_files(&file, paged, error))
         return false;
     note_outcome(&file, paged);
     kj_advise_on_source(arguments, &file.history);

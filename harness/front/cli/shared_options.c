@@ -1,7 +1,6 @@
 #include "harness/front/cli/shared_options.h"
 
-#include "harness/engine/storage/dataset.h"
-#include "harness/engine/storage/history.h"
+#include "harness/engine/storage/facts.h"
 
 static const kj_option preparation_options[] = {
     {.name = "bin-width", .value = "MZ", .help = "m/z that one dimension spans (0.1)"},
@@ -17,6 +16,7 @@ static const kj_option preparation_options[] = {
      .help = "then drop peaks under this share of the highest, such as 1%"},
     {.name = "xcorr", .help = "prepare spectra and proteins so that their score is XCorr"},
     {.name = "index-base", .value = "0|1", .help = "the first index in svmlight files (0)"},
+    {.name = "transpose", .help = "take the columns of a matrix or a table as its rows"},
     {.name = "ms-level", .value = "N|all", .help = "read spectra of this MS level (2 and above)"},
     {.name = "top-peaks", .value = "N", .help = "keep each row's N largest weights (all)"},
     {.name = "sqrt", .help = "take the square root of each weight"},
@@ -40,13 +40,6 @@ static const kj_option digestion_options[] = {
 };
 
 const kj_option_group kj_digestion_options = {"Digesting proteins", digestion_options};
-
-static bool any_option_given(const kj_arguments *arguments, const kj_option_group *group) {
-    for (const kj_option *option = group->options; option->name; option++)
-        if (kj_option_given(arguments, option->name))
-            return true;
-    return false;
-}
 
 static const kj_option page_options[] = {
     {.name = "page-size", .value = "SIZE", .help = "bytes in a page (8192)"},
@@ -82,53 +75,11 @@ bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_er
            kj_option_blame("page-size", error);
 }
 
-static bool read_history(const char *path, kj_dataset_history *history, kj_error *error) {
-    kj_source source = {.paths = &path, .path_count = 1, .preparation = KJ_PREPARATION_DEFAULT};
-    kj_dataset *dataset = kj_dataset_open(&source, 0, error);
-    if (!dataset)
-        return false;
-    *history = kj_dataset_facts_of(dataset)->history;
-    kj_dataset_close(dataset);
-    return true;
-}
-
-bool kj_check_digestion(const kj_arguments *arguments, const char *path, const kj_digestion *wanted,
-                        kj_error *error) {
-    kj_dataset_history history;
-    return !kj_is_page_file(path) || !any_option_given(arguments, &kj_digestion_options) ||
-           (read_history(path, &history, error) &&
-            kj_history_require_digestion(&history, wanted, path, error));
-}
-
-/* Storage cannot tell a default from an option that spells the default out, but a user who spells
- * it out means it. */
-bool kj_check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
-                        const kj_preparation *wanted, kj_error *error) {
-    if (!kj_is_page_file(path))
-        return true;
-    kj_dataset_history history;
-    if (!read_history(path, &history, error) ||
-        !kj_check_digestion(arguments, path, &wanted->digestion, error))
-        return false;
-    if (kj_option_given(arguments, "bin-width") || kj_option_given(arguments, "bin-offset"))
-        if (!kj_history_require_bins(&history, wanted, path, error))
-            return false;
-    char steps[KJ_STEPS_TEXT_SIZE];
-    bool asked = kj_preparation_changes_rows(wanted) || kj_option_given(arguments, "metric");
-    if (!quiet && asked && kj_preparation_changes_rows(&history.preparation))
-        kj_note("%s was converted with %s; that is neither repeated nor undone", path,
-                kj_row_steps_text(&history.preparation, steps));
-    return true;
-}
-
 bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *error) {
     *source = (kj_source){
         .paths = arguments->operands,
         .path_count = arguments->operand_count,
         .temporary_folder = kj_option_text(arguments, "temp-dir"),
     };
-    bool ok = kj_read_preparation(arguments, &source->preparation, error);
-    for (size_t i = 0; ok && i < source->path_count; i++)
-        ok = kj_check_page_file(arguments, source->paths[i], false, &source->preparation, error);
-    return ok;
+    return kj_read_preparation(arguments, &source->preparation, error);
 }

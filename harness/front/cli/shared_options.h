@@ -28,15 +28,6 @@ bool kj_amend_preparation(const kj_arguments *arguments, kj_preparation *prepara
 /* 0 if --page-size was not given. */
 bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error);
 
-/* If `path` is a page file of peptides and the call has options of digestion, refuses another. */
-bool kj_check_digestion(const kj_arguments *arguments, const char *path, const kj_digestion *wanted,
-                        kj_error *error);
-
-/* If `path` is a page file, does that, and refuses bins that the call spells out and the file does
- * not have. Unless `quiet`, notes preparation that the file has had already. */
-bool kj_check_page_file(const kj_arguments *arguments, const char *path, bool quiet,
-                        const kj_preparation *wanted, kj_error *error);
-
 /* The operands as one data set, with its preparation and --temp-dir. */
 bool kj_read_source(const kj_arguments *arguments, kj_source *source, kj_error *error);
 

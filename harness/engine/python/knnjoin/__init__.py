@@ -8,7 +8,7 @@ scikit-learn, for that library's.
 from typing import TYPE_CHECKING, Any
 
 from ._join import join
-from ._library import DataError, Error, FileError, OptionError, version
+from ._library import DataError, Error, FileError, NoteWarning, OptionError, version
 from ._matmul import sp_matmul_topn
 from ._read import Rows, read
 
@@ -20,6 +20,7 @@ __all__ = [
     "DataError",
     "Error",
     "FileError",
+    "NoteWarning",
     "OptionError",
     "Rows",
     "join",

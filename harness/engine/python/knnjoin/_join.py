@@ -19,7 +19,7 @@ from ._library import (
     path_bytes,
 )
 from ._matrices import Matrix, Side
-from ._read import Rows, read
+from ._read import Rows, read_like
 from ._waiting import Progress, run_watched
 
 Source = Matrix | Rows | str | os.PathLike[str]
@@ -27,9 +27,6 @@ Arrays = tuple[NDArray[np.int64], NDArray[np.float64]]
 
 # A join with fewer steps than this ends at once, and needs no thread to watch it.
 _BRIEF_STEPS = 10**7
-
-# These act on rows, so they are left to the join when a file is read to meet an array.
-_ROW_STEPS = ("top_peaks", "sqrt", "metric")
 
 
 class Neighbours(NamedTuple):
@@ -72,8 +69,7 @@ def _collect(handle: Handle, call: Callable[[Table], int]) -> Neighbours:
 
 def join_sides(r: Side, s: Side, handle: Handle, progress: Progress | None = None) -> Neighbours:
     def call(table: Table) -> int:
-        sides = r.csr, r.precursors, s.csr, s.precursors
-        return int(library.knnjoin_join_csr_window(handle.pointer, *sides, COLLECT, table))
+        return int(library.knnjoin_join_sides(handle.pointer, r.struct, s.struct, COLLECT, table))
 
     steps = (r.entries + r.rows) * s.rows + (s.entries + s.rows) * r.rows
     if steps < _BRIEF_STEPS and not progress:
@@ -93,13 +89,17 @@ def _is_path(source: Source) -> TypeGuard[str | os.PathLike[str]]:
 
 
 def _side_of(
-    source: Source, precursors: ArrayLike | None, name: str, options: dict[str, Any]
+    source: Source, other: Source, precursors: ArrayLike | None, name: str, handle: Handle
 ) -> Side:
     if _is_path(source):
-        source = read(source, **{key: options[key] for key in options if key not in _ROW_STEPS})
-    if isinstance(source, Rows):
-        return Side(source.matrix, source.precursors if precursors is None else precursors, name)
-    return Side(source, precursors, name)
+        source = read_like(source, handle, other.preparation if isinstance(other, Rows) else None)
+    if not isinstance(source, Rows):
+        return Side(source, precursors, name)
+    side = Side(source.matrix, source.precursors if precursors is None else precursors, name)
+    side.struct.own_precursors = precursors is not None
+    if source.preparation:
+        side.describe(source.preparation, source.terms)
+    return side
 
 
 @overload
@@ -149,7 +149,8 @@ def join(
     Args:
         R, S: SciPy sparse arrays or matrices, dense arrays, what `read` returned, or paths. With
             no S, R is joined with itself; `exclude_self=True` then bars each row from being its
-            own neighbour.
+            own neighbour. Rows that were read and page files carry their preparation and
+            terms: the other side gets the same, or is refused.
         k: The neighbours of each row.
         as_arrays: Return ids and scores instead of a matrix.
         r_precursors, s_precursors: One for each row of an array, for `precursor_window`.
@@ -165,6 +166,9 @@ def join(
 
     Raises:
         OptionError, DataError, FileError: With the library's message.
+
+    Warns:
+        NoteWarning: With the library's notes.
     """
     handle = Handle({"k": k, **options})
     searched = R if S is None else S
@@ -173,15 +177,14 @@ def join(
             raise OptionError("files bring their own precursors")
         found = _join_paths(path_bytes(R), path_bytes(searched), handle, progress)
     else:
-        if options.get("tolerance"):
-            raise OptionError("a tolerance needs the peaks, so give both R and S as paths")
-        r = _side_of(R, r_precursors, "R", options)
+        r = _side_of(R, searched, r_precursors, "R", handle)
         if S is None and s_precursors is None:
             s = r
         else:
-            s = _side_of(searched, s_precursors, "S", options)
+            s = _side_of(searched, R, s_precursors, "S", handle)
         from_file = any(_is_path(side) or isinstance(side, Rows) for side in (R, S))
         if r.columns != s.columns and not from_file:
             raise DataError(f"R has {r.columns} columns and S has {s.columns}")
         found = join_sides(r, s, handle, progress)
+    handle.warn()
     return found.as_arrays(k) if as_arrays else found.as_matrix()

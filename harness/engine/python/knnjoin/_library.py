@@ -2,9 +2,12 @@
 
 import ctypes
 import os
+import sys
+import warnings
 from collections.abc import Mapping
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -25,6 +28,10 @@ class DataError(Error, ValueError):
 
 class FileError(Error, OSError):
     """A file that could not be read or written."""
+
+
+class NoteWarning(UserWarning):
+    """What the program would print as a note, such as that files were left out."""
 
 
 class Csr(ctypes.Structure):
@@ -54,17 +61,36 @@ class FileRows(ctypes.Structure):
     ]
 
 
+class Description(ctypes.Structure):
+    _fields_ = [("preparation", c_char_p), ("terms", c_void_p), ("term_bytes", c_size_t)]
+
+
+class ArraySide(ctypes.Structure):
+    _fields_ = [
+        ("matrix", Csr),
+        ("columns", c_size_t),
+        ("precursors", c_void_p),
+        ("own_precursors", c_int),
+        ("description", Description),
+    ]
+
+
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "create": (c_void_p, []),
     "destroy": (None, [c_void_p]),
     "set": (c_int, [c_void_p, c_char_p, c_char_p]),
-    "join_csr_window": (c_int, [c_void_p, *[POINTER(Csr), c_void_p] * 2, c_void_p, POINTER(Table)]),
+    "join_sides": (c_int, [c_void_p, *[POINTER(ArraySide)] * 2, c_void_p, POINTER(Table)]),
     "join_files": (c_int, [c_void_p, c_char_p, c_char_p, c_void_p, POINTER(Table)]),
     "stop": (None, [c_void_p]),
     "progress": (c_double, [c_void_p]),
     "s_rows": (c_size_t, [c_void_p]),
     "table_release": (None, [POINTER(Table)]),
-    "read": (c_int, [c_void_p, c_char_p, POINTER(FileRows)]),
+    "read_described": (
+        c_int,
+        [c_void_p, c_char_p, POINTER(Description), POINTER(FileRows), POINTER(Description)],
+    ),
+    "description_release": (None, [POINTER(Description)]),
+    "notes": (c_char_p, [c_void_p]),
     "rows_release": (None, [POINTER(FileRows)]),
     "message": (c_char_p, [c_void_p]),
     "version": (c_char_p, []),
@@ -119,3 +145,14 @@ class Handle:
         if status != 0:
             message = library.knnjoin_message(self.pointer).decode(errors="replace")
             raise _FAILURES.get(status, MemoryError)(message or "out of memory")
+
+    def warn(self) -> None:
+        """Gives the notes of the last join or reading, at the line that called this package."""
+        notes = library.knnjoin_notes(self.pointer).decode(errors="replace")
+        if not notes:
+            return
+        frame: FrameType | None = sys._getframe()
+        level = 1
+        while frame and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(notes, NoteWarning, stacklevel=level)

@@ -1,16 +1,17 @@
 """From what users hold to the arrays that the library takes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ._library import Csr, DataError, OptionError
+from ._library import ArraySide, Csr, DataError, OptionError
 
 Matrix = Any  # a SciPy sparse array or matrix, or anything that NumPy makes a 2-D array of
 
-_MOST_COLUMNS = 2**31 - 1
+_MOST_COLUMNS = 2**32
 
 
 def as_csr(matrix: Matrix, name: str) -> Any:
@@ -42,19 +43,25 @@ class Side:
         with np.errstate(over="ignore"):
             self._arrays = starts, dims, weights = (
                 np.require(matrix.indptr, np.int64, ["C", "A"]),
-                np.require(matrix.indices, np.int32, ["C", "A"]),
+                np.require(matrix.indices, np.int32, ["C", "A"]),  # read as unsigned
                 np.require(matrix.data, np.float32, ["C", "A"]),
             )
         if len(starts) != self.rows + 1 or starts[-1] > min(len(dims), len(weights)):
             raise DataError(f"the indptr of {name} does not fit its other arrays")
         self.entries = int(starts[-1])
-        self.csr = Csr(self.rows, *(array.ctypes.data for array in self._arrays))
-        self._precursors: NDArray[np.float64] | None = None
+        csr = Csr(self.rows, *(array.ctypes.data for array in self._arrays))
+        self.struct = ArraySide(csr, self.columns)
         if precursors is not None:
             self._precursors = np.require(precursors, np.float64, ["C", "A"])
             if self._precursors.shape != (self.rows,):
                 raise OptionError(f"{name} needs one precursor for each of its {self.rows} rows")
+            self.struct.precursors = self._precursors.ctypes.data
 
-    @property
-    def precursors(self) -> int | None:
-        return None if self._precursors is None else int(self._precursors.ctypes.data)
+    def describe(self, preparation: str, terms: Sequence[str] | None) -> None:
+        description = self.struct.description
+        description.preparation = preparation.encode()
+        if terms:
+            text = ("\0".join(terms) + "\0").encode(errors="surrogateescape")
+            self._terms = np.frombuffer(text, np.uint8)
+            description.terms = self._terms.ctypes.data
+            description.term_bytes = len(self._terms)

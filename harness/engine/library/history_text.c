@@ -1,0 +1,100 @@
+#include "harness/engine/library/history_text.h"
+
+#include <string.h>
+
+#include "base/number.h"
+#include "harness/engine/storage/history.h"
+
+typedef struct {
+    const char *word;
+    kj_terms_kind terms_kind;
+    bool binned, peptides, base_in_doubt;
+} kind_of_rows;
+
+static const kind_of_rows kinds[] = {
+    {.word = "matrix"},
+    {.word = KJ_SVMLIGHT_ORIGIN, .base_in_doubt = true},
+    {.word = "numbers", .terms_kind = KJ_TERMS_NUMBERS},
+    {.word = "terms", .terms_kind = KJ_TERMS_NAMED},
+    {.word = "labelled", .terms_kind = KJ_TERMS_POSITIONAL},
+    {.word = "spectra", .binned = true},
+    {.word = "peptides", .binned = true, .peptides = true},
+};
+
+static const char *word_for(const kj_dataset_history *history) {
+    const kind_of_rows *kind = kinds + KJ_COUNT_OF(kinds) - 1;
+    while (kind > kinds &&
+           (kind->terms_kind != history->terms_kind || kind->binned != history->binned ||
+            kind->peptides != history->peptides ||
+            kind->base_in_doubt != kj_index_base_is_in_doubt(history)))
+        kind--;
+    return kind->word;
+}
+
+char *kj_history_text(const kj_dataset_history *history, kj_error *error) {
+    const kj_preparation *done = &history->preparation;
+    char columns[KJ_NUMBER_SIZE], bins[KJ_BINS_TEXT_SIZE], cleaning[KJ_CLEANING_TEXT_SIZE];
+    char levels[KJ_STEPS_TEXT_SIZE], steps[KJ_STEPS_TEXT_SIZE];
+    kj_whole_write(history->columns, columns);
+    bool measured = history->binned && !history->peptides;
+    const char *parts[] = {
+        history->columns ? columns : "",
+        history->binned ? kj_bins_text(done, bins) : "",
+        measured && !kj_same_cleaning(done, &KJ_PREPARATION_DEFAULT)
+            ? kj_cleaning_text(done, cleaning)
+            : "",
+        measured && done->ms_level != KJ_DEFAULT_LEVELS ? kj_levels_text(done, levels) : "",
+        history->digestion,
+        done->transpose ? "--transpose" : "",
+        kj_preparation_changes_rows(done) ? kj_row_steps_text(done, steps) : "",
+    };
+    char *text = kj_format(error, "%s", word_for(history));
+    for (size_t i = 0; text && i < KJ_COUNT_OF(parts); i++) {
+        char *longer = kj_format(error, "%s%s%s", text, *parts[i] ? " " : "", parts[i]);
+        free(text);
+        text = longer;
+    }
+    return text;
+}
+
+static bool read_kind(const char *word, kj_dataset_history *history) {
+    for (const kind_of_rows *kind = kinds; kind < kinds + KJ_COUNT_OF(kinds); kind++) {
+        if (strcmp(word, kind->word) != 0)
+            continue;
+        *history = (kj_dataset_history){.binned = kind->binned,
+                                        .peptides = kind->peptides,
+                                        .preparation = KJ_PREPARATION_DEFAULT,
+                                        .terms_kind = kind->terms_kind};
+        snprintf(history->origin, sizeof history->origin, "%s", word);
+        return true;
+    }
+    return false;
+}
+
+static bool starts_option(const char *text) {
+    return text && strncmp(text, "--", 2) == 0;
+}
+
+static bool read_words(char *words, kj_dataset_history *history, kj_error *error) {
+    if (!read_kind(strsep(&words, " "), history) ||
+        (words && !starts_option(words) && !kj_whole_read(strsep(&words, " "), &history->columns)))
+        return false;
+    while (starts_option(words)) {
+        const char *key = strsep(&words, " ") + 2;
+        const char *value = words && !starts_option(words) ? strsep(&words, " ") : "true";
+        if (!kj_preparation_set(&history->preparation, key, value, error))
+            return false;
+    }
+    if (history->peptides)
+        kj_digestion_text(&history->preparation.digestion, history->digestion);
+    return !words;
+}
+
+bool kj_history_from_text(const char *text, kj_dataset_history *history, kj_error *error) {
+    char *words = kj_format(error, "%s", text);
+    bool ok =
+        words && (read_words(words, history, error) ||
+                  kj_fail_usage(error, "'%s' is no preparation of rows that were read", text));
+    free(words);
+    return ok;
+}

@@ -1,0 +1,232 @@
+#include "harness/engine/storage/pairing.h"
+
+#include <string.h>
+
+#include "base/number.h"
+#include "datagen/tolerance.h"
+#include "harness/engine/storage/history.h"
+
+bool kj_terms_from_text(const char *text, size_t size, kj_dictionary *terms, kj_error *error) {
+    uint32_t number;
+    for (size_t at = 0, length; at < size; at += length + 1) {
+        length = strnlen(text + at, size - at);
+        if (!kj_dictionary_add(terms, text + at, length, &number, error))
+            return false;
+    }
+    return true;
+}
+
+static bool has_terms(const kj_paired_side *side) {
+    return kj_history_has_terms(side->history);
+}
+
+static bool check_meaning(const kj_paired_side *side, const kj_paired_side *other,
+                          kj_error *error) {
+    const kj_dataset_history *history = side->history;
+    if (history->binned && history->preparation.tolerance.unit && !other->history->binned)
+        return kj_fail(error,
+                       "%s has bins for a tolerance, and %s is a matrix, which has no peaks to "
+                       "match; give both as spectra, or use --bin-width",
+                       side->label, other->label);
+    bool unnamed = other->history->terms_kind == KJ_TERMS_NONE;
+    if (has_terms(side) && unnamed &&
+        (history->terms_kind == KJ_TERMS_NAMED || other->history->binned))
+        return kj_fail(error,
+                       "the dimensions of %s are named terms, and %s holds %s, whose dimensions "
+                       "have no names to match them with",
+                       side->label, other->label, other->history->binned ? "spectra" : "a matrix");
+    return true;
+}
+
+static bool look_for_index_0(void *found, const kj_row *row, const kj_row_tag *tag,
+                             kj_error *error) {
+    (void)tag, (void)error;
+    *(bool *)found |= row->nnz > 0 && row->dims[0] == 0;
+    return true;
+}
+
+static bool check_index_base(const kj_paired_side *side, const kj_paired_side *other,
+                             kj_error *error) {
+    uint64_t columns = other->history->columns;
+    if (!kj_index_base_is_in_doubt(side->history) || kj_index_base_is_in_doubt(other->history) ||
+        columns == 0 || side->dimensions <= columns)
+        return true;
+    bool found = false;
+    return side->scan(side->rows, (kj_sink){look_for_index_0, &found}, error) &&
+           (found ||
+            kj_fail_index_base(side->label, side->dimensions, other->label, columns, error));
+}
+
+static bool add_dimensions(void *in_use, const kj_row *row, const kj_row_tag *tag,
+                           kj_error *error) {
+    (void)tag;
+    uint32_t number;
+    for (uint32_t i = 0; i < row->nnz; i++)
+        if (!kj_dictionary_add(in_use, &row->dims[i], sizeof *row->dims, &number, error))
+            return false;
+    return true;
+}
+
+static uint32_t dimension_at(const kj_dictionary *dimensions, uint32_t number) {
+    uint32_t dimension;
+    memcpy(&dimension, kj_dictionary_text(dimensions, number), sizeof dimension);
+    return dimension;
+}
+
+static int by_rising_dimension(const void *first, const void *second) {
+    uint32_t a = *(const uint32_t *)first;
+    uint32_t b = *(const uint32_t *)second;
+    return (a > b) - (a < b);
+}
+
+static bool find_ranks(kj_pairing *pairing, kj_error *error) {
+    kj_dictionary *ranks = &pairing->ranks;
+    const kj_paired_side *sides = pairing->sides;
+    for (size_t i = 0; i < (sides[0].rows == sides[1].rows ? 1U : 2U); i++)
+        if (pairing->ranked[i] &&
+            !sides[i].scan(sides[i].rows, (kj_sink){add_dimensions, ranks}, error))
+            return false;
+    uint32_t count = ranks->count;
+    uint32_t *sorted = kj_allocate(count, sizeof *sorted, error);
+    if (!sorted)
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        sorted[i] = dimension_at(ranks, i);
+    qsort(sorted, count, sizeof *sorted, by_rising_dimension);
+    kj_dictionary_release(ranks);
+    bool ok = add_dimensions(ranks, &(kj_row){.dims = sorted, .nnz = count}, NULL, error);
+    free(sorted);
+    return ok;
+}
+
+static bool spell_out(const kj_dictionary *dimensions, kj_dictionary *terms, kj_error *error) {
+    char text[KJ_NUMBER_SIZE];
+    uint32_t number;
+    for (uint32_t i = 0; i < dimensions->count; i++)
+        if (!kj_dictionary_add(terms, text, kj_whole_write(dimension_at(dimensions, i), text),
+                               &number, error))
+            return false;
+    return true;
+}
+
+/* The terms that only R has follow those of S. */
+static bool number_terms(kj_pairing *pairing, const kj_dictionary *r, const kj_dictionary *s,
+                         kj_error *error) {
+    uint32_t *numbers = kj_allocate(r->count, sizeof *numbers, error);
+    if (!numbers)
+        return false;
+    uint32_t next = s->count;
+    bool same = true;
+    for (uint32_t i = 0; i < r->count; i++) {
+        if (!kj_dictionary_find(s, kj_dictionary_text(r, i), kj_dictionary_size(r, i), &numbers[i]))
+            numbers[i] = next++;
+        same &= numbers[i] == i;
+    }
+    if (same)
+        free(numbers);
+    else
+        pairing->r_numbers = numbers;
+    return next <= KJ_MAX_DIMENSION + 1U ||
+           kj_fail(error, "R and S have over the limit of %u terms", KJ_MAX_DIMENSION + 1U);
+}
+
+/* A side whose keys were all numbers has the text of those as its terms. */
+static bool match_terms(kj_pairing *pairing, kj_error *error) {
+    kj_dictionary spelled = {0};
+    const kj_dictionary *terms[2];
+    for (size_t i = 0; i < 2; i++) {
+        pairing->ranked[i] = !has_terms(&pairing->sides[i]);
+        terms[i] = pairing->ranked[i] ? &spelled : pairing->sides[i].terms;
+    }
+    bool ok = find_ranks(pairing, error) && spell_out(&pairing->ranks, &spelled, error) &&
+              number_terms(pairing, terms[KJ_OUTER], terms[KJ_INNER], error);
+    kj_dictionary_release(&spelled);
+    return ok;
+}
+
+bool kj_pairing_plan(kj_pairing *pairing, kj_error *error) {
+    const kj_paired_side *r = &pairing->sides[KJ_OUTER];
+    const kj_paired_side *s = &pairing->sides[KJ_INNER];
+    if (!check_meaning(r, s, error) || !check_meaning(s, r, error) ||
+        !kj_history_check_alike(r->history, r->label, s->history, s->label, error))
+        return false;
+    if ((has_terms(r) || has_terms(s)) && r->history->terms_kind != KJ_TERMS_NONE &&
+        s->history->terms_kind != KJ_TERMS_NONE)
+        return r->rows == s->rows || match_terms(pairing, error);
+    if (!check_index_base(r, s, error) || !check_index_base(s, r, error))
+        return false;
+    pairing->spread =
+        r->history->binned && r->history->preparation.tolerance.unit && !r->history->spread;
+    if (KJ_MAX(r->dimensions, s->dimensions) <= KJ_MAX_DIMENSION + 1ULL)
+        return true;
+    pairing->ranked[KJ_OUTER] = pairing->ranked[KJ_INNER] = true;
+    return find_ranks(pairing, error);
+}
+
+void kj_pairing_release(kj_pairing *pairing) {
+    kj_dictionary_release(&pairing->ranks);
+    free(pairing->r_numbers);
+}
+
+bool kj_pairing_changes(const kj_pairing *pairing, kj_role role) {
+    return pairing->ranked[role] || (role == KJ_OUTER && (pairing->r_numbers || pairing->spread));
+}
+
+typedef struct {
+    uint32_t dimension; /* first, for by_rising_dimension */
+    float weight;
+} feature;
+
+typedef struct {
+    const kj_dictionary *ranks; /* either may be NULL */
+    const uint32_t *numbers;
+    kj_sink next;
+    kj_row_room room;
+    feature *features;
+    size_t feature_capacity;
+} renumbering;
+
+static bool put_in_order_of_numbers(renumbering *job, kj_row *row, kj_error *error) {
+    if (!kj_reserve(&job->features, &job->feature_capacity, row->nnz, sizeof(feature), error))
+        return false;
+    for (uint32_t i = 0; i < row->nnz; i++)
+        job->features[i] = (feature){job->numbers[row->dims[i]], row->weights[i]};
+    qsort(job->features, row->nnz, sizeof(feature), by_rising_dimension);
+    for (uint32_t i = 0; i < row->nnz; i++) {
+        job->room.dims[i] = job->features[i].dimension;
+        job->room.weights[i] = job->features[i].weight;
+    }
+    *row = (kj_row){job->room.dims, job->room.weights, row->nnz, row->id};
+    return true;
+}
+
+static bool put_renumbered(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    renumbering *job = self;
+    if (row->nnz == 0)
+        return job->next.put(job->next.self, row, tag, error);
+    if (!kj_row_room_reserve(&job->room, row->nnz, error))
+        return false;
+    for (uint32_t i = 0; job->ranks && i < row->nnz; i++)
+        if (!kj_dictionary_find(job->ranks, &row->dims[i], sizeof *row->dims, &job->room.dims[i]))
+            return kj_fail(error, "row %u changed while it was being read", row->id);
+    kj_row made = {job->ranks ? job->room.dims : row->dims, row->weights, row->nnz, row->id};
+    return (!job->numbers || put_in_order_of_numbers(job, &made, error)) &&
+           job->next.put(job->next.self, &made, tag, error);
+}
+
+bool kj_pairing_scan(const kj_pairing *pairing, kj_role role, kj_sink sink, kj_error *error) {
+    kj_spreader spreader = {.next = sink};
+    if (role == KJ_OUTER && pairing->spread)
+        sink = kj_spreader_sink(&spreader);
+    renumbering job = {.ranks = pairing->ranked[role] ? &pairing->ranks : NULL,
+                       .numbers = role == KJ_OUTER ? pairing->r_numbers : NULL,
+                       .next = sink};
+    if (job.ranks || job.numbers)
+        sink = (kj_sink){put_renumbered, &job};
+    const kj_paired_side *side = &pairing->sides[role];
+    bool ok = side->scan(side->rows, sink, error);
+    kj_row_room_release(&job.room);
+    free(job.features);
+    kj_spreader_release(&spreader);
+    return ok;
+}

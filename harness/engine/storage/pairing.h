@@ -1,0 +1,42 @@
+/* The step before every join, of files or of arrays. It refuses sides that do not go together, and
+ * gives the others dimensions that mean the same on both and that a kernel can take. */
+#ifndef KJ_STORAGE_PAIRING_H
+#define KJ_STORAGE_PAIRING_H
+
+#include "harness/engine/storage/facts.h"
+
+typedef enum { KJ_OUTER, KJ_INNER } kj_role; /* of R, and of S */
+
+/* Prepared rows. All that it points to outlives the pairing. */
+typedef struct {
+    const char *label;
+    const kj_dataset_history *history;
+    const kj_dictionary *terms; /* if the history says that it has some, one for each dimension */
+    uint64_t dimensions;        /* all that are in use lie below */
+    bool (*scan)(const void *rows, kj_sink sink, kj_error *error);
+    const void *rows; /* the same pointer for a set that is joined with itself */
+} kj_paired_side;
+
+/* Set the sides and zero the rest. */
+typedef struct {
+    kj_paired_side sides[2];
+    bool ranked[2];      /* its dimensions give way to their ranks */
+    kj_dictionary ranks; /* the dimensions that those sides use, in rising order */
+    uint32_t *r_numbers; /* after that, the number that S has for each term of R; or NULL */
+    bool spread;         /* R, over the tolerance */
+} kj_pairing;
+
+/* Adds terms as page files and the library keep them: end to end, each with its terminator. */
+bool kj_terms_from_text(const char *text, size_t size, kj_dictionary *terms, kj_error *error);
+
+/* May scan the sides. Release the pairing after a failure too. */
+bool kj_pairing_plan(kj_pairing *pairing, kj_error *error);
+void kj_pairing_release(kj_pairing *pairing);
+
+bool kj_pairing_changes(const kj_pairing *pairing, kj_role role);
+
+/* Puts the rows of that side into `sink`, as they are to be joined. Ranks keep the order in which a
+ * score is summed, and so its every bit. */
+bool kj_pairing_scan(const kj_pairing *pairing, kj_role role, kj_sink sink, kj_error *error);
+
+#endif
