@@ -11,6 +11,13 @@
 
 enum { DESCRIPTION_SIZE = 256 };
 
+typedef struct {
+    kj_inputs *inputs;
+    kj_recipe recipe;
+    kj_file_list files;
+    kj_dataset_facts paged; /* of the first page file among those */
+} point_side;
+
 static uint64_t hash_text(const char *text, uint64_t so_far) {
     return XXH3_64bits_withSeed(text, strlen(text), so_far);
 }
@@ -46,10 +53,15 @@ static bool mix_file(kj_inputs *inputs, const char *path, uint64_t *key, kj_erro
     return true;
 }
 
-static bool list_files(const kj_source *source, kj_file_list *files, kj_error *error) {
-    for (size_t i = 0; i < source->path_count; i++)
-        if (!kj_file_list_add(files, source->paths[i], error))
+static bool list_files(const kj_inputs *inputs, const kj_recipe *recipe, kj_file_list *files,
+                       kj_error *error) {
+    for (size_t i = 0; i < recipe->item_count; i++) {
+        char *path = kj_data_path(inputs->plan, recipe->entry, recipe->items[i], error);
+        bool ok = path && kj_file_list_add(files, path, error);
+        free(path);
+        if (!ok)
             return false;
+    }
     return true;
 }
 
@@ -57,21 +69,14 @@ static bool fail_changed(const char *name, kj_error *error) {
     return kj_fail_at(error, name, 0, "the data changed while the sweep ran");
 }
 
-/* The files that a key was made from. */
-typedef struct {
-    const kj_inputs *inputs;
-    const kj_source *source;
-    kj_file_list files;
-} hashed_files;
-
 static bool check_files(void *self, kj_error *error) {
-    const hashed_files *hashed = self;
+    const point_side *side = self;
     kj_file_list now = {0};
-    bool ok = list_files(hashed->source, &now, error) &&
-              (now.count == hashed->files.count || fail_changed(hashed->source->paths[0], error));
+    bool ok = list_files(side->inputs, &side->recipe, &now, error) &&
+              (now.count == side->files.count || fail_changed(side->recipe.items[0], error));
     for (size_t i = 0; ok && i < now.count; i++) {
-        const char *path = hashed->files.paths[i];
-        ok = kj_check_unchanged(find_source(hashed->inputs, path)->stamp,
+        const char *path = side->files.paths[i];
+        ok = kj_check_unchanged(find_source(side->inputs, path)->stamp,
                                 kj_stamp_of_path(now.paths[i]), true, path, error);
     }
     kj_file_list_release(&now);
@@ -136,33 +141,17 @@ static kj_dataset *open_set(kj_inputs *inputs, kj_cache_request request, const c
     return NULL;
 }
 
-/* One side of a point. */
-typedef struct {
-    kj_recipe recipe;
-    kj_file_list paths;     /* its items, as they are to be opened */
-    kj_dataset_facts paged; /* of the first page file among those */
-} point_side;
-
 static kj_source source_of(const point_side *side) {
-    return (kj_source){.paths = (const char *const *)side->paths.paths,
-                       .path_count = side->paths.count,
+    return (kj_source){.paths = (const char *const *)side->files.paths,
+                       .path_count = side->files.count,
                        .preparation = side->recipe.preparation};
 }
 
-static bool find_paths(const kj_inputs *inputs, point_side *side, kj_error *error) {
-    const kj_recipe *recipe = &side->recipe;
-    if (recipe->generated)
-        return true;
-    kj_file_list *paths = &side->paths;
-    paths->paths = kj_allocate(recipe->item_count, sizeof *paths->paths, error);
-    for (; paths->paths && paths->count < recipe->item_count; paths->count++) {
-        char *path = kj_data_path(inputs->plan, recipe->entry, recipe->items[paths->count], error);
-        if (!path)
-            return false;
-        paths->paths[paths->count] = path;
-    }
+static bool find_files(point_side *side, kj_error *error) {
+    if (!side->recipe.generated && !list_files(side->inputs, &side->recipe, &side->files, error))
+        return false;
     kj_source source = source_of(side);
-    return paths->paths && kj_dataset_peek(&source, &side->paged, error);
+    return kj_dataset_peek(&source, &side->paged, error);
 }
 
 /* Generated rows are in bins already, so they can take only the steps on rows. */
@@ -172,40 +161,38 @@ static void inherit(point_side *side, const point_side *other) {
                        kj_peeked_history(&other->paged));
 }
 
-static kj_dataset *open_side(kj_inputs *inputs, const point_side *side, kj_error *error) {
+static kj_dataset *open_side(point_side *side, kj_error *error) {
     const kj_recipe *recipe = &side->recipe;
-    kj_cache_request request = {
-        .recipe = recipe, .source = source_of(side), .key = hash_settings(recipe)};
+    kj_cache_request request = {.recipe = recipe,
+                                .source = source_of(side),
+                                .key = hash_settings(recipe),
+                                .check_files = check_files,
+                                .self = side};
     if (recipe->generated) {
         char description[DESCRIPTION_SIZE];
         describe_generated(recipe, description);
         request.key = hash_text(description, request.key);
-        return open_set(inputs, request, description, error);
+        return open_set(side->inputs, request, description, error);
     }
-    hashed_files hashed = {.inputs = inputs, .source = &request.source};
-    request.check_files = check_files;
-    request.self = &hashed;
-    bool ok = list_files(&request.source, &hashed.files, error);
-    for (size_t i = 0; ok && i < hashed.files.count; i++)
-        ok = mix_file(inputs, hashed.files.paths[i], &request.key, error);
-    kj_dataset *dataset = ok ? open_set(inputs, request, recipe->items[0], error) : NULL;
-    kj_file_list_release(&hashed.files);
-    return dataset;
+    for (size_t i = 0; i < side->files.count; i++)
+        if (!mix_file(side->inputs, side->files.paths[i], &request.key, error))
+            return NULL;
+    return open_set(side->inputs, request, recipe->items[0], error);
 }
 
 bool kj_inputs_open(kj_inputs *inputs, const kj_point *point, kj_dataset **r, kj_dataset **s,
                     kj_error *error) {
-    point_side outer = {.recipe = point->sides[KJ_SIDE_R]};
-    point_side inner = {.recipe = point->sides[KJ_SIDE_S]};
+    point_side outer = {.inputs = inputs, .recipe = point->sides[KJ_SIDE_R]};
+    point_side inner = {.inputs = inputs, .recipe = point->sides[KJ_SIDE_S]};
     *r = *s = NULL;
-    if (find_paths(inputs, &outer, error) && find_paths(inputs, &inner, error)) {
+    if (find_files(&outer, error) && find_files(&inner, error)) {
         inherit(&outer, &inner);
         inherit(&inner, &outer);
-        *r = open_side(inputs, &outer, error);
-        *s = *r ? open_side(inputs, &inner, error) : NULL;
+        *r = open_side(&outer, error);
+        *s = *r ? open_side(&inner, error) : NULL;
     }
-    kj_file_list_release(&outer.paths);
-    kj_file_list_release(&inner.paths);
+    kj_file_list_release(&outer.files);
+    kj_file_list_release(&inner.files);
     if (!*s)
         return false;
     return kj_dataset_set_label(*r, outer.recipe.items[0], error) &&

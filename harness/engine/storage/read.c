@@ -24,6 +24,7 @@ typedef struct {
     kj_sink next;
     bool transposing; /* the whole, afterwards */
     uint64_t rows;
+    size_t parts;
     kj_dataset_history *history; /* of the parts so far, as are the terms */
     kj_terms *terms;
     char first_part[NAME_SIZE]; /* empty until it has been read */
@@ -48,16 +49,13 @@ static void leave_file(reading *job) {
     job->uses_index_0 = false;
 }
 
-static bool enter_file(reading *job, const char *name, bool paged, kj_error *error) {
+static bool enter_file(void *self, const char *name, kj_error *error) {
+    reading *job = self;
     leave_file(job);
     snprintf(job->file.name, sizeof job->file.name, "%s", name);
     kj_file_observer observer = job->source->observer;
-    return (!job->repeats || kj_repeats_enter(job->repeats, name, paged, error)) &&
+    return (!job->repeats || kj_repeats_enter(job->repeats, name, job->parts, error)) &&
            (!observer.entering || observer.entering(observer.self, name, error));
-}
-
-static bool enter_other_file(void *job, const char *name, kj_error *error) {
-    return enter_file(job, name, false, error);
 }
 
 /* Gives the rows of all parts one run of ids. */
@@ -87,8 +85,7 @@ static bool read_page_file(reading *job, const kj_source *part, kj_dataset_histo
         ok = kj_fail_at(error, path, 0,
                         "only some page files of this data set have been transposed; convert "
                         "them alike");
-    ok = ok && enter_file(job, path, true, error) &&
-         kj_dataset_terms(dataset, part->terms, error) &&
+    ok = ok && enter_file(job, path, error) && kj_dataset_terms(dataset, part->terms, error) &&
          kj_dataset_scan(dataset, kj_row_filter_sink(&filter), error);
     kj_row_filter_release(&filter);
     kj_dataset_close(dataset);
@@ -144,7 +141,8 @@ static bool add_part(reading *job, const char *name, const kj_dataset_history *p
 static bool read_part(reading *job, kj_source part, kj_error *error) {
     kj_terms terms = {0};
     part.terms = &terms;
-    part.observer = (kj_file_observer){enter_other_file, job};
+    part.observer = (kj_file_observer){enter_file, job};
+    job->parts++;
     kj_dataset_history history;
     bool paged = kj_is_page_file(part.paths[0]);
     bool ok = (paged ? read_page_file : read_other_files)(job, &part, &history, error) &&
@@ -171,43 +169,60 @@ static bool holds_page_files(const char *path) {
     return kj_is_page_file(path) || is_folder_with_page_files(path);
 }
 
-static bool read_inputs(reading *job, const kj_source *source, kj_error *error);
+/* Reads the next part of `rest`, and takes its paths off. */
+static bool read_next_part(reading *job, kj_source *rest, kj_error *error) {
+    kj_source part = *rest;
+    part.path_count = 1;
+    bool paged = kj_is_page_file(part.paths[0]);
+    while (!paged && part.path_count < rest->path_count &&
+           !holds_page_files(part.paths[part.path_count]))
+        part.path_count++;
+    rest->paths += part.path_count;
+    rest->path_count -= part.path_count;
+    return read_part(job, part, error);
+}
 
-static bool read_folder(reading *job, kj_source folder, kj_error *error) {
-    kj_file_list files = {0};
-    job->repeats = kj_repeats_open(folder.temporary_folder, error);
-    bool ok = job->repeats && kj_file_list_add(&files, folder.paths[0], error);
-    folder.paths = (const char *const *)files.paths;
-    folder.path_count = files.count;
-    folder.listed = true;
-    ok = ok && read_inputs(job, &folder, error) && kj_repeats_check(job->repeats, error);
-    if (ok)
-        job->history->skipped_files += files.skipped;
+/* kj_source_read gives each row of one part once, but knows nothing of the others. */
+static bool read_members(reading *job, kj_source members, kj_error *error) {
+    bool paged = false;
+    for (size_t i = 0; !paged && members.path_count > 1 && i < members.path_count; i++)
+        paged = kj_is_page_file(members.paths[i]);
+    job->repeats = paged ? kj_repeats_open(members.temporary_folder, error) : NULL;
+    bool ok = !paged || job->repeats;
+    while (ok && members.path_count > 0)
+        ok = read_next_part(job, &members, error);
+    ok = ok && (!paged || kj_repeats_check(job->repeats, error));
     kj_repeats_close(job->repeats);
     job->repeats = NULL;
+    return ok;
+}
+
+/* Likewise takes the folder off `rest`. */
+static bool read_next_folder(reading *job, kj_source *rest, kj_error *error) {
+    kj_file_list files = {0};
+    bool ok = kj_file_list_add(&files, *rest->paths++, error);
+    rest->path_count--;
+    kj_source members = *rest;
+    members.paths = (const char *const *)files.paths;
+    members.path_count = files.count;
+    members.listed = true;
+    ok = ok && read_members(job, members, error);
+    if (ok)
+        job->history->skipped_files += files.skipped;
     kj_file_list_release(&files);
     return ok;
 }
 
-static bool read_inputs(reading *job, const kj_source *source, kj_error *error) {
-    for (size_t done = 0; done < source->path_count;) {
-        kj_source part = *source;
-        part.paths += done;
-        part.path_count = 1;
-        bool folder = !job->repeats && is_folder_with_page_files(part.paths[0]);
-        bool alone = folder || kj_is_page_file(part.paths[0]);
-        while (!alone && done + part.path_count < source->path_count &&
-               !holds_page_files(part.paths[part.path_count]))
-            part.path_count++;
-        if (!(folder ? read_folder : read_part)(job, part, error))
+static bool read_inputs(reading *job, kj_source rest, kj_error *error) {
+    while (rest.path_count > 0)
+        if (!(is_folder_with_page_files(rest.paths[0]) ? read_next_folder
+                                                       : read_next_part)(job, &rest, error))
             return false;
-        done += part.path_count;
-    }
     return true;
 }
 
 static bool read_whole(reading *job, const kj_source *source, kj_error *error) {
-    if (!read_inputs(job, source, error))
+    if (!(source->listed ? read_members : read_inputs)(job, *source, error))
         return false;
     job->terms->kind = job->history->terms_kind;
     return job->matrix_columns == 0 || job->from_1.dimensions <= job->matrix_columns ||

@@ -8,7 +8,7 @@
 
 typedef struct {
     char *name;
-    bool paged;
+    size_t part;
     uint64_t rows, repeated_rows;
     size_t partner; /* the file that has the last of those too */
 } member;
@@ -47,13 +47,13 @@ void kj_repeats_close(kj_repeats *repeats) {
     free(repeats);
 }
 
-bool kj_repeats_enter(kj_repeats *repeats, const char *name, bool paged, kj_error *error) {
+bool kj_repeats_enter(kj_repeats *repeats, const char *name, size_t part, kj_error *error) {
     if (!kj_reserve(&repeats->files, &repeats->file_capacity, repeats->file_count + 1,
                     sizeof(member), error))
         return false;
     char *copy = kj_format(error, "%s", name);
     if (copy)
-        repeats->files[repeats->file_count++] = (member){.name = copy, .paged = paged};
+        repeats->files[repeats->file_count++] = (member){.name = copy, .part = part};
     return copy != NULL;
 }
 
@@ -71,17 +71,19 @@ bool kj_repeats_add(kj_repeats *repeats, const kj_row *row, const char *row_name
     return true;
 }
 
-/* Files that are not page files may well have rows in common. */
+/* The holders are in the order of their parts, so the first and the last tell whether they differ.
+ */
 static void count_repeats(kj_repeats *repeats) {
     const holder *holders = repeats->holders;
-    size_t count = repeats->holder_count;
-    size_t paged = 0;
-    while (paged < count && !repeats->files[holders[paged].file].paged)
-        paged++;
-    for (size_t i = 0; count > 1 && paged < count && i < count; i++) {
-        member *file = &repeats->files[holders[i].file];
-        file->repeated_rows += holders[i].rows;
-        file->partner = holders[i != paged ? paged : paged == 0].file;
+    member *files = repeats->files;
+    for (size_t i = 0; i < repeats->holder_count; i++) {
+        member *file = &files[holders[i].file];
+        bool early = file->part == files[holders[0].file].part;
+        size_t partner = holders[early ? repeats->holder_count - 1 : 0].file;
+        if (files[partner].part != file->part) {
+            file->repeated_rows += holders[i].rows;
+            file->partner = partner;
+        }
     }
     repeats->holder_count = 0;
 }
