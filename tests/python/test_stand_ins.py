@@ -81,6 +81,14 @@ def test_short_rows_are_filled_up_at_distance_one():
     assert graph.data.reshape(4, 3).tolist() == [[0, 1, 1], [0, 0, 1], [1, 1, 1], [0, 0, 1]]
 
 
+@pytest.mark.parametrize("layout", [np.array, sparse.csr_array])
+def test_negative_weights_give_distances_over_one(layout):
+    fitted = layout([[-1.0, 0], [-3, 4], [0, 2], [1, 0]])
+    graph = knnjoin.KNeighborsTransformer(n_neighbors=2).fit(fitted).transform(layout([[2.0, 0]]))
+    assert graph.indices.tolist() == [3, 2, 1]
+    np.testing.assert_allclose(graph.data, [0, 1, 1.6])
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_graph_feeds_pipelines():
     labels = np.arange(60) % 3

@@ -8,6 +8,7 @@ from joblib import effective_n_jobs
 from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.metrics import pairwise_distances_chunked
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._join import join
@@ -16,6 +17,8 @@ from ._matrices import Matrix
 
 # Rounding unit rows to float32 moves a cosine by less than this.
 _ROUNDING = 2.5e-7
+
+_CHUNK_MIB = 64
 
 
 def _fill_up(ids: NDArray[np.int64]) -> None:
@@ -31,13 +34,30 @@ def _fill_up(ids: NDArray[np.int64]) -> None:
     ids[short] = found
 
 
+def _search_far(rows: Any, fitted: Any, ids: NDArray[np.int64], scores: NDArray[Any]) -> None:
+    """Compares each row that lacks neighbours with every fitted row, for cosines of 0 and below."""
+    short = np.flatnonzero(ids[:, -1] < 0)
+    if len(short) == 0:
+        return
+    for distances in pairwise_distances_chunked(
+        rows[short], fitted, metric="cosine", working_memory=_CHUNK_MIB
+    ):
+        done, short = short[: len(distances)], short[len(distances) :]
+        ids[done] = np.argsort(distances, axis=1, kind="stable")[:, : ids.shape[1]]
+        scores[done] = 1 - np.take_along_axis(distances, ids[done], axis=1)
+
+
+def _has_negative(rows: Any) -> bool:
+    return bool(((rows.data if sparse.issparse(rows) else rows) < 0).any())
+
+
 class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Turns rows into a graph of their nearest fitted rows by cosine distance.
 
     It follows `sklearn.neighbors.KNeighborsTransformer(metric="cosine")`, and feeds estimators
     with `metric="precomputed"`. The join finds only rows at a distance under 1. A row with too few
-    of those is filled up with other rows, at distance 1; with negative weights, they may really be
-    further away.
+    of those is filled up with other rows, at distance 1. With negative weights those may be further
+    away, so such a row is compared with every fitted row.
 
     Args:
         mode: "distance", which gives each row one more neighbour, since a fitted row is its own
@@ -104,7 +124,10 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, B
             kernel=self.kernel,
             threads=effective_n_jobs(self.n_jobs),
         )
-        _fill_up(ids)
+        if _has_negative(rows) or _has_negative(self._fitted_rows):
+            _search_far(rows, self._fitted_rows, ids, scores)
+        else:
+            _fill_up(ids)
         values = np.where(scores > 1 - _ROUNDING, 0, 1 - scores)
         if self.mode == "connectivity":
             values = np.ones_like(values)
