@@ -91,6 +91,18 @@ static void a_matrix_has_no_tolerance(void **state) {
     knnjoin_fails(1, "lib.kjp holds spectra and q.npz a matrix", "info", "q.npz", "lib.kjp");
 }
 
+static void an_export_with_other_bins_needs_them_named(void **state) {
+    (void)state;
+    knnjoin_succeeds("convert", "lib.mgf", "--bin-width=1", "-o", "coarse.npz");
+    knnjoin_succeeds("convert", "lib.mgf", "--bin-width=0.001", "-o", "fine.npz");
+    knnjoin_succeeds("convert", "q.mgf", "-o", "q.kjp");
+    knnjoin_fails(1, "give the --bin-width", "join", "q.mgf", "coarse.npz");
+    knnjoin_fails(1, "give the --bin-width", "join", "fine.npz", "q.kjp");
+    assert_hits("0>0=160000 0>1=354 ", "q.mgf", "coarse.npz", "--bin-width=1");
+    assert_hits("", "q.mgf", "coarse.npz", "--bin-width=0.1");
+    assert_hits("", "q.kjp", "coarse.npz", "--bin-width=0.1");
+}
+
 static void svmlight_that_seems_to_count_from_1_needs_its_base(void **state) {
     (void)state;
     knnjoin_succeeds("convert", "from1.svm", "-o", "from1.kjp");
@@ -232,6 +244,7 @@ int main(void) {
         input_test(two_page_files_come_to_the_same_steps_or_are_refused),
         input_test(spectra_become_xcorr_rows_for_such_peptides),
         input_test(a_matrix_has_no_tolerance),
+        input_test(an_export_with_other_bins_needs_them_named),
         input_test(svmlight_that_seems_to_count_from_1_needs_its_base),
         input_test(the_layout_of_a_file_is_not_passed_on),
         input_test(svmlight_is_written_from_1_on_request),

@@ -55,7 +55,7 @@ def test_rows_get_the_steps_of_other_rows_and_of_page_files():
         [os.environ["KNNJOIN"], "convert", "lib.mgf", "--sqrt", "-o", "lib.kjp"], check=True
     )
     rooted = read("lib.mgf", sqrt=True)
-    assert rooted.preparation == "spectra --bin-width 0.1 --bin-offset 0.5 --sqrt"
+    assert rooted.preparation == "spectra --sqrt"
     for lib in (rooted, "lib.kjp", read("lib.kjp", sqrt=True)):
         assert scores(read("q.mgf"), lib) == [[400, 29]]
     first = rooted._replace(matrix=rooted.matrix[:1], precursors=rooted.precursors[:1])
@@ -88,6 +88,8 @@ def test_a_bare_matrix_gets_the_same_or_is_refused():
         join(rooted.matrix, rooted)
     with pytest.raises(knnjoin.DataError, match="R is a matrix"):
         join([[1]], read("lib.mgf", tolerance="1Da"))
+    with pytest.raises(knnjoin.DataError, match="give the --bin-width"):
+        join("q.mgf", read("lib.mgf", bin_width=1).matrix)
 
 
 def test_only_files_are_transposed():
@@ -130,7 +132,7 @@ def test_notes_become_warnings_at_the_callers_line(tmp_path):
     calls = {
         "p.mgf holds 1 profile spectra": lambda: read("p.mgf"),
         "S holds 1 profile spectra": lambda: join("q.mgf", "p.mgf"),
-        "R holds spectra and S a matrix": lambda: join("q.mgf", np.ones((1, 3))),
+        "R holds spectra and S a matrix": lambda: join("q.mgf", np.ones((1, 3000))),
         "different sets": lambda: join([[1]], [[1], [1]], exclude_self=True),
         "1 of the 2 rows of R have no precursor": lambda: join(
             [[1], [1]], r_precursors=[5, np.nan], precursor_window="1Da"

@@ -52,6 +52,8 @@ static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_er
     (void)tag;
     const loading *job = self;
     kj_csr_rows *rows = job->rows;
+    if (row->nnz > 0)
+        rows->dimensions = KJ_MAX(rows->dimensions, row->dims[row->nnz - 1] + 1ULL);
     kj_row given = given_row(job->matrix, row->id);
     const void *dims = row->dims;
     const void *weights = row->weights;
@@ -61,8 +63,6 @@ static bool keep_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_er
              (weights != given.weights &&
               !keep_array(job, &rows->weights, &weights, row->nnz, error)))
         return false;
-    if (row->nnz > 0)
-        rows->dimensions = KJ_MAX(rows->dimensions, row->dims[row->nnz - 1] + 1ULL);
     rows->rows[rows->count++] = (kj_row){dims, weights, row->nnz, row->id};
     return true;
 }

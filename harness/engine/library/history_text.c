@@ -39,7 +39,7 @@ char *kj_history_text(const kj_dataset_history *history, kj_error *error) {
     bool measured = history->binned && !history->peptides;
     const char *parts[] = {
         history->columns ? columns : "",
-        history->binned ? kj_bins_text(done, bins) : "",
+        history->binned && kj_bins_were_chosen(done) ? kj_bins_text(done, bins) : "",
         measured && !kj_same_cleaning(done, &KJ_PREPARATION_DEFAULT)
             ? kj_cleaning_text(done, cleaning)
             : "",

@@ -66,7 +66,7 @@ static bool holds_measured_spectra(const kj_dataset_history *history) {
 }
 
 /* A default yields to what prepared rows have had, unless it was spelled out. */
-static bool asks_for_bins(const kj_preparation *wanted) {
+bool kj_bins_were_chosen(const kj_preparation *wanted) {
     return wanted->given & KJ_GIVEN_BINS || !same_bins(wanted, &KJ_PREPARATION_DEFAULT);
 }
 
@@ -84,7 +84,8 @@ static bool asks_for_digestion(const kj_preparation *wanted) {
 static bool require_bins(const kj_dataset_history *history, const kj_preparation *wanted,
                          const char *label, kj_error *error) {
     char texts[2][KJ_BINS_TEXT_SIZE];
-    return !history->binned || !asks_for_bins(wanted) || same_bins(wanted, &history->preparation) ||
+    return !history->binned || !kj_bins_were_chosen(wanted) ||
+           same_bins(wanted, &history->preparation) ||
            kj_fail_at(error, label, 0,
                       "it was binned with %s, and cannot be binned again with %s; convert its "
                       "source again",
@@ -217,6 +218,7 @@ bool kj_history_advance(kj_dataset_history *history, const kj_preparation *wante
         return false;
     remaining->transpose = transposing;
     done->transpose |= transposing;
+    done->given |= wanted->given & KJ_GIVEN_BINS;
     done->index_base_given |= wanted->index_base_given && wanted->index_base == done->index_base;
     return true;
 }
@@ -238,7 +240,7 @@ bool kj_fail_index_base(const char *label, uint64_t dimensions, const char *matr
 
 static void inherit_reading(kj_preparation *wanted, const kj_dataset_history *other) {
     const kj_preparation *done = &other->preparation;
-    if (other->binned && !asks_for_bins(wanted)) {
+    if (other->binned && !kj_bins_were_chosen(wanted)) {
         wanted->bin_width = done->bin_width;
         wanted->bin_offset = done->bin_offset;
         wanted->tolerance = done->tolerance;

@@ -60,6 +60,9 @@ bool kj_index_base_is_in_doubt(const kj_dataset_history *history);
 bool kj_fail_index_base(const char *label, uint64_t dimensions, const char *matrix_label,
                         uint64_t columns, kj_error *error);
 
+/* Whether they differ from the default, or spell it out. */
+bool kj_bins_were_chosen(const kj_preparation *preparation);
+
 bool kj_same_cleaning(const kj_preparation *first, const kj_preparation *second);
 
 enum { KJ_STEPS_TEXT_SIZE = 64, KJ_CLEANING_TEXT_SIZE = 128, KJ_BINS_TEXT_SIZE = 128 };

@@ -17,7 +17,8 @@ enum {
     LACKS_PRECURSORS = 64,
     XCORR = 128,
     TRANSPOSED = 256,
-    INDEX_BASE_GIVEN = 512
+    INDEX_BASE_GIVEN = 512,
+    BINS_GIVEN = 1024
 };
 
 /* The start of the header, field for field. Zeros follow, then the header's checksum. */
@@ -72,7 +73,8 @@ static uint64_t flags_of(const kj_dataset_history *history) {
            (history->peptides ? PEPTIDES : 0U) | (history->spread ? SPREAD : 0U) |
            (history->lacks_precursors ? LACKS_PRECURSORS : 0U) | (preparation->xcorr ? XCORR : 0U) |
            (preparation->transpose ? TRANSPOSED : 0U) |
-           (preparation->index_base_given ? INDEX_BASE_GIVEN : 0U);
+           (preparation->index_base_given ? INDEX_BASE_GIVEN : 0U) |
+           (preparation->given & KJ_GIVEN_BINS ? BINS_GIVEN : 0U);
 }
 
 void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADER_SIZE]) {
@@ -146,7 +148,8 @@ static kj_dataset_history history_of(const stored_header *stored) {
                         .digestion = KJ_DIGESTION_DEFAULTS,
                         .top_peaks = stored->top_peaks,
                         .sqrt = stored->flags & SQRT,
-                        .cosine = stored->flags & COSINE},
+                        .cosine = stored->flags & COSINE,
+                        .given = stored->flags & BINS_GIVEN ? KJ_GIVEN_BINS : 0},
         .columns = stored->columns,
         .terms_kind = stored->terms_kind,
         .term_count = stored->term_count,

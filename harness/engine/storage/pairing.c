@@ -38,6 +38,24 @@ static bool check_meaning(const kj_paired_side *side, const kj_paired_side *othe
     return true;
 }
 
+/* A matrix does not say which bins it was exported with. Those of 1 or 0.01 in place of the default
+ * show in how far it reaches, beside the spectra and beside any m/z that is measured. */
+static bool check_default_bins(const kj_paired_side *spectra, const kj_paired_side *matrix,
+                               kj_error *error) {
+    enum { MOST_RATIO = 5, MOST_MZ = 10000 };
+    const kj_preparation *done = &spectra->history->preparation;
+    if (!spectra->history->binned || matrix->history->binned || kj_bins_were_chosen(done))
+        return true;
+    double peaks_end = (double)spectra->dimensions * done->bin_width;
+    double columns_end = (double)matrix->dimensions * done->bin_width;
+    return (peaks_end <= MOST_RATIO * columns_end &&
+            columns_end <= KJ_MAX(MOST_RATIO * peaks_end, MOST_MZ)) ||
+           kj_fail(error,
+                   "in the default bins, the peaks of %s reach m/z %.0f and the columns of %s m/z "
+                   "%.0f; give the --bin-width that the matrix was made with, even if it is 0.1",
+                   spectra->label, peaks_end, matrix->label, columns_end);
+}
+
 static bool look_for_index_0(void *found, const kj_row *row, const kj_row_tag *tag,
                              kj_error *error) {
     (void)tag, (void)error;
@@ -153,7 +171,8 @@ bool kj_pairing_plan(kj_pairing *pairing, kj_error *error) {
     if ((has_terms(r) || has_terms(s)) && r->history->terms_kind != KJ_TERMS_NONE &&
         s->history->terms_kind != KJ_TERMS_NONE)
         return r->rows == s->rows || match_terms(pairing, error);
-    if (!check_index_base(r, s, error) || !check_index_base(s, r, error))
+    if (!check_index_base(r, s, error) || !check_index_base(s, r, error) ||
+        !check_default_bins(r, s, error) || !check_default_bins(s, r, error))
         return false;
     pairing->spread =
         r->history->binned && r->history->preparation.tolerance.unit && !r->history->spread;
