@@ -17,11 +17,12 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules
 NEED := harness/front/install/need.sh
 # The join of arrays needs a compiler, the join of files adds the second line, the program the third.
 COMPILER_PACKAGES := gcc libc6-dev
-FILE_PACKAGES := zlib1g-dev libzstd-dev libexpat1-dev libzip-dev libdeflate-dev libxxhash-dev
-BUILD_PACKAGES := $(COMPILER_PACKAGES) $(FILE_PACKAGES) libpapi-dev libjansson-dev
+FILE_PACKAGES := zlib1g-dev libzstd-dev libexpat1-dev libzip-dev libdeflate-dev libxxhash-dev \
+	libarchive-dev libjansson-dev
+BUILD_PACKAGES := $(COMPILER_PACKAGES) $(FILE_PACKAGES) libpapi-dev
 SYSTEM_LIBRARIES := -ldl -lm
-FILE_LIBRARIES := -lzip -ldeflate -lexpat -lz -lzstd -lxxhash
-LIBRARIES := -lpapi -ljansson $(FILE_LIBRARIES) $(SYSTEM_LIBRARIES)
+FILE_LIBRARIES := -larchive -ljansson -lzip -ldeflate -lexpat -lz -lzstd -lxxhash
+LIBRARIES := -lpapi $(FILE_LIBRARIES) $(SYSTEM_LIBRARIES)
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wvla -Wcast-qual -Wundef $(if $(WERROR),-Werror)

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
+#include "datagen/formats/cells.h"
 #include "datagen/formats/format.h"
 #include "datagen/members.h"
 
@@ -52,12 +54,32 @@ static bool list_children(const char *folder, kj_file_list *children, kj_error *
     return ok;
 }
 
-static bool is_folder(const char *path) {
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+/* The first of a folder's files that has this role in the 10x set of `path`, or NULL. */
+static const char *find_cell_file(const kj_file_list *children, const char *path, int role) {
+    for (size_t i = 0; i < children->count; i++)
+        if (kj_cell_role(children->paths[i]) == role && kj_same_cell_set(children->paths[i], path))
+            return children->paths[i];
+    return NULL;
 }
 
-static bool add_member(kj_file_list *list, const char *path, kj_error *error) {
+static bool is_in_cell_set(const kj_file_list *children, const char *path) {
+    return kj_cell_role(path) != KJ_CELL_FILES && find_cell_file(children, path, KJ_BARCODES) &&
+           find_cell_file(children, path, KJ_FEATURES) &&
+           find_cell_file(children, path, KJ_CELL_MATRIX);
+}
+
+static bool add_cell_set(kj_file_list *list, const kj_file_list *children, const char *matrix,
+                         kj_error *error) {
+    for (int role = 0; role < KJ_CELL_MATRIX; role++)
+        if (!append(list, kj_format(error, "%s", find_cell_file(children, matrix, role)), error))
+            return false;
+    return append(list, kj_format(error, "%s", matrix), error);
+}
+
+static bool add_member(kj_file_list *list, const kj_file_list *children, const char *path,
+                       kj_error *error) {
+    if (is_in_cell_set(children, path))
+        return kj_cell_role(path) != KJ_CELL_MATRIX || add_cell_set(list, children, path, error);
     bool data;
     if (!kj_path_is_data(path, &data, error))
         return false;
@@ -65,9 +87,19 @@ static bool add_member(kj_file_list *list, const char *path, kj_error *error) {
     return !data || append(list, kj_format(error, "%s", path), error);
 }
 
-/* `advice` receives what there is to say about a file that was left out. */
-static bool add_folder(kj_file_list *list, const char *folder, int depth, const char **advice,
-                       kj_error *error) {
+/* A walk through one folder. */
+typedef struct {
+    kj_file_list *list;
+    const char *advice; /* on a file that was left out */
+    bool has_links;     /* symbolic ones */
+} walk;
+
+static bool is_link(const char *path) {
+    struct stat status;
+    return lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
+}
+
+static bool add_folder(walk *state, const char *folder, int depth, kj_error *error) {
     if (depth > KJ_MOST_FOLDER_DEPTH)
         return kj_fail_at(error, folder, 0, "folders are nested over the limit of %d deep",
                           KJ_MOST_FOLDER_DEPTH);
@@ -75,12 +107,61 @@ static bool add_folder(kj_file_list *list, const char *folder, int depth, const 
     bool ok = list_children(folder, &children, error);
     for (size_t i = 0; ok && i < children.count; i++) {
         const char *path = children.paths[i];
-        if (!*advice)
-            *advice = kj_advice_by_extension(path);
-        ok = is_folder(path) ? add_folder(list, path, depth + 1, advice, error)
-                             : add_member(list, path, error);
+        if (!state->advice)
+            state->advice = kj_advice_by_extension(path);
+        state->has_links = state->has_links || is_link(path);
+        ok = kj_is_folder(path) ? add_folder(state, path, depth + 1, error)
+                                : add_member(state->list, &children, path, error);
     }
     kj_file_list_release(&children);
+    return ok;
+}
+
+/* Whether a symbolic link lies on the way from the folder, whose name is `root` bytes long. */
+static bool is_linked(char *path, size_t root) {
+    bool linked = is_link(path);
+    for (char *slash = path + root; !linked && (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        linked = is_link(path);
+    }
+    return linked;
+}
+
+/* A link that leads nowhere is new, and reading it reports that. */
+static bool note_file(kj_dictionary *seen, const char *path, bool *is_new, kj_error *error) {
+    char *real = realpath(path, NULL);
+    const char *name = real ? real : path;
+    uint32_t count = seen->count;
+    uint32_t number;
+    bool ok = kj_dictionary_add(seen, name, strlen(name), &number, error);
+    *is_new = seen->count > count;
+    free(real);
+    return ok;
+}
+
+/* Drops each symbolic link to a file that is listed by its own name, or by an earlier link. Several
+ * 10x sets may share their labels. */
+static bool drop_aliases(kj_file_list *list, size_t first, size_t root, kj_error *error) {
+    kj_dictionary seen = {0};
+    bool ok = true;
+    bool is_new;
+    for (size_t i = first; ok && i < list->count; i++)
+        ok = is_linked(list->paths[i], root) || note_file(&seen, list->paths[i], &is_new, error);
+    size_t kept = first;
+    for (size_t i = first; i < list->count; i++) {
+        char *path = list->paths[i];
+        is_new = true;
+        if (ok && kj_cell_role(path) >= KJ_CELL_MATRIX && is_linked(path, root))
+            ok = note_file(&seen, path, &is_new, error);
+        list->paths[kept++] = path;
+        list->skipped += !is_new;
+        if (!is_new)
+            do
+                free(list->paths[--kept]);
+            while (kept > first && kj_cell_role(list->paths[kept - 1]) < KJ_CELL_MATRIX);
+    }
+    list->count = kept;
+    kj_dictionary_release(&seen);
     return ok;
 }
 
@@ -92,12 +173,14 @@ bool kj_file_list_add(kj_file_list *list, const char *path, kj_error *error) {
     if (standard || !S_ISDIR(status.st_mode))
         return append(list, kj_format(error, "%s", path), error);
     size_t count_before = list->count;
-    const char *advice = kj_advice_by_extension(path);
-    if (!add_folder(list, path, 1, &advice, error))
+    walk state = {list, kj_advice_by_extension(path), false};
+    if (!add_folder(&state, path, 1, error) ||
+        (state.has_links && !drop_aliases(list, count_before, strlen(path), error)))
         return false;
     return list->count > count_before ||
            kj_fail_at(error, path, 0, "the folder holds no data files: %s",
-                      advice ? advice
-                             : "none is MS2, MGF, MSP, MassBank, mzML, mzXML, Matrix Market, "
-                               "svmlight, SciPy .npz or big-ann .csr");
+                      state.advice
+                          ? state.advice
+                          : "none is " KJ_FORMAT_NAMES
+                            " or a page file, and a table or a FASTA file must be named itself");
 }

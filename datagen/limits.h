@@ -13,7 +13,10 @@ enum {
     KJ_MOST_XML_DEPTH = 200,
     KJ_MOST_XML_TAG_MIB = 8,
     KJ_MOST_PARAMETER_GROUPS = 10000,
-    KJ_MOST_WRAPPINGS = 4, /* gzip and tar inside one another */
+    KJ_MOST_JSON_LINE_MIB = 8, /* its tree may take 80 times that */
+    KJ_MOST_JSON_DEPTH = 100,
+    KJ_MOST_WRAPPINGS = 4, /* compression and archives inside one another */
+    KJ_MOST_LINKS = 100,   /* hard ones in an archive, each of which costs a pass over it */
     KJ_MOST_FOLDER_DEPTH = 16,
     KJ_MOST_RESIDUES = 10000000,   /* of one protein */
     KJ_MOST_ACCESSION_BYTES = 200, /* a longer one is cut, not refused */

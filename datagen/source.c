@@ -1,115 +1,61 @@
-/* Opens each file and takes off its wrappings, gzip and tar, until a format's own bytes remain. */
 #include "datagen/source.h"
 
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/files.h"
-#include "datagen/bytes/gzip.h"
-#include "datagen/bytes/tar.h"
 #include "datagen/file_list.h"
-#include "datagen/formats/format.h"
-#include "datagen/members.h"
+#include "datagen/formats/cells.h"
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
+#include "datagen/reading/keyed.h"
 #include "datagen/reading/levels.h"
 #include "datagen/reading/peptide_rows.h"
 #include "datagen/transpose.h"
+#include "datagen/unwrap.h"
 
-static bool read_input(kj_reader *reader, kj_input *input, int wrappings);
-static bool read_stream(kj_reader *reader, kj_stream stream, int wrappings);
-
-static bool read_gzip(kj_reader *reader, kj_input *input, int wrappings) {
-    kj_gzip gzip;
-    if (!kj_gzip_open(&gzip, input, reader->name, reader->error))
-        return false;
-    bool ok = read_stream(reader, kj_gzip_stream(&gzip), wrappings);
-    kj_gzip_close(&gzip);
-    return ok;
-}
-
-static bool read_member(kj_reader *reader, kj_tar *tar, int wrappings) {
-    const char *slash = strrchr(tar->member, '/');
-    if (*(slash ? slash + 1 : tar->member) == '.')
-        return true;
-    char *name = kj_format(reader->error, "%s/%s", tar->name, tar->member);
-    if (!name)
-        return false;
-    reader->name = name;
-    kj_input input = {.from = kj_tar_stream(tar)};
-    bool data = false;
-    bool ok = kj_member_is_data(name, &input, &data, reader->error) &&
-              (!data || read_input(reader, &input, wrappings));
-    reader->summary.skipped_files += !data;
-    free(input.buffer);
-    reader->name = tar->name;
-    free(name);
-    return ok;
-}
-
-static bool read_tar(kj_reader *reader, kj_input *input, int wrappings) {
-    kj_tar tar = {.from = input, .name = reader->name};
-    uint64_t files_before = reader->summary.files;
-    bool member = reader->member;
-    reader->member = true;
-    bool ok = kj_tar_next(&tar, reader->error);
-    while (ok && tar.member[0])
-        ok = read_member(reader, &tar, wrappings) && kj_tar_next(&tar, reader->error);
-    reader->summary.skipped_files += tar.links;
-    reader->member = member;
-    return ok && (member || reader->summary.files > files_before ||
-                  kj_reader_fail(reader, "no usable rows: the archive holds no data files"));
-}
-
-static bool read_input(kj_reader *reader, kj_input *input, int wrappings) {
-    if (!kj_input_want(input, KJ_TAR_BLOCK, reader->error))
-        return false;
-    /* A .csr file has no magic: its count of rows may spell gzip's, and the short name that opens a
-     * tar archive may spell its header. */
-    bool tar = kj_is_tar(input);
-    if (!tar && (kj_format_by_bytes(input) || !kj_is_gzip(input)))
-        return kj_format_read(reader, NULL, input);
-    if (wrappings == KJ_MOST_WRAPPINGS)
-        return kj_reader_fail(reader, "gzip and tar are nested over the limit of %d deep",
-                              KJ_MOST_WRAPPINGS);
-    reader->descriptor = -1;
-    return (tar ? read_tar : read_gzip)(reader, input, wrappings + 1);
-}
-
-static bool read_stream(kj_reader *reader, kj_stream stream, int wrappings) {
-    kj_input input = {.from = stream};
-    bool ok = read_input(reader, &input, wrappings);
-    free(input.buffer);
-    return ok;
-}
-
-static bool read_path(kj_reader *reader, const char *path) {
-    bool standard = strcmp(path, "-") == 0;
-    reader->name = standard ? "standard input" : path;
-    reader->descriptor = standard ? -1 : open(path, O_RDONLY | O_CLOEXEC);
-    if (!standard && reader->descriptor < 0)
-        return kj_fail_errno(reader->error, path, "open");
-    kj_file_stream file = {reader->name, standard ? STDIN_FILENO : reader->descriptor, -1};
-    kj_file_stamp before = kj_stamp_of_descriptor(file.descriptor);
-    bool ok = read_stream(reader, kj_file_stream_of(&file), 0);
-    /* A change explains whatever else went wrong, so its message comes last. */
-    ok &= kj_check_unchanged(before, kj_stamp_of_descriptor(file.descriptor), false, file.name,
-                             reader->error);
-    if (!standard)
-        close(file.descriptor);
-    return ok;
-}
-
-/* Reads the files that one path of the source stands for. */
-static bool read_files(kj_reader *reader, const kj_file_list *files, const char *path) {
-    reader->summary.skipped_files += files->skipped;
-    for (size_t i = 0; i < files->count; i++) {
-        reader->member = reader->source->listed || strcmp(files->paths[i], path) != 0;
-        if (!read_path(reader, files->paths[i]))
+static bool starts_cell_set(const char *const *paths, size_t count) {
+    for (int role = 0; role < KJ_CELL_FILES; role++)
+        if ((size_t)role >= count || kj_cell_role(paths[role]) != role ||
+            !kj_same_cell_set(paths[0], paths[role]))
             return false;
-    }
     return true;
+}
+
+static bool read_cell_set(kj_reader *reader, const char *const *paths, kj_copies *copies) {
+    kj_cells cells = {0};
+    bool ok = true;
+    for (int role = 0; ok && role < KJ_CELL_MATRIX; role++)
+        ok = kj_read_content_of(reader, paths[role],
+                                (kj_content_reader){kj_read_labels, &cells.labels[role]});
+    reader->cells = &cells;
+    ok = ok && kj_read_rows_of(reader, paths[KJ_CELL_MATRIX], copies);
+    reader->cells = NULL;
+    for (int role = 0; role < KJ_CELL_MATRIX; role++)
+        free(cells.labels[role].text.items);
+    return ok;
+}
+
+/* Reads one file, or the `members` of a folder. */
+static bool read_files(kj_reader *reader, const char *const *paths, size_t count, bool members) {
+    kj_copies copies = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && members && i < count; i++)
+        ok = kj_copies_expect(&copies, paths[i], reader->error);
+    reader->member = members;
+    for (size_t i = 0; ok && i < count;) {
+        bool cells = starts_cell_set(paths + i, count - i);
+        ok = cells ? read_cell_set(reader, paths + i, &copies)
+                   : kj_read_rows_of(reader, paths[i], &copies);
+        i += cells ? KJ_CELL_FILES : 1;
+    }
+    kj_copies_release(&copies);
+    return ok;
+}
+
+static bool read_list(kj_reader *reader, const kj_file_list *list, const char *path) {
+    reader->summary.skipped_files += list->skipped;
+    return list->count == 0 ||
+           read_files(reader, (const char *const *)list->paths, list->count,
+                      reader->source->listed || strcmp(list->paths[0], path) != 0);
 }
 
 /* Every path is listed before any is read, so that a wrong one is reported at once. */
@@ -120,9 +66,9 @@ static bool read_paths(kj_reader *reader) {
         return false;
     bool ok = true;
     for (size_t i = 0; ok && i < source->path_count; i++)
-        ok = kj_file_list_add(&lists[i], source->paths[i], reader->error);
+        ok = kj_file_list_add(&lists[source->listed ? 0 : i], source->paths[i], reader->error);
     for (size_t i = 0; i < source->path_count; i++) {
-        ok = ok && read_files(reader, &lists[i], source->paths[i]);
+        ok = ok && read_list(reader, &lists[i], source->paths[i]);
         kj_file_list_release(&lists[i]);
     }
     free(lists);
@@ -139,11 +85,13 @@ static bool read_rows(kj_reader *reader) {
     if (reader->digest)
         return kj_reader_end_proteins(reader);
     reader->name = label_of(reader->source);
+    if (reader->keyed)
+        return kj_keyed_finish(reader);
     if (reader->summary.rows > 0)
         return true;
     if (reader->summary.skipped_scans > 0)
         return kj_fail_other_levels(reader, reader->summary.skipped_scans);
-    return kj_reader_fail(reader, "no usable rows: it holds no data files");
+    return kj_reader_fail(reader, "no usable rows: it holds no data files, or only empty ones");
 }
 
 static bool read_transposed(kj_reader *reader) {
@@ -176,6 +124,7 @@ bool kj_source_read(const kj_source *source, kj_sink sink, kj_source_summary *su
         reader.terms = (kj_terms){0};
     }
     kj_digest_close(reader.digest);
+    kj_keyed_close(reader.keyed);
     kj_xcorr_close(reader.xcorr);
     kj_reader_release(&reader);
     kj_row_filter_release(&filter);

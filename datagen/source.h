@@ -5,7 +5,7 @@
 #include "datagen/source_settings.h"
 
 /* Puts every row, prepared, into `sink`. A file with no rows is an error, but for a member of a
- * folder or archive that holds only other MS levels. `summary` may be NULL. */
+ * folder or archive. `summary` may be NULL. */
 bool kj_source_read(const kj_source *source, kj_sink sink, kj_source_summary *summary,
                     kj_error *error);
 

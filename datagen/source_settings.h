@@ -14,14 +14,14 @@ typedef struct {
 } kj_file_observer;
 
 typedef struct {
-    /* Files, folders, tar archives, or "-" for standard input, read in this order. */
+    /* Files, folders, archives, or "-" for standard input, read in this order. */
     const char *const *paths;
     size_t path_count;
     kj_preparation preparation;
     const char *temporary_folder; /* for entries that must be sorted; NULL for the system's */
     kj_file_observer observer;
-    kj_terms *terms; /* may be NULL; after a success it holds the data set's, to be released */
-    bool listed;     /* the paths came from kj_file_list, so each is treated as a folder's member */
+    kj_terms *terms;      /* may be NULL; after a success it holds the data set's, to be released */
+    bool listed;          /* the paths are treated as the members of one folder */
     size_t sorting_bytes; /* for peptides; 0 suits the machine */
     /* With the `put` of one of these, it gets what is read, and no rows are made. Files of another
      * kind are then refused. */
@@ -38,7 +38,7 @@ typedef struct {
     uint64_t columns;          /* the most that a matrix's header declared, or 0 */
     uint64_t skipped_scans;    /* spectra of a level that is not wanted, or not of mass at all */
     uint64_t skipped_peaks;    /* peaks with no positive intensity, and entries that are zero */
-    uint64_t skipped_files;    /* files in a folder or archive that are not data */
+    uint64_t skipped_files;    /* files in a folder or archive that are not data, or copies */
     uint64_t cut_spectra;      /* kept, though their MSP file ends before their last peak */
     uint64_t profile_spectra;  /* kept, though their file says that they are no peak lists */
     uint64_t skipped_proteins; /* that their file marks as decoys */

@@ -1,15 +1,8 @@
 #include "datagen/bytes/gzip.h"
 
-#include <string.h>
-
-#include "datagen/limits.h"
 #include "datagen/optional.h"
 
 enum { GZIP_WRAPPER = 16 };
-
-bool kj_is_gzip(const kj_input *input) {
-    return memcmp(input->next, "\x1F\x8B\x08", 3) == 0;
-}
 
 #ifdef KJ_WITHOUT_ZLIB
 bool kj_gzip_open(kj_gzip *gzip, kj_input *from, const char *name, kj_error *error) {
@@ -23,6 +16,11 @@ void kj_gzip_close(kj_gzip *gzip) {
 
 kj_stream kj_gzip_stream(kj_gzip *gzip) {
     return (kj_stream){NULL, gzip};
+}
+
+uint32_t kj_crc32(uint32_t so_far, const char *bytes, size_t size) {
+    (void)bytes, (void)size;
+    return so_far;
 }
 #else
 bool kj_gzip_open(kj_gzip *gzip, kj_input *from, const char *name, kj_error *error) {
@@ -39,7 +37,6 @@ static bool inflate_available(kj_gzip *gzip, kj_error *error) {
     gzip->zlib.next_in = (Bytef *)from->next;
     gzip->zlib.avail_in = (uInt)kj_input_available(from);
     int status = inflate(&gzip->zlib, Z_NO_FLUSH);
-    gzip->bytes_in += kj_input_available(from) - gzip->zlib.avail_in;
     from->next = (char *)gzip->zlib.next_in;
     gzip->between_members = status == Z_STREAM_END;
     if (status == Z_OK || (status == Z_STREAM_END && inflateReset(&gzip->zlib) == Z_OK))
@@ -68,16 +65,14 @@ static bool read_gzip(void *self, char *into, size_t room, size_t *got, kj_error
             return false;
     }
     *got = room - gzip->zlib.avail_out;
-    gzip->bytes_out += *got;
-    if (kj_expands_too_far(gzip->bytes_in, gzip->bytes_out))
-        return kj_fail_at(error, gzip->name, 0,
-                          "the decompressed size is over the limit of %d times the compressed "
-                          "size; if the file is genuine, decompress it first",
-                          KJ_MOST_EXPANSION);
     return true;
 }
 
 kj_stream kj_gzip_stream(kj_gzip *gzip) {
     return (kj_stream){read_gzip, gzip};
+}
+
+uint32_t kj_crc32(uint32_t so_far, const char *bytes, size_t size) {
+    return (uint32_t)crc32_z(so_far, (const Bytef *)bytes, size);
 }
 #endif

@@ -15,14 +15,13 @@ typedef struct {
     z_stream zlib;
 #endif
     bool between_members;
-    uint64_t bytes_in, bytes_out;
 } kj_gzip;
-
-/* Looks at the available bytes. */
-bool kj_is_gzip(const kj_input *input);
 
 bool kj_gzip_open(kj_gzip *gzip, kj_input *from, const char *name, kj_error *error);
 kj_stream kj_gzip_stream(kj_gzip *gzip);
 void kj_gzip_close(kj_gzip *gzip);
+
+/* Adds bytes to a sum that starts at 0. A build without zlib unpacks nothing, and gives 0. */
+uint32_t kj_crc32(uint32_t so_far, const char *bytes, size_t size);
 
 #endif

@@ -4,6 +4,7 @@
 #define KJ_DATAGEN_BYTES_INPUT_H
 
 #include <stddef.h>
+#include <string.h>
 
 #include "base/error.h"
 
@@ -27,6 +28,10 @@ typedef struct {
 
 static inline size_t kj_input_available(const kj_input *input) {
     return (size_t)(input->end - input->next);
+}
+
+static inline bool kj_input_starts_with(const kj_input *input, const char *bytes, size_t size) {
+    return kj_input_available(input) >= size && memcmp(input->next, bytes, size) == 0;
 }
 
 /* Makes `count` bytes available, or all that are left. This may move them. */

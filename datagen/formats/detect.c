@@ -1,16 +1,17 @@
 #include <string.h>
 #include <strings.h>
 
+#include "datagen/bytes/packing.h"
 #include "datagen/formats/format.h"
 #include "datagen/reading/text.h"
 
 enum { LONGEST_TELLING_LINE = 4096 };
 
-/* svmlight is last, since the peaks and annotations of other formats can pass for it. */
+/* The last two are last, since the peaks and annotations of other formats can pass for them. */
 static const kj_file_format *const formats[] = {
-    &kj_format_npz, &kj_format_csr,   &kj_format_mzml,     &kj_format_mzxml,
-    &kj_format_mgf, &kj_format_ms2,   &kj_format_msp,      &kj_format_massbank,
-    &kj_format_mtx, &kj_format_fasta, &kj_format_svmlight,
+    &kj_format_npz,   &kj_format_csr,   &kj_format_mzml,     &kj_format_mzxml,   &kj_format_mgf,
+    &kj_format_ms2,   &kj_format_msp,   &kj_format_massbank, &kj_format_mtx,     &kj_format_fps,
+    &kj_format_jsonl, &kj_format_fasta, &kj_format_svmlight, &kj_format_triples,
 };
 
 bool kj_has_extension(const char *path, const char *extension) {
@@ -26,7 +27,7 @@ bool kj_has_extension(const char *path, const char *extension) {
 const kj_file_format *kj_format_by_extension(const char *path) {
     for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
         for (const char *const *extension = formats[i]->extensions; *extension; extension++)
-            if (kj_has_extension(path, *extension))
+            if (kj_plain_ends_in(path, *extension))
                 return formats[i];
     return NULL;
 }
@@ -63,6 +64,7 @@ static const kj_file_format *format_by_root(const char *root) {
 
 /* Copies the next line that is not blank, and returns what follows it; NULL at the end. */
 static const char *take_line(const char *text, char line[LONGEST_TELLING_LINE]) {
+    text = kj_skip_line_start(text + strspn(text, " \t\r\n"));
     text += strspn(text, " \t\r\n");
     size_t length = strcspn(text, "\r\n");
     *(char *)mempcpy(line, text, KJ_MIN(length, LONGEST_TELLING_LINE - 1U)) = '\0';
@@ -77,24 +79,28 @@ const char *kj_find_line(const char *text, bool (*test)(const char *line)) {
     return text;
 }
 
-/* A claim on any line counts before a weaker sign. */
-static const kj_file_format *format_by_lines(const char *text) {
+/* A claim on any line counts before a weaker sign. Nearly any numbers can pass for a table, so
+ * another format's extension counts before that. */
+static const kj_file_format *format_by_lines(const char *text, const kj_file_format *named) {
     char line[LONGEST_TELLING_LINE];
     for (const char *rest = text; (rest = take_line(rest, line));)
         for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
             if (formats[i]->claims_line && formats[i]->claims_line(line))
                 return formats[i];
     for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-        if (formats[i]->suggests_text && formats[i]->suggests_text(text))
+        if (formats[i]->suggests_text && !(named && formats[i]->fits_name) &&
+            formats[i]->suggests_text(text))
             return formats[i];
     return NULL;
 }
 
 const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_format *named) {
     const char *text = input->next + strspn(input->next, " \t\r\n");
+    if (named && named->fits_name && named->fits_name(text))
+        return named;
     if (*text == '<')
         return format_by_root(find_root(text));
     if (named && named->claims_line && kj_find_line(text, named->claims_line))
         return named;
-    return format_by_lines(text);
+    return format_by_lines(text, named);
 }

@@ -132,7 +132,8 @@ static bool read_fasta(kj_reader *reader) {
 const kj_file_format kj_format_fasta = {
     .name = "FASTA",
     .extensions = {".fasta", ".fa", ".faa"},
-    .proteins = true,
+    .content = KJ_PROTEINS,
+    .in_folders = KJ_NEVER,
     .suggests_text = suggests_text,
     .read = read_fasta,
 };

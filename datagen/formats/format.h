@@ -7,12 +7,18 @@
 
 enum { KJ_TELLING_TEXT = 1 << 20 }; /* how far to look for a line that gives the format away */
 
+/* How a file in a folder or archive is known to be data. */
+typedef enum {
+    KJ_BY_NAME_OR_CONTENT,
+    KJ_BY_CONTENT, /* other files share its extension */
+    KJ_NEVER,      /* such files often lie beside data, so one is read only by its own path */
+} kj_folder_rule;
+
 typedef struct {
     const char *name;
-    const char *extensions[4]; /* in lower case, up to the first NULL */
-    bool spectra;
-    bool
-        proteins; /* such a file is read only by its own path, since it often lies beside spectra */
+    const char *extensions[5]; /* in lower case, up to the first NULL */
+    kj_content content;
+    kj_folder_rule in_folders;
 
     /* A format is known by its content in one of these three ways. */
     bool (*claims_bytes)(const char *start, size_t size); /* binary: the first bytes */
@@ -22,6 +28,9 @@ typedef struct {
     /* Text: a weaker sign in the file's start, which counts if no format claims a line. */
     bool (*suggests_text)(const char *text);
 
+    /* Text without such a line: whether a file with the format's extension is of the format. */
+    bool (*fits_name)(const char *text);
+
     /* Where other files show the same signs: whether this one, found in a folder or archive without
      * the format's extension, is of the format beyond doubt. */
     bool (*confirms)(const char *start, size_t size);
@@ -30,11 +39,16 @@ typedef struct {
     bool (*read)(kj_reader *reader);
 } kj_file_format;
 
-extern const kj_file_format kj_format_csr, kj_format_fasta, kj_format_massbank, kj_format_mgf,
-    kj_format_ms2, kj_format_msp, kj_format_mtx, kj_format_mzml, kj_format_mzxml, kj_format_npz,
-    kj_format_svmlight;
+extern const kj_file_format kj_format_csr, kj_format_fasta, kj_format_fps, kj_format_jsonl,
+    kj_format_massbank, kj_format_mgf, kj_format_ms2, kj_format_msp, kj_format_mtx, kj_format_mzml,
+    kj_format_mzxml, kj_format_npz, kj_format_svmlight, kj_format_triples;
 
-/* Whether `path` ends in `extension` or that and ".gz", in any case. */
+/* For messages: those that are read in a folder. */
+#define KJ_FORMAT_NAMES                                                                            \
+    "MS2, MGF, MSP, MassBank, mzML, mzXML, Matrix Market, svmlight, SciPy .npz, big-ann .csr, "    \
+    "JSONL, FPS"
+
+/* For an output: whether `path` ends in `extension` or that and ".gz", in any case. */
 bool kj_has_extension(const char *path, const char *extension);
 
 /* What follows the first line of `text` that passes `test`, or NULL. The test sees the line without
@@ -51,7 +65,11 @@ const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_for
 const char *kj_advice_by_content(const kj_input *input);
 const char *kj_advice_by_extension(const char *path);
 
-/* Reads one file's bytes, which are neither gzip nor tar. A NULL `format` is detected. */
+/* Whether such a file may have data inside, so that a folder cannot be read without it. */
+bool kj_may_hide_data(const kj_input *input);
+
+/* Reads one file's bytes, which are neither compressed nor an archive. A NULL `format` is detected.
+ */
 bool kj_format_read(kj_reader *reader, const kj_file_format *format, kj_input *bytes);
 
 #endif

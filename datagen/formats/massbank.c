@@ -43,7 +43,7 @@ static bool end_record(kj_reader *reader, record *open) {
     const record ended = *open;
     uint64_t found = kj_reader_peaks_seen(reader) - ended.peaks_before;
     *open = (record){0};
-    if (ended.deprecated && !ended.has_peak_list)
+    if (ended.deprecated) /* withdrawn, as for a wrong annotation */
         return kj_end_spectrum(reader, (kj_spectrum_kind){.level = KJ_LEVEL_NOT_MASS});
     if (!ended.has_peak_list)
         return kj_reader_fail(reader, "the record of line %" PRIu64 " has no PK$PEAK line",
@@ -144,7 +144,7 @@ static bool read_massbank(kj_reader *reader) {
 const kj_file_format kj_format_massbank = {
     .name = "MassBank",
     .extensions = {".massbank"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .claims_line = claims_line,
     .suggests_text = suggests_text,
     .read = read_massbank,

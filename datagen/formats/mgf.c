@@ -114,7 +114,7 @@ static bool read_mgf(kj_reader *reader) {
 const kj_file_format kj_format_mgf = {
     .name = "MGF",
     .extensions = {".mgf"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .claims_line = claims_line,
     .read = read_mgf,
 };

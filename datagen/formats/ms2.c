@@ -116,7 +116,7 @@ static bool read_ms2(kj_reader *reader) {
 const kj_file_format kj_format_ms2 = {
     .name = "MS2",
     .extensions = {".ms2"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .claims_line = claims_line,
     .read = read_ms2,
 };

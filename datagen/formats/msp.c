@@ -257,7 +257,7 @@ static bool read_msp(kj_reader *reader) {
 const kj_file_format kj_format_msp = {
     .name = "MSP",
     .extensions = {".msp", ".sptxt"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .claims_line = claims_line,
     .suggests_text = suggests_text,
     .read = read_msp,

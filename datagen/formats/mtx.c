@@ -1,13 +1,14 @@
 /* Matrix Market: a banner, a line of sizes, then entries by coordinate or column by column. */
 #include <string.h>
 
+#include "datagen/formats/cells.h"
 #include "datagen/formats/format.h"
-#include "datagen/reading/sorter.h"
 #include "datagen/reading/text.h"
 
 typedef struct {
     bool dense, pattern;
-    int mirror; /* the factor of an entry's image across the diagonal: 1, -1, or 0 for none */
+    bool by_columns; /* which are then the rows that it gives */
+    int mirror;      /* the factor of an entry's image across the diagonal: 1, -1, or 0 for none */
     uint64_t rows, columns, declared;
     uint64_t found;
     uint64_t row, column; /* where a dense matrix's next value goes */
@@ -42,7 +43,8 @@ static bool read_banner(kj_reader *reader, mtx_state *state, const char *line) {
         return kj_reader_fail(reader, "complex values cannot be joined; save a real matrix");
     state->pattern = !state->dense && take_word(&text, "pattern");
     if (!state->pattern && !take_word(&text, "real") && !take_word(&text, "double") &&
-        !take_word(&text, "integer") && !take_word(&text, "unsigned-integer"))
+        !take_word(&text, "float") && !take_word(&text, "integer") &&
+        !take_word(&text, "unsigned-integer"))
         return kj_text_fail_expected(reader, "'real', 'integer' or (by coordinate) 'pattern'",
                                      text);
     if (take_word(&text, "symmetric") || take_word(&text, "hermitian"))
@@ -71,6 +73,10 @@ static uint64_t first_stored_row(const mtx_state *state) {
     return state->mirror == 0 ? 0 : state->column + (state->mirror < 0);
 }
 
+static uint64_t rows_given(const mtx_state *state) {
+    return state->by_columns ? state->columns : state->rows;
+}
+
 static bool read_sizes(kj_reader *reader, mtx_state *state, const char *line) {
     const char *text = line;
     if (!take_whole(&text, &state->rows) || !take_whole(&text, &state->columns) ||
@@ -89,7 +95,13 @@ static bool read_sizes(kj_reader *reader, mtx_state *state, const char *line) {
                 (state->declared - state->rows) / 2 + (state->mirror > 0 ? state->rows : 0);
         state->row = first_stored_row(state);
     }
-    return kj_reader_declare(reader, state->rows, state->columns, state->declared);
+    if (reader->cells) {
+        if (!kj_cells_fit(reader->cells, reader, state->rows, state->columns, &state->by_columns))
+            return false;
+        state->sorter.namer = kj_cells_namer(reader->cells);
+    }
+    return kj_reader_declare(reader, rows_given(state),
+                             state->by_columns ? state->rows : state->columns, state->declared);
 }
 
 static bool add_entry(kj_reader *reader, mtx_state *state, uint64_t row, uint64_t column,
@@ -99,9 +111,11 @@ static bool add_entry(kj_reader *reader, mtx_state *state, uint64_t row, uint64_
                               state->declared);
     if (state->dense && value == 0)
         return true;
-    return kj_sorter_add(&state->sorter, row, column, value) &&
+    uint64_t id = state->by_columns ? column : row;
+    uint64_t dimension = state->by_columns ? row : column;
+    return kj_sorter_add(&state->sorter, id, dimension, value) &&
            (state->mirror == 0 || row == column ||
-            kj_sorter_add(&state->sorter, column, row, state->mirror * value));
+            kj_sorter_add(&state->sorter, dimension, id, state->mirror * value));
 }
 
 static bool take_value(kj_reader *reader, const char **text, double *value) {
@@ -181,7 +195,7 @@ static bool read_entries(kj_reader *reader, mtx_state *state) {
 static bool read_mtx(kj_reader *reader) {
     mtx_state state = {.sorter = kj_sorter_make(reader)};
     bool ok = read_header(reader, &state) && read_entries(reader, &state) &&
-              kj_sorter_finish(&state.sorter, state.rows);
+              kj_sorter_finish(&state.sorter, rows_given(&state));
     kj_sorter_release(&state.sorter);
     return ok;
 }

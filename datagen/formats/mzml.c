@@ -10,9 +10,16 @@
 #define SPECTRUM_TITLE "MS:1000796"
 #define THERMO_ID "controllerType=0 controllerNumber=1 "
 
+/* What the terms of a precursor say. Zeros state nothing. */
 typedef struct {
-    char *id;
+    kj_precursor selected;
+    double isolation_target;
+} precursor_terms;
+
+typedef struct {
     kj_mzml_terms terms;
+    precursor_terms precursor;
+    char *title; /* or NULL */
 } parameter_group;
 
 /* A spectrum or an array. */
@@ -25,13 +32,14 @@ typedef struct {
 typedef struct {
     kj_reader *reader;
     parameter_group *groups;
-    size_t group_count, group_capacity;
-    bool in_group; /* the last one */
+    size_t group_capacity, groups_begun;
+    kj_dictionary group_ids;
+    parameter_group *open_group; /* or NULL */
     described spectrum, array;
-    kj_spectrum_origin origin;
+    uint64_t scan;
     unsigned precursors, selected_ions; /* that have begun; only the first of each counts */
     bool in_precursor;
-    double isolation_target;
+    precursor_terms precursor;
     bool collecting; /* inside the <binary> of an array that is needed */
     bool decoded;    /* whether the spectrum had such an array */
     kj_encoded encoded;
@@ -49,28 +57,22 @@ static bool needs_array(const mzml_state *state) {
 
 static bool begin_group(mzml_state *state, const char *id) {
     kj_reader *reader = state->reader;
-    if (state->group_count == KJ_MOST_PARAMETER_GROUPS || strlen(id) > KJ_MOST_NAME_BYTES)
+    uint32_t count = state->group_ids.count;
+    if (state->groups_begun++ == KJ_MOST_PARAMETER_GROUPS || strlen(id) > KJ_MOST_NAME_BYTES)
         return kj_reader_fail(reader,
                               "parameter groups are over the limit of %d, or of %d bytes an id",
                               KJ_MOST_PARAMETER_GROUPS, KJ_MOST_NAME_BYTES);
-    if (!kj_reserve(&state->groups, &state->group_capacity, state->group_count + 1,
-                    sizeof *state->groups, reader->error))
+    uint32_t number;
+    state->open_group = NULL;
+    if (!kj_reserve(&state->groups, &state->group_capacity, count + (size_t)1,
+                    sizeof *state->groups, reader->error) ||
+        !kj_dictionary_add(&state->group_ids, id, strlen(id), &number, reader->error))
         return false;
-    char *copy = kj_format(reader->error, "%s", id);
-    if (copy)
-        state->groups[state->group_count++] = (parameter_group){.id = copy};
-    state->in_group = copy != NULL;
-    return state->in_group;
-}
-
-static bool expand_group(mzml_state *state, kj_mzml_terms *terms, const char *id) {
-    for (size_t i = 0; i < state->group_count; i++) {
-        if (strcmp(state->groups[i].id, id) == 0) {
-            kj_mzml_terms_merge(terms, &state->groups[i].terms);
-            return true;
-        }
+    if (number == count) { /* of two with one id, the first counts */
+        state->open_group = &state->groups[number];
+        *state->open_group = (parameter_group){0};
     }
-    return kj_reader_fail(state->reader, "the parameter group '%.80s' is not defined", id);
+    return true;
 }
 
 /* The scan number where it is all that the id says, and otherwise the id. */
@@ -89,9 +91,8 @@ static bool begin_spectrum(mzml_state *state, const char **attributes, unsigned 
     state->spectrum = (described){.depth = depth, .length = KJ_XML_ABSENT};
     state->decoded = state->in_precursor = false;
     state->precursors = state->selected_ions = 0;
-    state->isolation_target = 0;
-    state->origin =
-        (kj_spectrum_origin){.scan = kj_scan_number_in(kj_xml_attribute(attributes, "id"))};
+    state->precursor = (precursor_terms){0};
+    state->scan = kj_scan_number_in(kj_xml_attribute(attributes, "id"));
     name_by_id(state->reader, kj_xml_attribute(attributes, "id"));
     return kj_xml_whole(state->reader, attributes, "defaultArrayLength", &state->spectrum.length);
 }
@@ -102,47 +103,86 @@ static kj_mzml_terms *terms_at(mzml_state *state, unsigned depth) {
         return &state->array.terms;
     if (state->spectrum.depth)
         return depth == state->spectrum.depth + 1 ? &state->spectrum.terms : NULL;
-    return state->in_group ? &state->groups[state->group_count - 1].terms : NULL;
+    return state->open_group ? &state->open_group->terms : NULL;
+}
+
+static void note_precursor_term(precursor_terms *terms, const char *accession, const char *value) {
+    if (kj_xml_is(accession, "MS:1000744") || kj_xml_is(accession, "MS:1000040"))
+        terms->selected.key = kj_mass_in(value);
+    else if (kj_xml_is(accession, "MS:1000041") || kj_xml_is(accession, "MS:1000633"))
+        terms->selected.charges |= kj_charges_in(value);
+    else if (kj_xml_is(accession, "MS:1000827"))
+        terms->isolation_target = kj_mass_in(value);
+}
+
+static void add_to_precursor(mzml_state *state, precursor_terms more) {
+    precursor_terms *terms = &state->precursor;
+    if (more.isolation_target > 0)
+        terms->isolation_target = more.isolation_target;
+    if (state->selected_ions != 1)
+        return;
+    terms->selected.charges |= more.selected.charges;
+    if (more.selected.key > 0)
+        terms->selected.key = more.selected.key;
+}
+
+static bool add_to_group(mzml_state *state, const char *accession, const char *value) {
+    parameter_group *group = state->open_group;
+    note_precursor_term(&group->precursor, accession, value);
+    if (group->title || !*value || !kj_xml_is(accession, SPECTRUM_TITLE))
+        return true;
+    group->title = kj_format(state->reader->error, "%.*s", KJ_MOST_NAME_BYTES + 1, value);
+    return group->title != NULL;
 }
 
 static bool add_term(mzml_state *state, kj_mzml_terms *terms, const char **attributes) {
-    const char *value = kj_xml_attribute(attributes, "value");
-    if (state->spectrum.depth && *value &&
-        kj_xml_is(kj_xml_attribute(attributes, "accession"), SPECTRUM_TITLE))
-        kj_reader_set_title(state->reader, value);
-    return kj_mzml_terms_add(state->reader, terms, attributes);
-}
-
-static void note_precursor_term(mzml_state *state, const char **attributes) {
+    if (!terms && !state->in_precursor)
+        return true;
     const char *accession = kj_xml_attribute(attributes, "accession");
     const char *value = kj_xml_attribute(attributes, "value");
-    bool selected = state->selected_ions == 1;
-    if (selected && (kj_xml_is(accession, "MS:1000744") || kj_xml_is(accession, "MS:1000040")))
-        state->origin.precursor.key = kj_mass_in(value);
-    else if (selected && (kj_xml_is(accession, "MS:1000041") || kj_xml_is(accession, "MS:1000633")))
-        state->origin.precursor.charges |= kj_charges_in(value);
-    else if (kj_xml_is(accession, "MS:1000827"))
-        state->isolation_target = kj_mass_in(value);
+    if (state->in_precursor) {
+        precursor_terms stated = {0};
+        note_precursor_term(&stated, accession, value);
+        add_to_precursor(state, stated);
+    }
+    if (terms && state->spectrum.depth && *value && kj_xml_is(accession, SPECTRUM_TITLE))
+        kj_reader_set_title(state->reader, value);
+    return (!state->open_group || add_to_group(state, accession, value)) &&
+           (!terms || kj_mzml_terms_add(state->reader, terms, attributes));
 }
 
-static void follow_precursor(mzml_state *state, const char *name, const char **attributes) {
+/* A group stands for its terms, wherever it is named. */
+static bool expand_group(mzml_state *state, kj_mzml_terms *terms, const char *id) {
+    if (!state->spectrum.depth || (!terms && !state->in_precursor))
+        return true;
+    uint32_t number;
+    if (!kj_dictionary_find(&state->group_ids, id, strlen(id), &number))
+        return kj_reader_fail(state->reader, "the parameter group '%.80s' is not defined", id);
+    const parameter_group *group = &state->groups[number];
+    if (state->in_precursor)
+        add_to_precursor(state, group->precursor);
+    if (terms)
+        kj_mzml_terms_merge(terms, &group->terms);
+    if (terms && group->title)
+        kj_reader_set_title(state->reader, group->title);
+    return true;
+}
+
+static void follow_precursor(mzml_state *state, const char *name) {
     if (kj_xml_is(name, "precursor"))
         state->in_precursor = state->precursors++ == 0;
-    else if (state->in_precursor && kj_xml_is(name, "cvParam"))
-        note_precursor_term(state, attributes);
     else if (state->in_precursor)
         state->selected_ions += kj_xml_is(name, "selectedIon") || kj_xml_is(name, "ionSelection");
 }
 
 static bool on_start(void *self, const char *name, const char **attributes, unsigned depth) {
     mzml_state *state = self;
-    follow_precursor(state, name, attributes);
     kj_mzml_terms *terms = terms_at(state, depth);
     if (kj_xml_is(name, "cvParam"))
-        return !terms || add_term(state, terms, attributes);
+        return add_term(state, terms, attributes);
     if (kj_xml_is(name, "referenceableParamGroupRef"))
-        return !terms || state->in_group ||
-               expand_group(state, terms, kj_xml_attribute(attributes, "ref"));
+        return expand_group(state, terms, kj_xml_attribute(attributes, "ref"));
+    follow_precursor(state, name);
     if (kj_xml_is(name, "referenceableParamGroup"))
         return begin_group(state, kj_xml_attribute(attributes, "id"));
     if (kj_xml_is(name, "spectrum"))
@@ -177,9 +217,10 @@ static bool end_spectrum(mzml_state *state) {
     kj_reader *reader = state->reader;
     const described *spectrum = &state->spectrum;
     state->spectrum.depth = 0;
-    kj_spectrum_kind kind = {level_of(&spectrum->terms), spectrum->terms.profile, state->origin};
+    kj_spectrum_kind kind = {level_of(&spectrum->terms), spectrum->terms.profile,
+                             {.precursor = state->precursor.selected, .scan = state->scan}};
     if (kind.origin.precursor.key == 0)
-        kind.origin.precursor.key = state->isolation_target;
+        kind.origin.precursor.key = state->precursor.isolation_target;
     /* Without a level or an m/z, it comes from some other detector. */
     if (spectrum->terms.level == 0 && state->mz.count == 0 && state->intensities.count > 0)
         kind.level = KJ_LEVEL_NOT_MASS;
@@ -201,7 +242,7 @@ static bool on_end(void *self, const char *name) {
     state->collecting = false;
     state->in_precursor &= !kj_xml_is(name, "precursor");
     if (kj_xml_is(name, "referenceableParamGroup"))
-        state->in_group = false;
+        state->open_group = NULL;
     if (kj_xml_is(name, "binaryDataArray")) {
         bool ok = !needs_array(state) || decode_array(state);
         state->array.depth = 0;
@@ -218,8 +259,9 @@ static bool on_text(void *self, const char *text, size_t length) {
 static bool read_mzml(kj_reader *reader) {
     mzml_state state = {.reader = reader};
     bool ok = kj_xml_read(reader, (kj_xml_handlers){on_start, on_end, on_text, &state});
-    for (size_t i = 0; i < state.group_count; i++)
-        free(state.groups[i].id);
+    for (size_t i = 0; i < state.group_ids.count; i++)
+        free(state.groups[i].title);
+    kj_dictionary_release(&state.group_ids);
     free(state.groups);
     free(state.mz.items);
     free(state.intensities.items);
@@ -230,7 +272,7 @@ static bool read_mzml(kj_reader *reader) {
 const kj_file_format kj_format_mzml = {
     .name = "mzML",
     .extensions = {".mzml"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .xml_roots = {"mzML", "indexedmzML"},
     .read = read_mzml,
 };

@@ -214,7 +214,7 @@ static bool read_mzxml(kj_reader *reader) {
 const kj_file_format kj_format_mzxml = {
     .name = "mzXML",
     .extensions = {".mzxml"},
-    .spectra = true,
+    .content = KJ_SPECTRA,
     .xml_roots = {"mzXML", "msRun"},
     .read = read_mzxml,
 };

@@ -1,4 +1,4 @@
-/* What scipy.sparse.save_npz writes: a ZIP of NumPy arrays, in the csr, csc or coo layout. */
+/* What save_npz of SciPy or pydata/sparse writes: a ZIP of NumPy arrays, as csr, csc or coo. */
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,17 +10,21 @@
 #include "datagen/formats/npy.h"
 #endif
 
+/* A ZIP archive whose first member is a NumPy array. */
 static bool claims_bytes(const char *start, size_t size) {
-    return size >= 4 && (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "PK\5\6", 4) == 0);
+    enum { NAME_LENGTH_AT = 26, NAME_AT = 30 };
+    if (size <= NAME_AT || memcmp(start, "PK\3\4", 4) != 0)
+        return false;
+    size_t end = NAME_AT + kj_load(start + NAME_LENGTH_AT, 2, false);
+    return end <= size && memcmp(start + end - 4, ".npy", 4) == 0;
 }
 
-/* Office files are ZIP archives too. The name of the first member tells. */
+/* Dense arrays are saved in the same way. */
 static bool confirms(const char *start, size_t size) {
-    enum { NAME_AT = 30 };
-    static const char *const names[] = {"indices.npy", "indptr.npy", "row.npy",   "col.npy",
-                                        "coords.npy",  "format.npy", "shape.npy", "data.npy"};
-    for (size_t i = 0; size > NAME_AT && i < KJ_COUNT_OF(names); i++)
-        if (strncmp(start + NAME_AT, names[i], strlen(names[i])) == 0)
+    static const char *const names[] = {"indices.npy", "indptr.npy", "row.npy", "coords.npy",
+                                        "format.npy",  "shape.npy",  "data.npy"};
+    for (size_t i = 0; i < KJ_COUNT_OF(names); i++)
+        if (memmem(start, size, names[i], strlen(names[i])))
             return true;
     return false;
 }
@@ -35,6 +39,7 @@ static bool read_npz(kj_reader *reader) {
 
 enum {
     FORMAT,
+    FILL,
     SHAPE,
     DATA,
     MAJOR,
@@ -75,10 +80,38 @@ static bool check_expansion(npz_state *state, uint64_t slices) {
     return true;
 }
 
-/* Before save_npz, people saved the arrays of a csr or coo matrix by hand, without this one. */
+/* pydata/sparse names the axes that indptr runs over, in place of a layout. */
+static bool read_compressed_axis(npz_state *state) {
+    kj_array *axes = open_array(state, FORMAT, "compressed_axes", INTEGERS);
+    uint64_t axis = 0;
+    if (axes && axes->length != 1)
+        return kj_reader_fail(state->reader,
+                              "the array is no matrix: it has %" PRIu64 " compressed axes",
+                              axes->length);
+    bool ok = axes && kj_array_index_below(state->reader, axes, 2, &axis);
+    memcpy(state->layout, axis == 1 ? "csc" : "csr", 4);
+    return ok;
+}
+
+/* What pydata/sparse takes for every element that is not stored. */
+static bool check_fill_value(npz_state *state) {
+    if (!kj_npy_exists(state->archive, "fill_value"))
+        return true;
+    kj_array *fill = open_array(state, FILL, "fill_value", NUMBERS);
+    double value;
+    return fill && kj_array_value(state->reader, fill, &value) &&
+           (value == 0 ||
+            kj_reader_fail(state->reader, "its fill_value is not 0, so it is not sparse"));
+}
+
+/* Without format.npy, the names of the arrays tell. */
 static bool read_layout(npz_state *state) {
-    if (!kj_npy_exists(state->archive, "format")) {
-        memcpy(state->layout, kj_npy_exists(state->archive, "row") ? "coo" : "csr", 4);
+    zip_t *archive = state->archive;
+    if (kj_npy_exists(archive, "compressed_axes"))
+        return read_compressed_axis(state);
+    if (!kj_npy_exists(archive, "format")) {
+        bool listed = kj_npy_exists(archive, "row") || kj_npy_exists(archive, "coords");
+        memcpy(state->layout, listed ? "coo" : "csr", 4);
         return true;
     }
     kj_array *text = open_array(state, FORMAT, "format", "SU");
@@ -158,7 +191,7 @@ static bool read_coordinates(npz_state *state, kj_array *data) {
 }
 
 static bool read_matrix(npz_state *state) {
-    if (!read_layout(state))
+    if (!read_layout(state) || !check_fill_value(state))
         return false;
     bool by_row = strcmp(state->layout, "csr") == 0;
     bool by_column = strcmp(state->layout, "csc") == 0;

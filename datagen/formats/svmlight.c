@@ -1,15 +1,22 @@
 /* svmlight and LIBSVM: a row is a line of `labels [qid:n] index:value ... [# comment]`.
- * Extreme-classification files open with a header, `rows features labels` or `rows features`. */
+ * XGBoost may write `label:weight`. Extreme-classification files open with a header, `rows features
+ * labels` or `rows features`. */
 #include <string.h>
 
 #include "datagen/formats/format.h"
 #include "datagen/reading/text.h"
 
+#define LABEL_ADVICE "; put qid:0 after each label:weight, or a label before each row that has none"
+
+/* The header's counts, and what the labels are like. */
 typedef struct {
-    uint64_t line; /* 0 if the file has none */
+    uint64_t line; /* of the header; 0 if the file has none */
     uint64_t rows, features;
-    bool blank_rows; /* without labels, an empty row leaves nothing on its line */
-} counts_header;
+    bool blank_rows;      /* without labels, an empty row leaves nothing on its line */
+    bool flush_lines;     /* there are some, so that an indent stands for an empty label */
+    bool opened_by_pair;  /* whether any line so far has */
+    bool weighted_labels; /* a first pair is a label and the weight of its row */
+} dialect;
 
 static bool ends_row(char c) {
     return c == '\0' || c == '#';
@@ -42,6 +49,19 @@ static const char *skip_labels(const char *text) {
     return skip_fields(text);
 }
 
+/* What follows a first pair of numbers, or NULL if the line has none. */
+static const char *skip_weighted_label(const char *line) {
+    double number;
+    const char *text = kj_number_scan(line, '.', &number);
+    text = text && *text == ':' ? kj_number_scan(text + 1, '.', &number) : NULL;
+    return text && (*text == '#' || (unsigned char)*text <= ' ') ? kj_skip_blanks(text) : NULL;
+}
+
+/* No index has a sign or a point, and no feature stands before qid. */
+static bool is_surely_label(const char *line, const char *rest) {
+    return line[strspn(line, "0123456789")] != ':' || kj_text_value_of(rest, "qid", ':');
+}
+
 /* Reads "index:" and returns the start of the value, or NULL. */
 static const char *scan_index(const char *text, uint64_t *index) {
     text = kj_whole_scan(text, index);
@@ -54,7 +74,8 @@ static const char *scan_index(const char *text, uint64_t *index) {
 static const char *pass_first_feature(const char *line) {
     uint64_t index;
     double value;
-    const char *text = skip_labels(line);
+    const char *text = skip_weighted_label(line);
+    text = text && is_surely_label(line, text) ? skip_fields(text) : skip_labels(line);
     text = text ? scan_index(text, &index) : NULL;
     text = text ? kj_number_scan(text, '.', &value) : NULL;
     return text && *text != ':' ? text : NULL; /* 12:30:05 is a time */
@@ -91,7 +112,7 @@ static bool confirms(const char *start, size_t size) {
     return row_end && row_end == kj_find_line(start, has_features_or_words);
 }
 
-static bool read_feature(kj_reader *reader, const counts_header *header, const char **text) {
+static bool read_feature(kj_reader *reader, const dialect *form, const char **text) {
     const char *start = *text;
     uint64_t index;
     double weight;
@@ -105,9 +126,9 @@ static bool read_feature(kj_reader *reader, const counts_header *header, const c
     uint32_t base = reader->source->preparation.index_base;
     if (index < base)
         return kj_reader_fail(reader, "index 0 occurs, so the index base cannot be 1");
-    if (header->line && index > header->features) /* which is itself the last index from 1 */
+    if (form->line && index > form->features) /* which is itself the last index from 1 */
         return kj_reader_fail(reader, "index %" PRIu64 " is past the header's %" PRIu64 " features",
-                              index, header->features);
+                              index, form->features);
     return kj_reader_add_entry(reader, index - base, weight);
 }
 
@@ -115,16 +136,22 @@ static uint64_t rows_read(const kj_reader *reader) {
     return reader->summary.rows - reader->first_row;
 }
 
-static bool read_row(kj_reader *reader, const counts_header *header, const char *line) {
-    if (header->line && rows_read(reader) == header->rows)
-        return kj_reader_fail(reader, "more rows than the %" PRIu64 " of the header%s",
-                              header->rows,
-                              header->blank_rows ? ", counting each blank line as one" : "");
-    const char *text = skip_labels(line);
+static bool read_row(kj_reader *reader, dialect *form, const char *line) {
+    if (form->line && rows_read(reader) == form->rows)
+        return kj_reader_fail(reader, "more rows than the %" PRIu64 " of the header%s", form->rows,
+                              form->blank_rows ? ", counting each blank line as one" : "");
+    bool indented = line > reader->input->buffer && kj_is_blank(line[-1]);
+    const char *text = indented && form->flush_lines ? NULL : skip_weighted_label(line);
+    if (text && !form->weighted_labels && is_surely_label(line, text) && form->opened_by_pair)
+        return kj_reader_fail(reader, "this line opens with label:weight, but the first pairs of "
+                                      "the lines before it were read as features" LABEL_ADVICE);
+    form->opened_by_pair |= text != NULL;
+    form->weighted_labels |= text && is_surely_label(line, text);
+    text = text && form->weighted_labels ? skip_fields(text) : skip_labels(line);
     if (!text)
         return kj_text_fail_expected(reader, "a numeric label", line);
     for (; !ends_row(*text); text = skip_fields(kj_skip_blanks(text)))
-        if (!read_feature(reader, header, &text))
+        if (!read_feature(reader, form, &text))
             return false;
     if (*text == '#')
         kj_reader_set_title(reader, kj_skip_blanks(text + 1));
@@ -132,7 +159,7 @@ static bool read_row(kj_reader *reader, const counts_header *header, const char 
 }
 
 /* No row is two or three bare numbers, so a header cannot be mistaken for one. */
-static bool read_header(kj_reader *reader, counts_header *header, const char *line) {
+static bool read_header(kj_reader *reader, dialect *form, const char *line) {
     uint64_t counts[3];
     size_t found = 0;
     for (; found < KJ_COUNT_OF(counts) && !ends_row(*line); line = kj_skip_blanks(line)) {
@@ -142,37 +169,86 @@ static bool read_header(kj_reader *reader, counts_header *header, const char *li
     }
     if (found < 2 || !ends_row(*line))
         return false;
-    *header = (counts_header){reader->line, counts[0], counts[1], found == 2};
+    form->line = reader->line;
+    form->rows = counts[0];
+    form->features = counts[1];
+    form->blank_rows = found == 2;
     return true;
 }
 
 /* Blank lines after the last row that the header declares are only blank lines. */
-static bool add_blank_rows(kj_reader *reader, const counts_header *header, uint64_t count) {
-    for (; header->blank_rows && count > 0 && rows_read(reader) < header->rows; count--)
+static bool add_blank_rows(kj_reader *reader, const dialect *form, uint64_t count) {
+    for (; form->blank_rows && count > 0 && rows_read(reader) < form->rows; count--)
         if (!kj_reader_end_row(reader))
             return false;
     return true;
 }
 
-static bool end_file(kj_reader *reader, const counts_header *header) {
-    if (header->line && rows_read(reader) < header->rows)
-        return kj_fail_at(reader->error, reader->name, header->line,
+static bool end_file(kj_reader *reader, const dialect *form) {
+    if (form->line && rows_read(reader) < form->rows)
+        return kj_fail_at(reader->error, reader->name, form->line,
                           "the header declares %" PRIu64 " rows, but %" PRIu64 " follow",
-                          header->rows, rows_read(reader));
-    return kj_reader_declare(reader, 0, header->features, 0);
+                          form->rows, rows_read(reader));
+    return kj_reader_declare(reader, 0, form->features, 0);
+}
+
+/* What the first lines show of the pairs that open them. */
+typedef struct {
+    bool surely_labels;
+    bool out_of_order; /* one of them is not below the index after it */
+    bool ordered,
+        disordered; /* the further indices of some line: two or more that rise; any that do not */
+} openings;
+
+static void note_opening(openings *seen, const char *line) {
+    const char *text = skip_weighted_label(line);
+    uint64_t previous = 0;
+    if (!text)
+        return;
+    seen->surely_labels |= is_surely_label(line, text);
+    kj_whole_scan(line, &previous);
+    for (uint64_t index, place = 0; (text = scan_index(text, &index)); previous = index, place++) {
+        seen->out_of_order |= place == 0 && index <= previous;
+        seen->ordered |= place > 0 && index > previous;
+        seen->disordered |= place > 0 && index <= previous;
+        text = kj_skip_blanks(text + strcspn(text, " \t\r\n#"));
+    }
+}
+
+/* Without a label a line opens with a feature, which looks just like label:weight. A writer that
+ * sorts the indices sorts all of them, so a first pair that alone breaks the order is in doubt. */
+static bool settle_openings(kj_reader *reader, dialect *form) {
+    if (!kj_input_want(reader->input, KJ_TELLING_TEXT, reader->error))
+        return false;
+    const kj_input *input = reader->input;
+    openings seen = {0};
+    openings indented = {0};
+    for (const char *line = input->next, *end; *(line += strspn(line, "\r\n")); line = end) {
+        end = line + strcspn(line, "\r\n");
+        form->flush_lines |= !kj_is_blank(*line) && *line != '#';
+        if (end < input->end || input->ended)
+            note_opening(kj_is_blank(*line) ? &indented : &seen, kj_skip_blanks(line));
+    }
+    seen = form->flush_lines ? seen : indented;
+    form->weighted_labels = seen.surely_labels;
+    return seen.surely_labels || !seen.out_of_order || !seen.ordered || seen.disordered ||
+           kj_reader_fail(
+               reader, "the first pair of each line may be label:weight or a feature" LABEL_ADVICE);
 }
 
 static bool read_svmlight(kj_reader *reader) {
-    counts_header header = {0};
+    dialect form = {0};
+    if (!settle_openings(reader, &form))
+        return false;
     uint64_t last_line = 0;
     for (const char *line; kj_text_next_line(reader, &line); last_line = reader->line) {
-        if (!add_blank_rows(reader, &header, reader->line - last_line - (line != NULL)))
+        if (!add_blank_rows(reader, &form, reader->line - last_line - (line != NULL)))
             break;
         if (!line)
-            return end_file(reader, &header);
-        bool first = !header.line && rows_read(reader) == 0;
-        if (*line != '#' && !(first && read_header(reader, &header, line)) &&
-            !read_row(reader, &header, line))
+            return end_file(reader, &form);
+        bool first = !form.line && rows_read(reader) == 0;
+        if (*line != '#' && !(first && read_header(reader, &form, line)) &&
+            !read_row(reader, &form, line))
             break;
     }
     return false;

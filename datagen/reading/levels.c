@@ -69,8 +69,9 @@ bool kj_end_spectrum(kj_reader *reader, kj_spectrum_kind kind) {
 bool kj_fail_other_levels(kj_reader *reader, uint64_t skipped) {
     uint32_t wanted = reader->source->preparation.ms_level;
     if (wanted == KJ_ALL_LEVELS)
-        return kj_reader_fail(reader, "no usable rows: its scans (%" PRIu64 ") are no mass spectra",
-                              skipped);
+        return kj_reader_fail(
+            reader, "no usable rows: its scans (%" PRIu64 ") are withdrawn or no mass spectra",
+            skipped);
     if (wanted == KJ_DEFAULT_LEVELS)
         return kj_reader_fail(reader,
                               "no usable rows: it holds only MS1 scans (%" PRIu64

@@ -7,7 +7,7 @@
 /* Beside the levels 1, 2, 3 and so on. */
 #define KJ_LEVEL_UNSTATED 0
 #define KJ_LEVEL_TANDEM UINT64_MAX         /* "MSn": above 1, and no more is said */
-#define KJ_LEVEL_NOT_MASS (UINT64_MAX - 1) /* from another detector, such as UV */
+#define KJ_LEVEL_NOT_MASS (UINT64_MAX - 1) /* from another detector, such as UV, or withdrawn */
 
 /* What a file states about a spectrum. Zeros state nothing. */
 typedef struct {

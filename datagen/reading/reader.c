@@ -23,6 +23,12 @@ void kj_reader_release(kj_reader *reader) {
     free(reader->peptide_name);
 }
 
+bool kj_reader_announce(kj_reader *reader, const char *name) {
+    const kj_file_observer *observer = &reader->source->observer;
+    return !observer->entering || reader->source->preparation.transpose ||
+           observer->entering(observer->self, name, reader->error);
+}
+
 static bool check_weight(kj_reader *reader, const char *what, double weight) {
     if (isfinite((float)weight))
         return true;
@@ -98,7 +104,7 @@ bool kj_reader_add_peak(kj_reader *reader, double mz, double intensity) {
 
 void kj_copy_title(char into[KJ_MOST_NAME_BYTES + 1], const char *title) {
     size_t length = strnlen(title, KJ_MOST_NAME_BYTES);
-    while (length > 0 && (title[length] & 0xC0) == 0x80) /* cut between characters */
+    for (int i = 0; i < 3 && (title[length] & 0xC0) == 0x80; i++) /* between those of UTF-8 */
         length--;
     memcpy(into, title, length);
     into[length] = '\0';
@@ -163,6 +169,12 @@ bool kj_reader_put_tagged(kj_reader *reader, kj_row *row, const kj_row_tag *tag)
     if (!reader->sink.put(reader->sink.self, row, tag, reader->error))
         return false;
     reader->summary.rows++;
+    reader->sketch.rows++;
+    if (row->nnz > 0) {
+        reader->sketch.entries += row->nnz;
+        reader->sketch.first_weights += fabsf(row->weights[0]);
+        reader->sketch.last_dimensions += row->dims[row->nnz - 1];
+    }
     return true;
 }
 

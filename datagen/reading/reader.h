@@ -12,24 +12,38 @@
 #include "datagen/row_room.h"
 #include "datagen/source_settings.h"
 
+/* What a file holds. A data set holds only one of these. */
+typedef enum { KJ_MATRIX, KJ_SPECTRA, KJ_PROTEINS, KJ_CELLS, KJ_KEYED_ROWS, KJ_TRIPLES } kj_content;
+
+/* Sums that tell rows apart, at a cost that does not grow with their length. */
+typedef struct {
+    uint64_t rows;
+    double entries, first_weights, last_dimensions;
+} kj_row_sketch;
+
 typedef struct {
     const kj_source *source;
     kj_sink sink;
     kj_error *error;
     kj_source_summary summary;
+    kj_content content; /* of the files so far */
     kj_terms terms;
+    uint64_t waiting; /* rises with what `keyed` takes */
     kj_binning binning;
     uint32_t most_index; /* KJ_MAX_DIMENSION at the start, for rows that go straight to a kernel */
 
     /* The file being read. */
     const char *name;
-    kj_input *input;    /* UTF-8 for a text format */
-    int descriptor;     /* of a file that holds exactly the input, or -1 */
-    uint64_t line;      /* the last one read; 0 in a binary format */
-    uint64_t first_row; /* summary.rows when the file began */
-    bool decimal_comma; /* the mark of the last number that could be read one way only */
-    bool member;        /* of a folder or archive, where holding only other levels is no error */
-    bool boolean;       /* its entries are true or false, so repeats do not add up */
+    kj_input *input;        /* past any byte-order mark, and never wide text */
+    bool marked;            /* by a byte-order mark, so that the input is UTF-8 */
+    struct kj_cells *cells; /* the labels of a 10x matrix, or NULL */
+    kj_row_sketch sketch;   /* of the rows since it was zeroed */
+    int descriptor;         /* of a file that holds exactly the input, or -1 */
+    uint64_t line;          /* the last one read; 0 in a binary format */
+    uint64_t first_row;     /* summary.rows when the file began */
+    bool decimal_comma;     /* the mark of the last number that could be read one way only */
+    bool member;            /* of a folder or archive, where holding no rows is no error */
+    bool boolean;           /* its entries are true or false, so repeats do not add up */
 
     /* The row being collected, and room for its canonical form. */
     kj_entries entries;
@@ -45,6 +59,7 @@ typedef struct {
     /* Made when first needed, and released by kj_source_read. */
     struct kj_xcorr *xcorr;
     struct kj_digest *digest;
+    struct kj_keyed *keyed;
     char *peptide_name;
     size_t peptide_name_capacity;
 } kj_reader;
@@ -55,6 +70,9 @@ typedef struct {
 
 void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, kj_error *error);
 void kj_reader_release(kj_reader *reader);
+
+/* Tells the source's observer that the next rows are those of this file. */
+bool kj_reader_announce(kj_reader *reader, const char *name);
 
 /* Refuses a dimension out of range and a weight that is no finite float. */
 bool kj_reader_check_entry(kj_reader *reader, uint64_t dimension, double weight);

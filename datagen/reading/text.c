@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "datagen/bytes/wide.h"
+
 enum { LONGEST_QUOTE = 40, END_OF_DOS_FILE = 0x1A };
 
 /* Buffers a whole line and the byte after its first end mark, which may be the LF of a CRLF. */
@@ -16,14 +18,34 @@ static bool measure_line(kj_reader *reader, size_t *length) {
             return kj_reader_fail(reader, "the line is over the length limit of %d MiB",
                                   KJ_MOST_LINE_MIB);
         if (*length < available && input->next[*length] == '\0')
-            return kj_reader_fail(reader, "a zero byte in text: the file is damaged or binary");
+            return kj_reader_fail(reader, "a zero byte in text: the file is damaged, binary, or "
+                                          "UTF-16 without a byte-order mark");
         if (*length + 2 <= available || input->ended)
             return true;
     }
 }
 
-static bool is_trimmed(char c) {
-    return kj_is_blank(c) || c == '\f' || c == '\v' || c == END_OF_DOS_FILE;
+static bool is_page_mark(char c) {
+    return c == '\f' || c == '\v' || c == END_OF_DOS_FILE;
+}
+
+const char *kj_skip_line_start(const char *line) {
+    for (;;) {
+        line = kj_skip_blanks(line);
+        if (is_page_mark(*line))
+            line++;
+        else if (*line == *KJ_UTF8_MARK && strncmp(line, KJ_UTF8_MARK, 3) == 0)
+            line += 3;
+        else
+            return line;
+    }
+}
+
+static size_t trimmed_length(const char *line, size_t length) {
+    const char *end = kj_before_blanks(line, line + length);
+    while (end > line && is_page_mark(end[-1]))
+        end = kj_before_blanks(line, end - 1);
+    return (size_t)(end - line);
 }
 
 bool kj_text_next_line(kj_reader *reader, const char **line) {
@@ -40,13 +62,9 @@ bool kj_text_next_line(kj_reader *reader, const char **line) {
         char *start = input->next;
         char *end = start + length;
         input->next = end + (end < input->end) + (end[0] == '\r' && end[1] == '\n');
-        while (end > start && is_trimmed(end[-1]))
-            end--;
-        *end = '\0';
-        while (is_trimmed(*start))
-            start++;
-        if (*start)
-            *line = start;
+        start[trimmed_length(start, length)] = '\0';
+        const char *first = kj_skip_line_start(start);
+        *line = *first ? first : NULL;
     }
     return true;
 }
@@ -58,7 +76,7 @@ static char lower_case(char c) {
 const char *kj_text_after(const char *text, const char *words) {
     for (; *words; words++) {
         if (*words == ' ')
-            text += strspn(text, " \t_");
+            text = kj_skip_blanks(text + strspn(text, " \t_"));
         else if (lower_case(*text++) != *words)
             return NULL;
     }

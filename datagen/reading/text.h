@@ -13,11 +13,37 @@ static inline bool kj_is_blank(char c) {
     return c == ' ' || c == '\t';
 }
 
+/* Text that was pasted from a page has no-break spaces where spaces belong. */
+#define KJ_NO_BREAK_SPACE "\xC2\xA0"
+
+/* The bytes of the blank that `text` starts with, or 0. */
+static inline size_t kj_blank_size(const char *text) {
+    if (kj_is_blank(*text))
+        return 1;
+    return text[0] == KJ_NO_BREAK_SPACE[0] && text[1] == KJ_NO_BREAK_SPACE[1] ? 2 : 0;
+}
+
 static inline const char *kj_skip_blanks(const char *text) {
-    while (kj_is_blank(*text))
-        text++;
+    for (size_t size; (size = kj_blank_size(text)) > 0;)
+        text += size;
     return text;
 }
+
+/* Where the blanks start that the text from `start` to `end` ends with. */
+static inline const char *kj_before_blanks(const char *start, const char *end) {
+    while (end > start) {
+        size_t size = kj_is_blank(end[-1])                             ? 1
+                      : end - start > 1 && kj_blank_size(end - 2) == 2 ? 2
+                                                                       : 0;
+        if (size == 0)
+            break;
+        end -= size;
+    }
+    return end;
+}
+
+/* Past the indent, and the byte-order mark that a file keeps when cat joins it to another. */
+const char *kj_skip_line_start(const char *line);
 
 static inline bool kj_ends_word(char c) {
     return c == '\0' || kj_is_blank(c);

@@ -3,6 +3,7 @@
 #ifndef KJ_WITHOUT_EXPAT
 #include <expat.h>
 #endif
+#include <iconv.h>
 #include <string.h>
 
 #include "datagen/optional.h"
@@ -77,6 +78,27 @@ static void on_doctype(void *self, const char *name, const char *system, const c
                                                      "entity expansion is refused; remove it"));
 }
 
+/* expat knows only Latin-1 and Unicode, and asks what the bytes of another encoding stand for. */
+static int on_encoding(void *self, const char *name, XML_Encoding *encoding) {
+    (void)self;
+    iconv_t converter = iconv_open("WCHAR_T", name);
+    if ((intptr_t)converter == -1)
+        return XML_STATUS_ERROR;
+    *encoding = (XML_Encoding){0};
+    for (size_t code = 0; code < KJ_COUNT_OF(encoding->map); code++) {
+        char byte = (char)code;
+        wchar_t character = 0;
+        char *in = &byte;
+        char *out = (char *)&character;
+        size_t left = 1;
+        size_t room = sizeof character;
+        iconv(converter, &in, &left, &out, &room);
+        encoding->map[code] = room == 0 ? (int)character : -1;
+    }
+    iconv_close(converter);
+    return XML_STATUS_OK;
+}
+
 static bool fail_parse(xml_state *state, bool at_end) {
     kj_reader *reader = state->reader;
     enum XML_Error code = XML_GetErrorCode(state->parser);
@@ -87,6 +109,9 @@ static bool fail_parse(xml_state *state, bool at_end) {
     note_line(state);
     if (at_end)
         return kj_reader_fail(reader, "the XML ends early: the file is truncated");
+    if (code == XML_ERROR_INVALID_TOKEN)
+        return kj_reader_fail(reader,
+                              "the XML is malformed, or not in the encoding that it declares");
     return kj_reader_fail(reader, "the XML is malformed: %s", XML_ErrorString(code));
 }
 
@@ -116,14 +141,16 @@ static bool feed_parser(xml_state *state) {
 }
 
 bool kj_xml_read(kj_reader *reader, kj_xml_handlers handlers) {
-    /* The input is decoded already, whatever its declaration says. */
-    xml_state state = {reader, handlers, .parser = XML_ParserCreate("UTF-8")};
+    /* An editor that saves with a byte-order mark leaves the declaration as it was. */
+    xml_state state = {reader, handlers,
+                       .parser = XML_ParserCreate(reader->marked ? "UTF-8" : NULL)};
     if (!state.parser)
         return kj_fail_memory(reader->error);
     XML_SetUserData(state.parser, &state);
     XML_SetElementHandler(state.parser, on_start, on_end);
     XML_SetCharacterDataHandler(state.parser, on_text);
     XML_SetStartDoctypeDeclHandler(state.parser, on_doctype);
+    XML_SetUnknownEncodingHandler(state.parser, on_encoding, NULL);
     bool ok = feed_parser(&state);
     XML_ParserFree(state.parser);
     return ok;

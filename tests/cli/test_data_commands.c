@@ -73,10 +73,10 @@ static void gen_refuses_wrong_settings(void **state) {
 static void convert_prepares_and_concatenates(void **state) {
     (void)state;
     write_text("a.mgf", SPECTRUM);
-    write_text("b.svm", "1 3:4\n");
+    write_text("b.ms2", "S 1 1\n0.3 4\n");
     run_result run = run_program((run_request){
         .words = KNNJOIN("convert", "a.mgf", "-", "--top-peaks", "2", "--sqrt", "-o", "c.svm"),
-        .input = "b.svm",
+        .input = "b.ms2",
     });
     assert_int_equal(run.status, 0);
     assert_string_equal(run.err, "");

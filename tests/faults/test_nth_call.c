@@ -119,8 +119,25 @@ static void an_approximate_join(void **state) {
 
 static void a_conversion_to_pages(void **state) {
     (void)state;
-    fail_every_call("out/all.kjp", WORDS("knnjoin", "convert", "r.mgf", "s.kjp", "s.mtx",
+    fail_every_call("out/all.kjp", WORDS("knnjoin", "convert", "r.mgf", "s.kjp", "s.ms2.gz",
                                          "--top-peaks=1", "--temp-dir=out", "-o", "out/all.kjp"));
+}
+
+static void a_conversion_of_matrices(void **state) {
+    (void)state;
+    write_text("set/a.svm", "0 1:7\n");
+    free(output_of(WORDS("tar", "cJf", "set/all.tar.xz", "s.mtx")));
+    fail_every_call("out/set.kjp",
+                    WORDS("knnjoin", "convert", "set", "--temp-dir=out", "-o", "out/set.kjp"));
+}
+
+static void a_join_by_terms(void **state) {
+    (void)state;
+    write_text("r.csv", "7,5,1\nzoe,b,2\n7,b,3\n");
+    write_text("s.jsonl", "{\"id\": \"d\", \"vector\": {\"b\": 2, \"5\": 1}}\n");
+    fail_every_call("out/terms.tsv",
+                    WORDS("knnjoin", "join", "r.csv", "s.jsonl", "--threads=1", "--kernel=iib",
+                          "--names", "--temp-dir=out", "-o", "out/terms.tsv"));
 }
 
 static void a_conversion_to_a_matrix(void **state) {
@@ -165,6 +182,8 @@ int main(void) {
         fault_test(a_join_to_a_compressed_npz),
         fault_test(a_conversion_to_pages),
         fault_test(a_conversion_to_a_matrix),
+        fault_test(a_conversion_of_matrices),
+        fault_test(a_join_by_terms),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -45,7 +45,10 @@ static void mgf(void **state) {
     (void)state;
     static const sample samples[] = {
         {BLOCK("TITLE = a=b\t\"c\"\nINFO=1\nNANO=2\n1 2\n"), "[a=b\t\"c\"]10:2 ;"},
-        {BLOCK("TITLE=caf\xE9 \x80 caf\xC3\xA9\n"), "[caf\xC3\xA9 \xE2\x82\xAC caf\xC3\xA9];"},
+        {BLOCK("TITLE=caf\xE9 \x80 caf\xC3\xA9\n"), "[caf\xE9 \x80 caf\xC3\xA9];"},
+        {BLOCK("TITLE=\xC2\xA0"
+               "a\xC2\xA0z\xC2\xA0\n"),
+         "[a\xC2\xA0z];"},
         {BLOCK("1 2\n") "\xEF\xBB\xBF" BLOCK("3\xC2\xA0"
                                              "4\n") "\x1A",
          "10:2 ;30:4 ;"},
@@ -103,9 +106,17 @@ static void svmlight(void **state) {
         {"1 3\n\n0:1\n", "! a.svm:3: more rows than the 1 of the header, counting each blank"},
         {"1 3\n4:1\n", "! a.svm:2: index 4 is past the header's 3 features"},
         {"0 1:1\n1 3\n", "! a.svm:2: expected index:value"},
+        {"1:4 qid:1 0:1 2:2\n0:0.5 qid:1\n", "0:1 2:2 ;;"},
+        {"1:4 3:1\n-1:2 0:5\n1 2:2\n", "3:1 ;0:5 ;2:2 ;"},
+        {"  1.0:4 3:1\n  0:2 4:5\n", "3:1 ;4:5 ;"},
+        {"1:4 0:1 2:2\n0:2 3:1\n", "! a.svm: the first pair of each line may be label:weight"},
+        {"1:4 2:1 3:2\n0:2 3:1\n", "1:4 2:1 3:2 ;0:2 3:1 ;"},
+        {"5:4 2:1 3:2\n0:2 3:1 1:1\n", "2:1 3:2 5:4 ;0:2 1:1 3:1 ;"},
         {"# nothing\n", "! no usable rows"},
     };
     assert_samples("a.svm", samples);
+    write_repeated("a.svm", "", "1:4 2:1\n", 200000, "-1:2 3:1\n");
+    assert_outcome("a.svm", "! a.svm:200001: this line opens with label:weight");
     write_text("a", "1 30\n2:1\n");
     assert_int_equal(summary_of("a", "2:1 ;").columns, 30);
 }
@@ -113,6 +124,7 @@ static void svmlight(void **state) {
 static void matrix_market(void **state) {
     (void)state;
     static const sample samples[] = {
+        {"%%MatrixMarket matrix coordinate float general\n1 2 1\n1 2 0.5\n", "1:0.5 ;"},
         {COORDINATE "pattern symmetric\n3 3 2\n2 1\n2 2\n", "1:1 ;0:1 1:1 ;;"},
         {COORDINATE "integer skew-symmetric\n2 2 1\n2 1 5\n", "1:-5 ;0:5 ;"},
         {COORDINATE "real general\n1 2 2\n1 1 1,500\n1 2 0,250\n", "0:1.5 1:0.25 ;"},
@@ -132,6 +144,8 @@ static void matrix_market(void **state) {
     };
     assert_samples("a", samples);
 }
+
+#define DECLARED(encoding) "<?xml version='1.0' encoding='" encoding "'?><mzML><spectrum "
 
 static void mzml(void **state) {
     (void)state;
@@ -161,6 +175,12 @@ static void mzml(void **state) {
         {"<mzML>\n<spectrum id='1'/>\n", "! the XML ends early"},
         {"<mzML>\n<a></b></mzML>", "! a:2: the XML is malformed"},
         {"<!DOCTYPE mzML [<!ENTITY a 'b'>]><mzML>&a;</mzML>", "! entity expansion is refused"},
+        {DECLARED("ISO-8859-1") "id='\xE9'/></mzML>", "[\xC3\xA9];"},
+        {DECLARED("Cp1252") "id='\x80'/></mzML>", "[\xE2\x82\xAC];"},
+        {"\xEF\xBB\xBF" DECLARED("ISO-8859-1") "id='\xC3\xA9'/></mzML>", "[\xC3\xA9];"},
+        {DECLARED("UTF-8") "id='\xE9'/></mzML>",
+         "! a:1: the XML is malformed, or not in the encoding"},
+        {DECLARED("made-up") "id='1'/></mzML>", "! unknown encoding"},
         {"<MzIdentML/>", "! unknown format"},
     };
     assert_samples("a", samples);
@@ -186,10 +206,11 @@ static void foreign_files(void **state) {
     (void)state;
     static const sample samples[] = {
         {"", "! the file is empty"},
-        {"a,b\n1,2\n", "! unknown format; expected MS2"},
+        {"Some notes\non our three runs\n", "! unknown format; expected MS2"},
         {"\x89KJP\r\n", "! page file"},
         {"MATLAB 5.0 MAT-file", "! MATLAB file"},
-        {"BZh91AY", "! bzip2"},
+        {"BZh91AY", "! compressed data is damaged"},
+        {"7z\xBC\xAF", "! 7-Zip archive"},
         {"\xD0\xCF\x11\xE0", "! vendor raw format"},
         {"<!DOCTYPE html>", "! web page"},
     };

@@ -12,8 +12,10 @@
     "dialects.ms2", "dialects.mgf", "commas.mgf", "lines.msp", "pairs.msp", "dialects.svm",        \
         "indexed.mzML", "numpress.mzML", "nested.mzXML", "records.massbank", "lists.mat",          \
         "library.sptxt", "uncounted.msp", "counted.svm", "zstd.mzML", "numpress_zstd.mzML",        \
-        "predicted.mzML", "ruler.mzXML"
-#define ARCHIVES "two_members.ms2.gz", "gnu.tar.gz", "pax.tar.gz"
+        "predicted.mzML", "ruler.mzXML", "vectors.jsonl"
+#define ARCHIVES                                                                                   \
+    "two_members.ms2.gz", "gnu.tar.gz", "pax.tar.gz", "two_streams.ms2.bz2", "parts.tar.xz",       \
+        "dialects.mgf.zst", "parts.zip"
 /* In these, blank lines have a meaning. */
 #define TITLED_PARAGRAPHS "separators.msp"
 #define UNTITLED_PARAGRAPHS "unlabelled.svm"
@@ -53,7 +55,9 @@ static void write_other_files(void) {
     write_text("members/table.csv", "a,b\n1,2\n");
     write_text("members/matrix.mat", "MATLAB 5.0 MAT-file");
     write_text("members/sheet.xlsx", "PK\3\4..........................[Content_Types].xml");
-    write_text("members/broken.gz", "\x1F\x8B\x08...........");
+    write_repeated("members/run.log.gz", "", "All went well\n", 3, "");
+    write_text("members/log.jsonl", "{\"id\": 1}\n");
+    write_text("members/old.mgf.bak", "BEGIN IONS\n1 2\nEND IONS\n");
     write_text("members/empty", "");
     write_bytes("members/zeros", zeros, sizeof zeros);
 }
@@ -70,7 +74,7 @@ static void a_member_is_known_by_its_content_too(void **state) {
         char *bytes = read_whole(path, &size);
         write_bytes("members/data.txt", bytes, size);
         free(output_of(WORDS("tar", "cf", "members.tar", "members")));
-        uint64_t skipped = 10 + summary_of(path, rows).skipped_files;
+        uint64_t skipped = 12 + summary_of(path, rows).skipped_files;
         assert_int_equal(summary_of("members", rows).skipped_files, skipped);
         assert_int_equal(summary_of("members.tar", rows).skipped_files, skipped);
         free(bytes);
@@ -126,13 +130,22 @@ static void line_ends_and_encodings_change_nothing(void **state) {
     const char *const *ends = WORDS("\r\n", "\r", " \t\n\n", "\r\r\n");
     for (const char *const *name = WORDS(TITLED_TEXT, "unordered.mtx"); *name; name++) {
         char *text = fixture_content(*name, NULL);
-        for (size_t i = 0; i < 10; i++)
-            assert_saved_as(text, i < 5 ? "" : "\xEF\xBB\xBF", ends[i % 4], encodings[i % 5],
+        for (size_t i = 0; i < 9; i++)
+            assert_saved_as(text, i < 4 ? "" : "\xEF\xBB\xBF", ends[i % 4],
+                            encodings[i < 4 ? 0 : i - 4],
                             name[1] ? TITLED_FIXTURE_ROWS : FIXTURE_ROWS);
         free(text);
     }
     assert_saved_as("0 1:1 # \xF0\x9F\x98\x80\xC3\xA9\n", "", "\n", "UTF-16",
                     "[\xF0\x9F\x98\x80\xC3\xA9]1:1 ;");
+    assert_saved_as("0 1:1\n", "", "\n", "UTF-16LE", "! UTF-16 without a byte-order mark");
+    assert_saved_as("0 1:1\n", "", "\n", "UTF-16BE", "! UTF-16 without a byte-order mark");
+    assert_plain_and_gzipped("\xFF\xFE"
+                             "0\0\n",
+                             5, "! the UTF-16LE text ends inside a character");
+    assert_plain_and_gzipped("\xFF\xFE\0\xDC"
+                             "0\0",
+                             6, "! bytes that are no character");
 }
 
 /* Slides a few lines across the place where the buffer ends. */
@@ -149,7 +162,9 @@ static void a_buffer_may_end_anywhere(void **state) {
 
 static void damage_never_changes_rows_silently(void **state) {
     (void)state;
-    for (const char *const *name = WORDS("pax.tar.gz", "csc.npz", "plain.csr"); *name; name++) {
+    for (const char *const *name =
+             WORDS("pax.tar.gz", "parts.tar.xz", "parts.zip", "csc.npz", "plain.csr");
+         *name; name++) {
         size_t size;
         char *bytes = fixture_content(*name, &size);
         for (size_t at = 0; at < size; at += 7) {
@@ -193,6 +208,7 @@ static void unsuitable_npz_files_are_named(void **state) {
     static const sample files[] = {
         {"refused/object.npz", "! object array"},
         {"refused/complex.npz", "! complex values"},
+        {"refused/filled.npz", "! fill_value is not 0"},
         {"refused/dia.npz", "! layout 'dia'"},
         {"refused/dense.npz", "! has no data.npy"},
         {"refused/outside.npz", "! holds 4100, but the shape allows only 4100"},
@@ -206,6 +222,9 @@ static void unsuitable_npz_files_are_named(void **state) {
 static void unusual_npz_files_read(void **state) {
     (void)state;
     assert_fixtures(WORDS("other/booleans.npz"), "2:1 5:1 ;1:1 ;");
+    assert_fixtures(WORDS("other/axis_0.npz", "other/axis_1.npz", "other/unnamed_coo.npz"),
+                    "1:2 2:3 ;;0:4 ;");
+    assert_fixtures(WORDS("other/hashes.npz"), "7:1 4294967295:2 ;");
     assert_fixtures(WORDS("other/wide.npz"), "5:1 ;5000000:2 ;;9999999:3 ;");
 }
 
@@ -213,14 +232,16 @@ static void a_folder_is_one_set_in_order_of_name(void **state) {
     (void)state;
     write_text("set/b.MGF", "BEGIN IONS\n2 1\n3 0\nEND IONS\nBEGIN IONS\nMSLEVEL=1\nEND IONS\n");
     write_text("set/a/z.ms2", "S 4 4\n1 1\n");
-    write_text("set/c.mtx", "%%MatrixMarket matrix coordinate real general\n2 70 1\n2 1 5\n");
+    write_text("set/c.msp", "Name: c\nNum Peaks: 1\n3 5\n");
     write_text("set/notes.txt", "Three runs\n");
     write_text("set/.hidden.ms2", "junk");
-    kj_source_summary summary = summary_of("set", "[4]10:1 ;20:1 ;;0:5 ;");
+    kj_source_summary summary = summary_of("set", "[4]10:1 ;20:1 ;[c]30:5 ;");
     assert_string_equal(summary.format, "mixed");
-    assert_true(summary.binned && summary.files == 3 && summary.rows == 4 && summary.columns == 70);
+    assert_true(summary.binned && summary.files == 3 && summary.rows == 3);
     assert_true(summary.skipped_scans == 1 && summary.skipped_peaks == 1);
     assert_int_equal(summary.skipped_files, 1);
+    write_text("set/d.svm", "0 1:1\n");
+    assert_outcome("set", "! set/d.svm: spectra and matrices cannot make one data set");
 }
 
 static void standard_input_takes_any_format(void **state) {

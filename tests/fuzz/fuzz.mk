@@ -1,7 +1,7 @@
 # Fuzzing with libFuzzer under ASan and UBSan, one target after another. The inputs that each has
 # found, and any that broke it, stay in build/fuzz/found/.
 
-FUZZ_READERS := ms2 mgf msp massbank mzml mzxml mtx svm npz csr fasta any
+FUZZ_READERS := ms2 mgf msp massbank mzml mzxml mtx svm npz csr fasta csv jsonl fps any
 FUZZ_TARGETS ?= $(FUZZ_READERS) spec
 FUZZ_SECONDS ?= 120
 FUZZ_LINK = $(QUIET)$(CC) $(ALL_CFLAGS) -fsanitize=fuzzer $(filter-out %.h,$^) $(LIBRARIES) -o $@

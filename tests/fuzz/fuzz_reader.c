@@ -1,5 +1,5 @@
 /* The libFuzzer target of the format whose extension is FUZZED. Without one, the input goes the
- * whole way of a user's file: through gzip, tar and detection, and as a folder's member. */
+ * whole way of a user's file: through compression, archives and detection, and as a folder's member. */
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
@@ -8,6 +8,7 @@
 #include "datagen/members.h"
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
+#include "datagen/reading/keyed.h"
 #include "datagen/reading/peptide_rows.h"
 #include "datagen/source.h"
 #include "tests/fuzz/fuzz.h"
@@ -38,10 +39,13 @@ static bool read_as(const kj_file_format *format, const kj_source *source, int d
     kj_reader_start(&reader, source, sink, error);
     reader.name = source->paths[0];
     reader.descriptor = descriptor;
+    reader.most_index = KJ_MOST_INDEX;
     kj_file_stream file = {reader.name, descriptor, 0};
     kj_input input = {.from = kj_file_stream_of(&file)};
     bool ok = kj_format_read(&reader, format, &input) &&
-              (!reader.digest || kj_reader_end_proteins(&reader));
+              (!reader.digest || kj_reader_end_proteins(&reader)) &&
+(!reader.keyed || kj_keyed_finish(&reader));
+    kj_keyed_close(reader.keyed);
     kj_digest_close(reader.digest);
     kj_xcorr_close(reader.xcorr);
     free(input.buffer);
@@ -68,6 +72,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     kj_sink sink = {check_row, &rows};
     kj_error error = {0};
     const kj_file_format *format = kj_format_by_extension(FUZZED);
+    source.preparation.transpose = !format && size % 11 == 0;
     bool ok = format ? read_as(format, &source, file.descriptor, sink, &error)
                      : kj_source_read(&source, sink, NULL, &error);
     require(ok ? rows > 0 : rows == ENOUGH_ROWS || strstr(error.message, path));

@@ -6,6 +6,7 @@ folder=$1 seconds=$2
 shift 2
 status=0
 
+# An xz header may reserve 4 GiB that is never touched, so only resident memory has a tight limit.
 for target in "$@"; do
     found=$folder/found/$target
     mkdir -p "$found"
@@ -18,7 +19,7 @@ for target in "$@"; do
     *) find tests/formats/fixtures -iname "*.$target" -exec cp {} "$found" \; ;;
     esac
     if "$folder/fuzz_$target" "$found" -max_total_time="$seconds" -timeout=60 -max_len=8192 \
-        -rss_limit_mb=1024 -print_final_stats=1 -artifact_prefix="$found-" >"$found.log" 2>&1; then
+        -rss_limit_mb=1024 -malloc_limit_mb=4200 -print_final_stats=1 -artifact_prefix="$found-" >"$found.log" 2>&1; then
         awk -v target="$target" '/number_of_executed_units/ {
             printf "%-8s no fault in %d executions\n", target, $2 }' "$found.log"
     else

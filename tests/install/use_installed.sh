@@ -46,7 +46,7 @@ check_library_needs() {
     ./arrays | diff expected -
     readelf --dynamic "$library/libknnjoin.so" | cat - "$PKG_CONFIG_PATH/knnjoin.pc" >needs
     grep -q libzip needs
-    if grep -iE 'papi|jansson' needs; then
+    if grep -i papi needs; then
         false
     fi
 }

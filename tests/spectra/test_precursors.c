@@ -36,6 +36,22 @@ static void mgf_blocks_override_the_charge_of_their_file(void **state) {
                       "445.12/2/3 300.25/1 0 1000/2/4 ");
 }
 
+static void an_mzml_group_may_hold_the_precursor(void **state) {
+    (void)state;
+    assert_precursors("a.mzML",
+        "<mzML><referenceableParamGroup id='ion'><cvParam accession='MS:1000744' value='445.5'/>"
+        "<cvParam accession='MS:1000041' value='2'/></referenceableParamGroup>"
+        "<referenceableParamGroup id='window'><cvParam accession='MS:1000827' value='300'/>"
+        "</referenceableParamGroup>"
+        "<spectrum><precursor><isolationWindow><referenceableParamGroupRef ref='window'/>"
+        "</isolationWindow><selectedIon><referenceableParamGroupRef ref='ion'/></selectedIon>"
+        "</precursor></spectrum>"
+        "<spectrum><precursor><isolationWindow><referenceableParamGroupRef ref='window'/>"
+        "</isolationWindow></precursor><precursor><selectedIon>"
+        "<referenceableParamGroupRef ref='ion'/></selectedIon></precursor></spectrum></mzML>",
+        "445.5/2 300 ");
+}
+
 static void ms2_scans_have_a_line_for_each_charge(void **state) {
     (void)state;
     assert_precursors("a.ms2", "S\t1\t1\t636.34\nZ\t2\t1271.67\nZ\t3\t1907\n100 1\nS 2\n100 1\n",
@@ -84,6 +100,7 @@ static void xml_gives_its_first_selected_ion(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mgf_blocks_override_the_charge_of_their_file),
+cmocka_unit_test(an_mzml_group_may_hold_the_precursor),
         cmocka_unit_test(ms2_scans_have_a_line_for_each_charge),
         cmocka_unit_test(libraries_have_several_spellings),
         cmocka_unit_test(xml_gives_its_first_selected_ion),

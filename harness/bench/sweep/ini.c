@@ -4,14 +4,12 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "datagen/bytes/decode.h"
+#include "datagen/bytes/wide.h"
+#include "datagen/reading/text.h"
 
 static char *trimmed(char *text) {
-    while (isspace((unsigned char)*text))
-        text++;
-    char *end = strchr(text, '\0');
-    while (end > text && isspace((unsigned char)end[-1]))
-        *--end = '\0';
+    text += kj_skip_line_start(text) - text;
+    text[kj_before_blanks(text, strchr(text, '\0')) - text] = '\0';
     return text;
 }
 
@@ -51,7 +49,7 @@ static bool visit_line(char *text, size_t length, kj_ini_line *line, kj_ini_visi
         return kj_fail(error, "the line is longer than 64 KiB");
     if (strlen(text) != length)
         return kj_fail(error, "a zero byte: this is not a text file");
-    text += strspn(text, " \t\f\v");
+    text = trimmed(text);
     if (strchr(";#", text[0]))
         return true;
     cut_comment(text);
@@ -97,15 +95,12 @@ bool kj_ini_visit(const char *name, const void *bytes, size_t size, kj_ini_visit
         return kj_fail_at(error, name, 0, "a spec may have 1 MiB at most");
     memory_stream memory = {size ? bytes : "", size};
     kj_input raw = {.from = {read_memory, &memory}};
-    kj_input text = {0};
-    kj_decoder decoder;
-    bool ok = kj_input_want(&raw, size + 1, error);
-    if (ok) {
-        text.from = kj_decoder_open(&decoder, &raw, name);
-        ok = kj_input_want(&text, 3 * size + 1, error); /* a code page's byte gives three at most */
-    }
-    ok = ok && visit_lines(name, text.next, text.end, visit, self, error);
+    kj_marked_text text = {0};
+    bool ok = kj_input_want(&raw, size + 1, error) &&
+              kj_marked_text_open(&text, &raw, name, error) &&
+              kj_input_want(text.input, 2 * size + 1, error) && /* two bytes may become three */
+              visit_lines(name, text.input->next, text.input->end, visit, self, error);
+    kj_marked_text_close(&text);
     free(raw.buffer);
-    free(text.buffer);
     return ok;
 }

@@ -24,7 +24,8 @@ unless_found = $(shell echo 'int main(void) { return 0; }' | $(CC) $(CPPFLAGS) $
 	$(addprefix -include ,$(2)) -x c - $(3) -o /dev/null 2>/dev/null || echo $(1))
 ABSENT := $(call unless_found,ZLIB,zlib.h,-lz) $(call unless_found,ZSTD,zstd.h,-lzstd) \
 	$(call unless_found,EXPAT,expat.h,-lexpat) $(call unless_found,XXHASH,xxhash.h,-lxxhash) \
-	$(call unless_found,ZIP,zip.h libdeflate.h,-lzip -ldeflate)
+	$(call unless_found,ZIP,zip.h libdeflate.h,-lzip -ldeflate) \
+	$(call unless_found,ARCHIVE,archive.h zlib.h,-larchive -lz) $(call unless_found,JANSSON,jansson.h,-ljansson)
 ALL_CFLAGS += $(addprefix -DKJ_WITHOUT_,$(ABSENT))
 NEED := :
 endif
@@ -41,6 +42,7 @@ LIBRARY_SOURCES := $(ARRAY_SOURCES) $(filter-out harness/engine/identify/% \
 	$(call if_absent,XXHASH,base/hash.c harness/%),$(FILE_SOURCES))
 LIBRARY_NEEDS := $(SYSTEM_LIBRARIES) $(filter-out $(call if_absent,ZLIB,-lz) $(call if_absent,ZSTD,-lzstd) \
 	$(call if_absent,EXPAT,-lexpat) $(call if_absent,XXHASH,-lxxhash) \
+	$(call if_absent,ARCHIVE,-larchive) $(call if_absent,JANSSON,-ljansson) \
 	$(call if_absent,ZIP,-lzip -ldeflate),$(FILE_LIBRARIES))
 endif
 LIBRARY_PARTS := $(BUILD)/library/parts.a

@@ -1,0 +1,385 @@
+#include "datagen/formats/table.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "datagen/reading/text.h"
+
+enum { SAMPLED_LINES = 200, MOST_TITLES = 5, MOST_UNNAMED_COLUMNS = 5 };
+
+/* Seconds since 1970, from 1985 on; milliseconds and finer are larger still. */
+#define EARLIEST_TIME 5e8
+
+#define NAME_COLUMNS "; give it a header such as row,dimension,weight,time"
+
+static bool ends_line(char c) {
+    return c == '\n' || c == '\r' || c == '\0';
+}
+
+static bool is_separator(const char *c, char separator) {
+    return separator == ' ' ? kj_is_blank(*c) : *c == separator && (*c != ':' || c[1] == ':');
+}
+
+static const char *skip_padding(const char *c, char separator) {
+    for (size_t size; (size = kj_blank_size(c)) > 0 && (*c != '\t' || separator != '\t');)
+        c += size;
+    return c;
+}
+
+/* Returns what follows the closing quote, or NULL if the field is not in quotes from end to end. */
+static const char *take_quoted(const char *start, char separator, kj_key *cell, bool *closed) {
+    const char *c = start + 1;
+    for (; !ends_line(*c) && (*c != '"' || c[1] == '"'); c++)
+        c += *c == '"';
+    /* Tabs and blanks are often written without any quoting. */
+    *closed &= *c == '"' || kj_is_blank(separator);
+    if (*c != '"')
+        return NULL;
+    *cell = (kj_key){start + 1, (size_t)(c - start - 1)};
+    const char *next = separator == ' ' ? c + 1 : skip_padding(c + 1, separator);
+    return ends_line(*next) || is_separator(next, separator) ? next : NULL;
+}
+
+static const char *take_plain(const char *start, char separator, kj_key *cell) {
+    const char *c = start;
+    while (!ends_line(*c) && !is_separator(c, separator))
+        c++;
+    *cell = (kj_key){start, (size_t)(kj_before_blanks(start, c) - start)};
+    return c;
+}
+
+void kj_split_fields(const char *line, char separator, kj_fields *fields) {
+    fields->count = 0;
+    fields->quotes_closed = true;
+    for (const char *c = line;; c += 1 + (separator == ':')) {
+        const char *start = skip_padding(c, separator);
+        if (separator == ' ' && ends_line(*start))
+            return;
+        kj_key *cell = &fields->cells[KJ_MIN(fields->count, KJ_MOST_COLUMNS - 1U)];
+        fields->count++;
+        c = *start == '"' ? take_quoted(start, separator, cell, &fields->quotes_closed) : NULL;
+        if (!c)
+            c = take_plain(start, separator, cell);
+        if (ends_line(*c))
+            return;
+    }
+}
+
+static size_t count_filled(const kj_fields *fields) {
+    size_t filled = 0;
+    for (size_t i = 0; i < KJ_MIN(fields->count, KJ_MOST_COLUMNS); i++)
+        filled += fields->cells[i].length > 0;
+    return filled;
+}
+
+static bool opens_comment(const char *line) {
+    return *line == '#' || *line == '%';
+}
+
+/* A key may be a hashtag, so a comment has a blank after its mark, or does not fit the table. */
+bool kj_is_table_line(const kj_table *table, const char *line, const kj_fields *fields) {
+    if (opens_comment(line))
+        return fields->count == table->columns && !kj_is_blank(line[1]) && !opens_comment(line + 1);
+    return fields->count > 0 && (fields->cells[0].length > 0 || count_filled(fields) > 0);
+}
+
+/* The first lines that are not blank, as the reader will see them. */
+typedef struct {
+    const char *lines[SAMPLED_LINES];
+    size_t count;
+} sample;
+
+static void take_sample(const char *text, bool whole, sample *first) {
+    for (first->count = 0; first->count < SAMPLED_LINES;) {
+        for (const char *before = NULL; text != before;) {
+            before = text;
+            text = kj_skip_line_start(text + strspn(text, "\r\n"));
+        }
+        size_t length = strcspn(text, "\r\n");
+        if (length == 0 || (!text[length] && !whole && first->count > 0))
+            return;
+        first->lines[first->count++] = text;
+        text += length;
+    }
+}
+
+/* NaN for what is no number. */
+static double number_in(kj_key cell) {
+    for (const char *mark = ".,"; *mark && cell.length > 0; mark++) {
+        double value;
+        if (kj_number_scan(cell.text, *mark, &value) == cell.text + cell.length)
+            return value;
+    }
+    return NAN;
+}
+
+/* How well a separator parts the sample: 0 if not into a table, and more the more numbers. */
+static int try_separator(const sample *first, char separator, size_t *columns) {
+    size_t lines[KJ_MOST_COLUMNS + 2] = {0};
+    size_t all = 0;
+    size_t numbers[3] = {0};
+    for (size_t i = 0; i < first->count; i++) {
+        kj_fields fields;
+        kj_split_fields(first->lines[i], separator, &fields);
+        if (opens_comment(first->lines[i]) && kj_is_blank(first->lines[i][1]))
+            continue;
+        all += fields.count > 1 || (!opens_comment(first->lines[i]) && i >= MOST_TITLES);
+        lines[KJ_MIN(fields.count, KJ_MOST_COLUMNS + 1U)]++;
+        for (size_t at = 0; at < KJ_MIN(fields.count, KJ_COUNT_OF(numbers)); at++)
+            numbers[at] += isnan(number_in(fields.cells[at])) ? 0 : 1;
+    }
+    *columns = 2;
+    for (size_t count = 2; count < KJ_COUNT_OF(lines); count++)
+        *columns = lines[count] >= lines[*columns] ? count : *columns;
+    if (lines[*columns] == 0 || 2 * lines[*columns] < all ||
+        4 * all < first->count - KJ_MIN(first->count, 100U))
+        return 0;
+    return 1 + (2 * numbers[0] >= all && 2 * numbers[1] >= all) + (2 * numbers[2] >= all);
+}
+
+/* Blanks and commas occur inside fields, so they part them only where nothing else does as well. */
+static void choose_separator(const sample *first, kj_table *table) {
+    int best = 0;
+    for (const char *separator = "\t:;|, "; *separator; separator++) {
+        size_t columns;
+        int fit = try_separator(first, *separator, &columns);
+        if (fit > best + (*separator == ' ' && best > 0)) {
+            best = fit;
+            table->separator = *separator;
+            table->columns = columns;
+        }
+    }
+}
+
+/* Takes the comments and titles out of the sample. */
+static void keep_table_lines(sample *first, kj_table *table) {
+    size_t kept = 0;
+    for (size_t i = 0; i < first->count; i++) {
+        kj_fields fields;
+        kj_split_fields(first->lines[i], table->separator, &fields);
+        if (!kj_is_table_line(table, first->lines[i], &fields))
+            continue;
+        bool title = kept == 0 && table->titles < MOST_TITLES && count_filled(&fields) == 1 &&
+                     isnan(number_in(fields.cells[0]));
+        table->titles += title;
+        if (!title)
+            first->lines[kept++] = first->lines[i];
+    }
+    first->count = kept;
+}
+
+/* What a column holds in the sample, below its first line if there are more. */
+typedef struct {
+    size_t filled, numbers;
+    size_t fractions, times; /* among the numbers */
+    size_t dates;            /* other texts that start with a digit */
+    kj_key top;              /* in the first line */
+    bool top_recurs;
+} column;
+
+static bool same_text(kj_key a, kj_key b) {
+    return a.length == b.length && (a.length == 0 || memcmp(a.text, b.text, a.length) == 0);
+}
+
+static void count_cell(column *values, kj_key cell) {
+    double number = number_in(cell);
+    /* NetworkX ends each edge that has no attributes so. */
+    values->filled += cell.length > 0 && !same_text(cell, (kj_key){"{}", 2});
+    values->numbers += isnan(number) ? 0 : 1;
+    values->fractions += !isnan(number) && number != floor(number);
+    values->times += number >= EARLIEST_TIME;
+    values->dates += isnan(number) && cell.length > 0 && kj_is_digit(*cell.text);
+}
+
+/* A header lacks the name of a first column of row labels, as R and pandas write it. */
+static void survey(const sample *first, const kj_table *table, column *columns) {
+    kj_fields fields;
+    kj_split_fields(first->lines[0], table->separator, &fields);
+    size_t unnamed = fields.count + 1 == table->columns && first->count > 1 && table->columns > 3 &&
+                     isnan(number_in(fields.cells[2]));
+    for (size_t at = unnamed; at < KJ_MIN(table->columns, fields.count + unnamed); at++)
+        columns[at].top = fields.cells[at - unnamed];
+    for (size_t i = first->count > 1; i < first->count; i++) {
+        kj_split_fields(first->lines[i], table->separator, &fields);
+        for (size_t at = 0; at < KJ_MIN(table->columns, fields.count); at++) {
+            count_cell(&columns[at], fields.cells[at]);
+            for (size_t key = 0; i > 0 && at < 2 && key < 2; key++)
+                columns[key].top_recurs |= same_text(columns[key].top, fields.cells[at]);
+        }
+    }
+}
+
+static bool is_letter(char c) {
+    return (unsigned char)((c | ' ') - 'a') < 26;
+}
+
+/* Whether one of the words of a name, such as userId or play_count, is in the list or its plural.
+ */
+static bool has_word(kj_key name, const char *list) {
+    for (size_t start = 0, end = 0; start < name.length; start = KJ_MAX(end, start + 1)) {
+        const char *text = name.text;
+        for (end = start; end < name.length && is_letter(text[end]); end++)
+            if (end > start && text[end] < 'a' && text[end - 1] >= 'a')
+                break;
+        for (const char *word = list; *word; word += strspn(word, " ")) {
+            size_t length = strcspn(word, " ");
+            bool plural = end - start == length + 1 && (text[end - 1] | ' ') == 's';
+            if ((end - start == length || plural) && strncasecmp(text + start, word, length) == 0)
+                return true;
+            word += length;
+        }
+    }
+    return false;
+}
+
+static bool names_key(kj_key name) {
+    return has_word(name,
+                    "id user userid item itemid row col column dim dimension source src target "
+                    "dst from to node doc document term word feature customer product gene "
+                    "protein cell");
+}
+
+static bool is_numeric(const column *values) {
+    return 2 * values->numbers > values->filled;
+}
+
+static bool is_weight(const column *values) {
+    return is_numeric(values) && !has_word(values->top, "id") &&
+           has_word(values->top, "weight rating value val count score play playcount star freq "
+                                 "frequency tf tfidf quantity amount similarity data");
+}
+
+static bool is_time(const column *values) {
+    return has_word(values->top, "time timestamp ts unixts date datetime day year");
+}
+
+static bool has_header(const sample *first, const kj_table *table, const column *columns) {
+    const column *row = &columns[0];
+    if (row->top.length == 0 && table->columns > 2)
+        return true;
+    if (!isnan(number_in(row->top)) || !isnan(number_in(columns[1].top)))
+        return false;
+    for (size_t at = 0; first->count > 1 && at < table->columns; at++)
+        if (isnan(number_in(columns[at].top)) && columns[at].top.length > 0 &&
+            (is_numeric(&columns[at]) ||
+             (columns[at].dates > 0 && at > 1 && !kj_is_digit(*columns[at].top.text))))
+            return true;
+    kj_fields second;
+    kj_split_fields(first->lines[first->count > 1], table->separator, &second);
+    bool keys_alike = first->count > 1 && names_key(second.cells[0]);
+    bool numbered = strcspn(row->top.text, "0123456789") < row->top.length;
+    return names_key(row->top) && names_key(columns[1].top) &&
+           (!numbered || (!keys_alike && !row->top_recurs && !columns[1].top_recurs)) &&
+           (table->columns == 2 || isnan(number_in(columns[2].top)));
+}
+
+static const char *place_unnamed(kj_table *table, const column *columns) {
+    const column *third = &columns[2];
+    if (table->columns > MOST_UNNAMED_COLUMNS)
+        return "it has too many columns for triples. Save a dense table as a sparse matrix, or "
+               "else "
+               "give it a header such as row,dimension,weight,time";
+    if (table->columns == 2 || third->filled == 0 ||
+        (table->columns == 3 && third->dates > 0 && third->numbers == 0))
+        return NULL;
+    if (!is_numeric(third) || third->times == third->numbers)
+        return "its third column does not look like weights" NAME_COLUMNS;
+    table->weight = 2;
+    return NULL;
+}
+
+static bool numbers_the_lines(const column *first) {
+    return first->top.length == 0 || has_word(first->top, "unnamed");
+}
+
+static bool can_be_key(const kj_table *table, const column *columns, size_t at) {
+    const column *values = &columns[at];
+    return at != table->weight && !(at == 0 && table->columns > 2 && numbers_the_lines(values)) &&
+           (names_key(values->top) ||
+            !(is_time(values) && table->columns > 3 && values->times + values->dates > 0)) &&
+           !same_text(values->top, (kj_key){"rank", 4});
+}
+
+/* The keys are the first two columns that are nothing else, but for a serial number before them. */
+static const char *place_keys(kj_table *table, const column *columns) {
+    size_t found[3];
+    size_t count = 0;
+    for (size_t at = 0; at < table->columns && count < KJ_COUNT_OF(found); at++)
+        if (can_be_key(table, columns, at))
+            found[count++] = at;
+    if (count < 2)
+        return "it has no two columns for the row and the dimension";
+    kj_key name = columns[found[0]].top;
+    bool serial = count == 3 && found[2] < table->weight && names_key(columns[found[2]].top) &&
+                  name.length <= 5 && has_word(name, "id index");
+    table->keys[0] = found[serial];
+    table->keys[1] = found[serial + 1];
+    return NULL;
+}
+
+static const char *place_named(kj_table *table, const column *columns) {
+    for (size_t at = table->columns; table->columns > 2 && at-- > 0;)
+        if (is_weight(&columns[at]) && (at > 1 || table->weight == KJ_NO_COLUMN))
+            table->weight = at;
+    const char *fault = place_keys(table, columns);
+    if (fault || table->weight != KJ_NO_COLUMN)
+        return fault;
+    size_t candidates = 0;
+    for (size_t at = table->keys[1] + 1; at < table->columns; at++) {
+        const column *values = &columns[at];
+        if (is_numeric(values) && !is_time(values) && !has_word(values->top, "id") &&
+            values->times < values->numbers) {
+            table->weight = at;
+            candidates++;
+        }
+    }
+    bool labelled = numbers_the_lines(&columns[0]) && !names_key(columns[table->keys[0]].top);
+    return candidates > 1 || labelled
+               ? "it is not clear which column holds the weights. Save a dense table as a sparse "
+                 "matrix, or else name that column 'weight'"
+               : NULL;
+}
+
+static bool has_fractions(const column *values) {
+    return values->numbers == values->filled && values->fractions > 0;
+}
+
+static const char *place_columns(kj_table *table, const column *columns) {
+    const char *fault = (table->header ? place_named : place_unnamed)(table, columns);
+    for (size_t i = 0; !fault && i < KJ_COUNT_OF(table->keys); i++) {
+        const column *keys = &columns[table->keys[i]];
+        table->whole[i] = keys->numbers == keys->filled && keys->fractions == 0;
+        if (has_fractions(keys) && !(table->header && names_key(keys->top)))
+            fault = "its first two columns must be ids, but hold fractions. Save a dense table as "
+                    "a sparse matrix, and peaks as MGF";
+    }
+    return fault;
+}
+
+kj_table kj_table_of(const char *text, bool whole) {
+    kj_table table = {.keys = {0, 1}, .weight = KJ_NO_COLUMN};
+    sample first;
+    take_sample(text, whole, &first);
+    choose_separator(&first, &table);
+    if (table.separator)
+        keep_table_lines(&first, &table);
+    if (!table.separator || first.count == 0) {
+        table.fault = "its lines are not two or more fields each";
+        return table;
+    }
+    if (table.columns > KJ_MOST_COLUMNS) {
+        table.fault = "it has too many columns for triples. Save a dense table as a sparse matrix";
+        return table;
+    }
+    column columns[KJ_MOST_COLUMNS] = {0};
+    survey(&first, &table, columns);
+    table.header = has_header(&first, &table, columns);
+    table.fault = place_columns(&table, columns);
+    bool numbered = table.whole[0] && table.whole[1];
+    table.plain = numbered ||
+                  (!table.fault && table.header && names_key(columns[table.keys[0]].top)) ||
+                  (table.weight != KJ_NO_COLUMN && first.count > 1 &&
+                   columns[table.weight].numbers == first.count - 1);
+    return table;
+}
