@@ -51,6 +51,10 @@ with_exact_scores() {
         { print }'
 }
 
+compare_table() {
+    diff <(with_exact_scores "$1") <(with_exact_scores "$work/out") | head -n 10
+}
+
 # The description is prose: the message must hold the files that it names, its "line N", and its
 # words after "says that".
 check_message() {
@@ -80,7 +84,33 @@ check_case() {
         [ -s "$work/out" ] && echo "it printed a result"
         check_message "$1/expected-error.txt" "${arguments[@]}"
     else
-        diff <(with_exact_scores "$1/expected.tsv") <(with_exact_scores "$work/out") | head -n 10
+        compare_table "$1/expected.tsv"
+    fi
+}
+
+# Any command, on a copy of its folder. The description is prose too: "exit 1", "exit status is 1" or
+# "is refused" ask for a failure, the error holds the words after "error names", and NAME "wins" is
+# the first line of a ranking. A case must ask for something.
+check_command() {
+    local arguments description status wanted=0
+    read -r -d '' -a arguments < <(tr -d '\r' <"$1/args")
+    description=$(tr -s '\r\n' '  ' <"$1/expected.txt")
+    rm -rf "$work/case" && cp -r --no-preserve=mode "$1" "$work/case"
+    (cd "$work/case" && "$program" "${arguments[@]}") >"$work/out" 2>"$work/err" </dev/null
+    status=$?
+    [[ $description =~ exit\ (status\ is\ )?1|is\ refused ]] && wanted=1
+    if [ $status -ne $wanted ]; then
+        echo "exit status $status, not $wanted: $(cat "$work/err")"
+    elif [ -f "$1/expected.tsv" ]; then
+        compare_table "$1/expected.tsv"
+    elif [[ $description =~ error\ names\ ([^.]+) ]]; then
+        grep -qF -- "${BASH_REMATCH[1]}" "$work/err" ||
+            echo "'$(cat "$work/err")' does not name ${BASH_REMATCH[1]}"
+    elif [[ $description =~ ^([^ ]+)\ .*\ wins ]]; then
+        awk -v name="${BASH_REMATCH[1]}" '$1 == 1 && $2 == name { won = 1 }
+            END { if (!won) print name " is not ranked first" }' "$work/out"
+    elif [ $wanted -eq 0 ]; then
+        echo "expected.txt asks for nothing that this script can check"
     fi
 }
 
@@ -90,7 +120,11 @@ if [ -f "$folder/FILES.tsv" ]; then
     done < <(listed_files)
 fi
 for case in "$folder" "$folder"/*; do
-    [ -f "$case/args" ] && report "$case" "$(check_case "$case")"
+    if [ -f "$case/args" ] && [ -f "$case/expected.txt" ]; then
+        report "$case" "$(check_command "$case")"
+    elif [ -f "$case/args" ]; then
+        report "$case" "$(check_case "$case")"
+    fi
 done
 
 echo "$folder: $checked checked, $failed failed"
