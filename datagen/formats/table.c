@@ -17,6 +17,10 @@ static bool ends_line(char c) {
     return c == '\n' || c == '\r' || c == '\0';
 }
 
+static bool opens_comment(const char *line) {
+    return *line == '#' || *line == '%';
+}
+
 static bool is_separator(const char *c, char separator) {
     return separator == ' ' ? kj_is_blank(*c) : *c == separator && (*c != ':' || c[1] == ':');
 }
@@ -66,15 +70,17 @@ void kj_split_fields(const char *line, char separator, kj_fields *fields) {
     }
 }
 
+const char *kj_with_leading_tabs(const char *start, const char *line) {
+    while (line > start && line[-1] == '\t' && !opens_comment(line))
+        line--;
+    return line;
+}
+
 static size_t count_filled(const kj_fields *fields) {
     size_t filled = 0;
     for (size_t i = 0; i < KJ_MIN(fields->count, KJ_MOST_COLUMNS); i++)
         filled += fields->cells[i].length > 0;
     return filled;
-}
-
-static bool opens_comment(const char *line) {
-    return *line == '#' || *line == '%';
 }
 
 /* A key may be a hashtag, so a comment has a blank after its mark, or does not fit the table. */
@@ -91,6 +97,7 @@ typedef struct {
 } sample;
 
 static void take_sample(const char *text, bool whole, sample *first) {
+    const char *start = text;
     for (first->count = 0; first->count < SAMPLED_LINES;) {
         for (const char *before = NULL; text != before;) {
             before = text;
@@ -99,7 +106,7 @@ static void take_sample(const char *text, bool whole, sample *first) {
         size_t length = strcspn(text, "\r\n");
         if (length == 0 || (!text[length] && !whole && first->count > 0))
             return;
-        first->lines[first->count++] = text;
+        first->lines[first->count++] = kj_with_leading_tabs(start, text);
         text += length;
     }
 }
@@ -114,40 +121,59 @@ static double number_in(kj_key cell) {
     return NAN;
 }
 
-/* How well a separator parts the sample: 0 if not into a table, and more the more numbers. */
-static int try_separator(const sample *first, char separator, size_t *columns) {
+/* How a separator parts the sample. */
+typedef struct {
+    size_t lines;            /* but for comments and titles */
+    size_t columns, fitting; /* the commonest count of fields above 1, and the lines that have it */
+    size_t numbers[3];       /* in the first fields */
+    size_t decimal_commas;   /* in the third */
+} parting;
+
+static parting part_sample(const sample *first, char separator) {
+    parting found = {.columns = 2};
     size_t lines[KJ_MOST_COLUMNS + 2] = {0};
-    size_t all = 0;
-    size_t numbers[3] = {0};
-    for (size_t i = 0; i < first->count; i++) {
+    for (size_t i = 0, titles = 0; i < first->count; i++) {
+        const char *line = first->lines[i];
         kj_fields fields;
-        kj_split_fields(first->lines[i], separator, &fields);
-        if (opens_comment(first->lines[i]) && kj_is_blank(first->lines[i][1]))
+        kj_split_fields(line, separator, &fields);
+        if (opens_comment(line) ? kj_is_blank(line[1]) || fields.count == 1
+                                : fields.count == 1 && found.lines == 0 && titles++ < MOST_TITLES)
             continue;
-        all += fields.count > 1 || (!opens_comment(first->lines[i]) && i >= MOST_TITLES);
+        found.lines++;
         lines[KJ_MIN(fields.count, KJ_MOST_COLUMNS + 1U)]++;
-        for (size_t at = 0; at < KJ_MIN(fields.count, KJ_COUNT_OF(numbers)); at++)
-            numbers[at] += isnan(number_in(fields.cells[at])) ? 0 : 1;
+        for (size_t at = 0; at < KJ_MIN(fields.count, KJ_COUNT_OF(found.numbers)); at++) {
+            kj_key cell = fields.cells[at];
+            if (isnan(number_in(cell)))
+                continue;
+            found.numbers[at]++;
+            found.decimal_commas += at == 2 && memchr(cell.text, ',', cell.length);
+        }
     }
-    *columns = 2;
     for (size_t count = 2; count < KJ_COUNT_OF(lines); count++)
-        *columns = lines[count] >= lines[*columns] ? count : *columns;
-    if (lines[*columns] == 0 || 2 * lines[*columns] < all ||
-        4 * all < first->count - KJ_MIN(first->count, 100U))
-        return 0;
-    return 1 + (2 * numbers[0] >= all && 2 * numbers[1] >= all) + (2 * numbers[2] >= all);
+        found.columns = lines[count] >= lines[found.columns] ? count : found.columns;
+    found.fitting = 2 * lines[found.columns] >= found.lines ? lines[found.columns] : 0;
+    return found;
 }
 
-/* Blanks and commas occur inside fields, so they part them only where nothing else does as well. */
+/* Rises with the lines that fit, and with their numbers. Blanks occur inside names, so they beat
+ * another separator only where they alone give three numbers, or explain a comma. */
+static size_t merit_of(parting found, char separator) {
+    size_t most = (found.lines + 1) / 2;
+    bool keys = found.numbers[0] >= most && found.numbers[1] >= most;
+    bool weights = found.numbers[2] >= most;
+    if (separator == ' ')
+        return found.fitting * ((keys && weights) || found.decimal_commas >= most ? 3 : 1);
+    return found.fitting * (2U + 2U * keys + 2U * weights);
+}
+
 static void choose_separator(const sample *first, kj_table *table) {
-    int best = 0;
+    size_t best = 0;
     for (const char *separator = "\t:;|, "; *separator; separator++) {
-        size_t columns;
-        int fit = try_separator(first, *separator, &columns);
-        if (fit > best + (*separator == ' ' && best > 0)) {
-            best = fit;
+        parting found = part_sample(first, *separator);
+        if (merit_of(found, *separator) > best) {
+            best = merit_of(found, *separator);
             table->separator = *separator;
-            table->columns = columns;
+            table->columns = found.columns;
         }
     }
 }
@@ -192,7 +218,7 @@ static void count_cell(column *values, kj_key cell) {
     values->dates += isnan(number) && cell.length > 0 && kj_is_digit(*cell.text);
 }
 
-/* A header lacks the name of a first column of row labels, as R and pandas write it. */
+/* A header lacks the name of a first column of row labels, as R writes it. */
 static void survey(const sample *first, const kj_table *table, column *columns) {
     kj_fields fields;
     kj_split_fields(first->lines[0], table->separator, &fields);
@@ -233,11 +259,19 @@ static bool has_word(kj_key name, const char *list) {
     return false;
 }
 
+static bool names_row(kj_key name) {
+    return has_word(
+        name,
+        "row user userid customer visitor visitorid source src from doc docid document query cell");
+}
+
+static bool names_dimension(kj_key name) {
+    return has_word(name, "col column dim dimension item itemid movie movieid product target dst "
+                          "to term word feature gene");
+}
+
 static bool names_key(kj_key name) {
-    return has_word(name,
-                    "id user userid item itemid row col column dim dimension source src target "
-                    "dst from to node doc document term word feature customer product gene "
-                    "protein cell");
+    return names_row(name) || names_dimension(name) || has_word(name, "id node protein");
 }
 
 static bool is_numeric(const column *values) {
@@ -256,8 +290,10 @@ static bool is_time(const column *values) {
 
 static bool has_header(const sample *first, const kj_table *table, const column *columns) {
     const column *row = &columns[0];
-    if (row->top.length == 0 && table->columns > 2)
-        return true;
+    if (row->top.length == 0 &&
+        table->columns > 2) /* pandas numbers the columns that have no name */
+        return isnan(number_in(columns[1].top)) ||
+               (number_in(columns[1].top) == 0 && number_in(columns[2].top) == 1);
     if (!isnan(number_in(row->top)) || !isnan(number_in(columns[1].top)))
         return false;
     for (size_t at = 0; first->count > 1 && at < table->columns; at++)
@@ -301,20 +337,44 @@ static bool can_be_key(const kj_table *table, const column *columns, size_t at) 
            !same_text(values->top, (kj_key){"rank", 4});
 }
 
-/* The keys are the first two columns that are nothing else, but for a serial number before them. */
+static size_t find_key(const kj_table *table, const column *columns, bool (*is_named)(kj_key name),
+                       size_t taken) {
+    for (size_t at = 0; at < table->columns; at++)
+        if (at != taken && can_be_key(table, columns, at) && is_named(columns[at].top))
+            return at;
+    return KJ_NO_COLUMN;
+}
+
+static bool is_any_name(kj_key name) {
+    (void)name;
+    return true;
+}
+
+/* Such as the first column of a database's table. */
+static bool is_no_serial(kj_key name) {
+    return name.length > strlen("index") || !has_word(name, "id index");
+}
+
+/* A name that tells its role counts before the order of the columns, but not past the weights: what
+ * follows those is about the entry, such as the source of a rating. */
 static const char *place_keys(kj_table *table, const column *columns) {
-    size_t found[3];
-    size_t count = 0;
-    for (size_t at = 0; at < table->columns && count < KJ_COUNT_OF(found); at++)
-        if (can_be_key(table, columns, at))
-            found[count++] = at;
-    if (count < 2)
+    kj_table front = *table;
+    size_t first = find_key(table, columns, is_any_name, KJ_NO_COLUMN);
+    size_t second = find_key(table, columns, is_any_name, first);
+    if (second == KJ_NO_COLUMN)
         return "it has no two columns for the row and the dimension";
-    kj_key name = columns[found[0]].top;
-    bool serial = count == 3 && found[2] < table->weight && names_key(columns[found[2]].top) &&
-                  name.length <= 5 && has_word(name, "id index");
-    table->keys[0] = found[serial];
-    table->keys[1] = found[serial + 1];
+    front.columns = table->weight > second ? KJ_MIN(table->weight, table->columns) : table->columns;
+    size_t row = find_key(&front, columns, names_row, KJ_NO_COLUMN);
+    size_t dimension = find_key(&front, columns, names_dimension, row);
+    if (row == KJ_NO_COLUMN ||
+        (row > second && dimension == KJ_NO_COLUMN && is_no_serial(columns[first].top)))
+        row = first;
+    if (dimension == KJ_NO_COLUMN || dimension == row ||
+        (dimension > second && !names_row(columns[row].top)))
+        dimension = find_key(&front, columns, is_no_serial, row);
+    table->keys[0] = row;
+    table->keys[1] =
+        dimension == KJ_NO_COLUMN ? find_key(table, columns, is_any_name, row) : dimension;
     return NULL;
 }
 
@@ -322,11 +382,13 @@ static const char *place_named(kj_table *table, const column *columns) {
     for (size_t at = table->columns; table->columns > 2 && at-- > 0;)
         if (is_weight(&columns[at]) && (at > 1 || table->weight == KJ_NO_COLUMN))
             table->weight = at;
+    if (table->columns == 2 && is_weight(&columns[1]))
+        return "it has weights, but only one other column";
     const char *fault = place_keys(table, columns);
     if (fault || table->weight != KJ_NO_COLUMN)
         return fault;
     size_t candidates = 0;
-    for (size_t at = table->keys[1] + 1; at < table->columns; at++) {
+    for (size_t at = KJ_MAX(table->keys[0], table->keys[1]) + 1; at < table->columns; at++) {
         const column *values = &columns[at];
         if (is_numeric(values) && !is_time(values) && !has_word(values->top, "id") &&
             values->times < values->numbers) {

@@ -18,6 +18,10 @@ typedef struct {
  */
 void kj_split_fields(const char *line, char separator, kj_fields *fields);
 
+/* Gives a trimmed line back its tabs, which may part empty fields. `start` is that of its buffer.
+ */
+const char *kj_with_leading_tabs(const char *start, const char *line);
+
 typedef struct {
     char separator;
     size_t columns;

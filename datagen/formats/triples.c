@@ -6,8 +6,19 @@
 #include "datagen/formats/table.h"
 #include "datagen/reading/text.h"
 
+enum { TELLING_GROUPS = 10 };
+
+/* How the weights so far were written. */
+typedef struct {
+    bool bare;                       /* as 12 */
+    bool decimals;                   /* with a point that cannot mark thousands */
+    uint64_t grouped, first_grouped; /* how many as 1.234, and the line of the first */
+    bool padded;                     /* as 1.250 */
+} weight_shapes;
+
 typedef struct {
     kj_table table;
+    weight_shapes shapes;
     char *header; /* files joined with cat repeat it */
     char keys[2][KJ_MOST_NAME_BYTES + 1];
 } triples_state;
@@ -26,6 +37,7 @@ static kj_key without_doubled_quotes(kj_key cell, char *room) {
     size_t length = 0;
     for (size_t i = 0; i < cell.length; i += cell.text[i] == '"' ? 2 : 1)
         room[length++] = cell.text[i];
+    room[length] = '\0';
     return (kj_key){room, length};
 }
 
@@ -47,7 +59,6 @@ static bool take_key(kj_reader *reader, triples_state *state, const char *line,
         *key = without_doubled_quotes(*key, state->keys[which]);
     for (size_t i = 0; state->table.whole[which] && i < key->length; i++) {
         if (key->text[i] == '.') {
-            state->keys[which][KJ_MIN(key->length, KJ_MOST_NAME_BYTES)] = '\0';
             *key = as_whole_number(*key, state->keys[which]);
             break;
         }
@@ -55,25 +66,48 @@ static bool take_key(kj_reader *reader, triples_state *state, const char *line,
     return true;
 }
 
+static void note_shape(weight_shapes *shapes, kj_key cell, uint64_t line) {
+    const char *point = memchr(cell.text, '.', cell.length);
+    const char *end = cell.text + cell.length;
+    if (!point) {
+        shapes->bare = true;
+    } else if (end - point != 4 || point - cell.text > 3 || *cell.text < '1' || *cell.text > '9') {
+        shapes->decimals = true;
+    } else {
+        shapes->first_grouped = shapes->grouped++ == 0 ? line : shapes->first_grouped;
+        shapes->padded |= end[-1] == '0';
+    }
+}
+
+/* A writer that gives 1.250 its zero would not write 12, and decimals do not all have one length.
+ */
+static bool check_shapes(kj_reader *reader, const weight_shapes *shapes) {
+    return !shapes->bare || shapes->decimals ||
+           (!shapes->padded && shapes->grouped < TELLING_GROUPS) ||
+           kj_fail_at(reader->error, reader->name, shapes->first_grouped,
+                      "the weight is ambiguous: '.' may mark decimals or thousands; write numbers "
+                      "without grouping");
+}
+
 /* The cell gets a terminator, or a comma after it could pass for a decimal one. */
-static bool take_weight(kj_reader *reader, kj_key cell, double *weight) {
+static bool take_weight(kj_reader *reader, triples_state *state, kj_key cell, double *weight) {
     char *end = reader->input->buffer + (cell.text + cell.length - reader->input->buffer);
     *end = '\0';
+    if (!state->shapes.decimals)
+        note_shape(&state->shapes, cell, reader->line);
     const char *text = kj_skip_blanks(cell.text);
-    return kj_text_number(reader, &text, "a weight", weight) &&
+    return (*text || kj_reader_fail(reader, "the field of the weight is empty")) &&
+           kj_text_number(reader, &text, "a weight", weight) &&
            (!*kj_skip_blanks(text) || kj_text_fail_expected(reader, "a weight", cell.text));
 }
 
 /* Trimming takes the empty last fields off a line of tabs. Between blanks, a date may be two. */
-static bool check_count(kj_reader *reader, const kj_table *table, const char *line,
-                        const kj_fields *fields) {
-    size_t last =
-        table->weight == KJ_NO_COLUMN ? table->keys[1] : KJ_MAX(table->weight, table->keys[1]);
-    bool shifted = line > reader->input->buffer && line[-1] == '\t';
-    bool loose = fields->count > last &&
-                 (table->separator == ' '
-                      ? table->columns > 3
-                      : fields->count < table->columns && !shifted && table->separator == '\t');
+static bool check_count(kj_reader *reader, const kj_table *table, const kj_fields *fields) {
+    size_t last = KJ_MAX(KJ_MAX(table->keys[0], table->keys[1]), table->weight % KJ_NO_COLUMN);
+    bool loose =
+        fields->count > last &&
+        (table->separator == ' ' ? table->columns > 3
+                                 : table->separator == '\t' && fields->count < table->columns);
     if (!fields->quotes_closed)
         return kj_reader_fail(reader, "a quoted field does not end on its line");
     return fields->count == table->columns || loose ||
@@ -84,6 +118,7 @@ static bool check_count(kj_reader *reader, const kj_table *table, const char *li
 static bool read_line(kj_reader *reader, triples_state *state, const char *line) {
     kj_table *table = &state->table;
     kj_fields fields;
+    line = kj_with_leading_tabs(reader->input->buffer, line);
     kj_split_fields(line, table->separator, &fields);
     if (!kj_is_table_line(table, line, &fields) ||
         (state->header && *line == *state->header && strcmp(line, state->header) == 0))
@@ -97,11 +132,10 @@ static bool read_line(kj_reader *reader, triples_state *state, const char *line)
     kj_key row;
     kj_key dimension;
     double weight = 1;
-    return check_count(reader, table, line, &fields) &&
-           take_key(reader, state, line, &fields, 0, &row) &&
+    return check_count(reader, table, &fields) && take_key(reader, state, line, &fields, 0, &row) &&
            take_key(reader, state, line, &fields, 1, &dimension) &&
            (table->weight == KJ_NO_COLUMN ||
-            take_weight(reader, fields.cells[table->weight], &weight)) &&
+            take_weight(reader, state, fields.cells[table->weight], &weight)) &&
            kj_keyed_add_triple(reader, row, dimension, weight);
 }
 
@@ -118,7 +152,7 @@ static bool read_triples(kj_reader *reader) {
     while (ok && line)
         ok = read_line(reader, &state, line) && kj_text_next_line(reader, &line);
     free(state.header);
-    return ok;
+    return ok && check_shapes(reader, &state.shapes);
 }
 
 const kj_file_format kj_format_triples = {
