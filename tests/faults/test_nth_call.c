@@ -151,6 +151,23 @@ static void a_join_to_a_compressed_npz(void **state) {
                                             "--temp-dir=out", "-o", "out/knn.npz.gz"));
 }
 
+static void a_join_of_terms_and_numbers(void **state) {
+    (void)state;
+    write_text("r.jsonl", "{\"vector\": {\"a\": 1, \"9\": 2, \"10\": 3}}\n");
+    write_text("s.jsonl", "{\"vector\": {\"9\": 1, \"10\": 5, \"4000000000\": 2}}\n");
+    knnjoin_succeeds("convert", "r.jsonl", "-o", "r.kjp");
+    fail_every_call("out/knn.tsv", WORDS("knnjoin", "join", "r.kjp", "s.jsonl", "--kernel=iib",
+                                         "--threads=1", "--temp-dir=out", "-o", "out/knn.tsv"));
+}
+
+static void a_conversion_of_a_folder_with_a_page_file(void **state) {
+    (void)state;
+    write_text("set/a.svm", "0 0:1 2:3\n");
+    knnjoin_succeeds("convert", "other.svm", "-o", "set/b.kjp");
+    fail_every_call("out/t.kjp", WORDS("knnjoin", "convert", "set", "--transpose", "--sqrt",
+                                       "--temp-dir=out", "-o", "out/t.kjp"));
+}
+
 static int leak_twice(int argc, char **argv) {
     (void)argc, (void)argv;
     static char *kept;
@@ -180,6 +197,8 @@ int main(void) {
         fault_test(a_join_to_a_matrix),
         fault_test(an_approximate_join),
         fault_test(a_join_to_a_compressed_npz),
+        fault_test(a_join_of_terms_and_numbers),
+        fault_test(a_conversion_of_a_folder_with_a_page_file),
         fault_test(a_conversion_to_pages),
         fault_test(a_conversion_to_a_matrix),
         fault_test(a_conversion_of_matrices),

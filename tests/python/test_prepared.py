@@ -144,3 +144,16 @@ def test_notes_become_warnings_at_the_callers_line(tmp_path):
             call()
         assert [(w.category, w.filename) for w in caught] == [(knnjoin.NoteWarning, __file__)]
         assert note in str(caught[0].message)
+
+
+def test_terms_are_matched(tmp_path):
+    (tmp_path / "q.jsonl").write_text('{"id": "q", "vector": {"é": 2, "new": 9, "7": 3}}\n')
+    (tmp_path / "d.jsonl").write_text('{"id": "d", "vector": {"7": 100, "old": 1, "é": 10}}\n')
+    (tmp_path / "n.jsonl").write_text('{"id": "n", "vector": {"7": 5, "4000000000": 1}}\n')
+    q, d, numbers = read("q.jsonl"), read("d.jsonl"), read("n.jsonl")
+    assert (q.terms, q.names, numbers.terms) == (["7", "new", "é"], ["q"], None)
+    for sides in ((q, d), ("q.jsonl", d), (pickle.loads(pickle.dumps(q)), "d.jsonl")):
+        assert scores(*sides) == [[320]]
+    assert scores(q, numbers) == scores(numbers, q) == [[15]]
+    with pytest.raises(knnjoin.DataError, match="have no names"):
+        join(q, d.matrix)

@@ -80,6 +80,39 @@ static void version_2_opens_for_ever(void **state) {
     free(path);
 }
 
+/* The fixtures are `convert version-3.jsonl --page-size 64 --transpose --sqrt` and `convert
+ * version-3-wide.svm --page-size 64`. Never write them again. */
+static void version_3_opens_for_ever(void **state) {
+    (void)state;
+    char *path = project_path("tests/storage/fixtures/version-3.kjp");
+    write_text("q.jsonl", "{\"id\": \"q\", \"vector\": {\"d1\": 25, \"d7\": 1}}\n");
+    char *output = knnjoin_output("join", "q.jsonl", path, "--names");
+    assert_string_equal(output, "r\trank\ts\tscore\tr_name\ts_name\n0\t1\t0\t20\tq\tbank\n");
+    free(output);
+    knnjoin_succeeds("convert", path, "--transpose", "-o", "a.svm", "--terms", "terms.txt");
+    assert_file_holds("a.svm", "0 0:2 1:4\n0 0:3\n");
+    assert_file_holds("terms.txt", "d0\nd1\n");
+    free(path);
+    path = project_path("tests/storage/fixtures/version-3-wide.kjp");
+    knnjoin_succeeds("convert", path, "-o", "wide.svm");
+    assert_file_holds("wide.svm", "0 0:1 4294967295:2\n");
+    free(path);
+}
+
+static void damaged_terms_are_caught(void **state) {
+    (void)state;
+    char *path = project_path("tests/storage/fixtures/version-3.kjp");
+    size_t size;
+    char *bytes = read_whole(path, &size);
+    assert_string_equal(bytes + size - sizeof "d1", "d1");
+    bytes[size - 2] = '7';
+    write_bytes("a.kjp", bytes, size);
+    knnjoin_fails(1, "its terms fail their checksum", "info", "a.kjp");
+    knnjoin_fails(1, "its terms fail their checksum", "join", path, "a.kjp");
+    free(bytes);
+    free(path);
+}
+
 static void paging_again_keeps_rows_names_and_history(void **state) {
     (void)state;
     copy_fixture("a.kjp");
@@ -259,6 +292,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(version_1_opens_for_ever),
         scratch_test(version_2_opens_for_ever),
+        scratch_test(version_3_opens_for_ever),
+        scratch_test(damaged_terms_are_caught),
         scratch_test(paging_again_keeps_rows_names_and_history),
         scratch_test(every_changed_byte_and_every_cut_is_caught),
         scratch_test(invalid_rows_never_reach_a_kernel),

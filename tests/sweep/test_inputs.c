@@ -41,6 +41,18 @@ static void sides_are_checked_and_renumbered_as_in_a_join(void **state) {
     assert_neighbours("columns", "1");
 }
 
+static void terms_survive_the_cache_and_a_subset_of_rows(void **state) {
+    (void)state;
+    write_text("r.jsonl", "{\"vector\": {\"b\": 1}}\n");
+    write_text("s.jsonl", "{\"vector\": {\"a\": 1}}\n{\"vector\": {\"b\": 1}}\n"
+                          "{\"vector\": {\"b\": 2}}\n{\"vector\": {\"b\": 3, \"c\": 1}}\n");
+    write_data_spec("r = r.jsonl\ns = s.jsonl\ns_rows = 3\n");
+    knnjoin_succeeds(SWEEP);
+    knnjoin_succeeds(SWEEP_INTO("cached"));
+    assert_neighbours("out", "2");
+    assert_neighbours("cached", "2");
+}
+
 static const char ONE_NEIGHBOUR[] = "0 0:1\n0 1:1\n", TWO_NEIGHBOURS[] = "0 0:1\n0 0:1.0\n";
 
 /* A set is announced once its files have been hashed, and before they are read. */
@@ -90,6 +102,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(a_side_gets_the_preparation_of_a_page_file),
         scratch_test(sides_are_checked_and_renumbered_as_in_a_join),
+        scratch_test(terms_survive_the_cache_and_a_subset_of_rows),
         scratch_test(a_file_that_is_replaced_meanwhile_stays_out_of_the_cache),
         scratch_test(so_does_one_that_joins_a_folder),
     };

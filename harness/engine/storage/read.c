@@ -55,7 +55,8 @@ static bool enter_file(void *self, const char *name, kj_error *error) {
     snprintf(job->file.name, sizeof job->file.name, "%s", name);
     kj_file_observer observer = job->source->observer;
     return (!job->repeats || kj_repeats_enter(job->repeats, name, job->parts, error)) &&
-           (!observer.entering || observer.entering(observer.self, name, error));
+           (!observer.entering || job->transposing ||
+            observer.entering(observer.self, name, error));
 }
 
 /* Gives the rows of all parts one run of ids. */
@@ -94,6 +95,9 @@ static bool read_page_file(reading *job, const kj_source *part, kj_dataset_histo
 
 static bool read_other_files(reading *job, const kj_source *part, kj_dataset_history *history,
                              kj_error *error) {
+    /* Transposed rows belong to no one file, so nobody else names one for them. */
+    if (job->repeats && part->preparation.transpose && !enter_file(job, part->paths[0], error))
+        return false;
     kj_source_summary summary;
     if (!kj_source_read(part, (kj_sink){put_row, job}, &summary, error))
         return false;

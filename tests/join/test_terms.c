@@ -1,0 +1,153 @@
+/* A named term is the same dimension on both sides, and page files count in a folder, once. */
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tests/join/hits.h"
+
+#define ROW(id, entries) "{\"id\": \"" id "\", \"vector\": {" entries "}}\n"
+#define MATRIX "%%MatrixMarket matrix coordinate real general\n"
+#define SPECTRUM(precursor, peaks) "BEGIN IONS\nPEPMASS=" precursor "\n" peaks "END IONS\n"
+
+static int enter_with_inputs(void **state) {
+    int status = enter_scratch(state);
+    write_text("q.jsonl", ROW("q0", "\"fish\": 2, \"new\": 9, \"7\": 3, \"bank\": 1"));
+    write_text("docs.jsonl", ROW("d0", "\"bank\": 100, \"river\": 5") ROW("d1", "\"7\": 1")
+                                 ROW("d2", "\"fish\": 10, \"bank\": 1"));
+    write_text("numbers.jsonl", ROW("n0", "\"7\": 2, \"4000000000\": 3"));
+    write_text("m.mtx", MATRIX "1 8 2\n1 1 1\n1 8 10\n");
+    write_text("a.mgf", SPECTRUM("500", "100 1\n") SPECTRUM("300", "100 2\n"));
+    return status;
+}
+
+#define input_test(function)                                                                       \
+    cmocka_unit_test_setup_teardown(function, enter_with_inputs, leave_scratch)
+
+static void terms_match_in_any_order_and_through_page_files(void **state) {
+    (void)state;
+    static const char hits[] = "0>0=100 0>2=21 0>1=3 ";
+    knnjoin_succeeds("convert", "q.jsonl", "-o", "q.kjp");
+    knnjoin_succeeds("convert", "docs.jsonl", "-o", "first.kjp");
+    knnjoin_succeeds("convert", "first.kjp", "--page-size=64", "--by-precursor", "-o", "docs.kjp");
+    assert_hits(hits, "q.jsonl", "docs.jsonl");
+    assert_hits(hits, "q.jsonl", "docs.kjp", "--buffer=1%");
+    assert_hits(hits, "q.kjp", "docs.kjp");
+    assert_hits("0>0=100 1>0=3 2>0=21 ", "docs.kjp", "q.kjp");
+    assert_hits("0>1=0.307793 ", "q.kjp", "docs.kjp", "--metric=cosine", "-k1");
+    char *json = knnjoin_output("info", "docs.kjp", "--json");
+    assert_contains(json, "\"terms\": 4");
+    free(json);
+}
+
+static void numbers_count_as_their_text(void **state) {
+    (void)state;
+    knnjoin_succeeds("convert", "numbers.jsonl", "-o", "numbers.kjp");
+    assert_hits("0>1=2 ", "numbers.jsonl", "docs.jsonl");
+    assert_hits("0>0=6 ", "q.jsonl", "numbers.kjp");
+    assert_hits("0>0=20 ", "numbers.kjp", "m.mtx");
+}
+
+static void terms_that_we_numbered_meet_no_matrix(void **state) {
+    (void)state;
+    knnjoin_succeeds("convert", "docs.jsonl", "-o", "docs.kjp");
+    knnjoin_fails(1, "m.mtx holds a matrix, whose dimensions have no names", "join", "m.mtx",
+                  "docs.kjp");
+    knnjoin_fails(1, "a.mgf holds spectra", "join", "docs.jsonl", "a.mgf");
+    knnjoin_fails(1, "do not have the same terms", "info", "docs.kjp", "q.jsonl");
+    knnjoin_fails(1, "do not have the same terms", "info", "m.mtx", "docs.kjp");
+    knnjoin_succeeds("convert", "docs.kjp", "docs.jsonl", "-o", "twice.kjp");
+    assert_hits("0>0=100 0>3=100 ", "q.jsonl", "twice.kjp", "-k2");
+}
+
+static void genes_match_by_name_or_else_by_position(void **state) {
+    (void)state;
+    write_text("one/features.tsv", "g1\tA\ng2\tB\n");
+    write_text("two/features.tsv", "g2\tB\ng1\tA\n");
+    write_text("one/barcodes.tsv", "AAAC\n");
+    write_text("two/barcodes.tsv", "AAAG\n");
+    write_text("one/matrix.mtx", MATRIX "2 1 2\n1 1 1\n2 1 10\n");
+    write_text("two/matrix.mtx", MATRIX "2 1 2\n1 1 1\n2 1 10\n");
+    knnjoin_succeeds("convert", "two", "-o", "two.kjp");
+    knnjoin_succeeds("convert", "two", "-o", "two.npz");
+    assert_hits("0>0=20 ", "one", "two.kjp");
+    assert_hits("0>0=101 ", "one", "two.npz");
+}
+
+static void an_export_keeps_its_terms_beside_it(void **state) {
+    (void)state;
+    knnjoin_fails(2, "write a .kjp file, or add --terms", "convert", "docs.jsonl", "-o", "d.svm");
+    assert_int_not_equal(access("d.svm", F_OK), 0);
+    for (int again = 0; again < 2; again++)
+        knnjoin_succeeds("convert", "docs.jsonl", "-o", "d.svm", "--terms", "terms.txt");
+    assert_file_holds("d.svm", "0 1:100 3:5\n0 0:1\n0 1:1 2:10\n");
+    assert_file_holds("terms.txt", "7\nbank\nfish\nriver\n");
+    write_text("notes.txt", "my own\nnotes\n");
+    knnjoin_fails(2, "not replaced", "convert", "docs.jsonl", "-o", "e.svm", "--terms=notes.txt");
+    knnjoin_fails(2, "is an input", "convert", "q.jsonl", "-o", "e.svm", "--terms=q.jsonl");
+    knnjoin_fails(2, "have no names", "convert", "m.mtx", "-o", "e.svm", "--terms=t.txt");
+    write_text("lines.jsonl", ROW("a", "\"two\\nlines\": 1"));
+    knnjoin_fails(1, "holds a line end", "convert", "lines.jsonl", "-o", "e.svm", "--terms=t.txt");
+    assert_true(access("e.svm", F_OK) != 0 && access("t.txt", F_OK) != 0);
+}
+
+static void a_transposed_page_file_swaps_names_and_terms(void **state) {
+    (void)state;
+    knnjoin_succeeds("convert", "docs.jsonl", "-o", "docs.kjp");
+    knnjoin_succeeds("convert", "docs.kjp", "--transpose", "-o", "words.kjp", "--terms=terms.txt");
+    assert_file_holds("terms.txt", "d0\nd1\nd2\n");
+    assert_same_neighbours(KNNJOIN("join", "words.kjp", "docs.kjp", "--transpose", "--names"),
+                           KNNJOIN("join", "docs.jsonl", "docs.jsonl", "--transpose", "--names"));
+}
+
+static void page_files_take_their_place_in_a_folder(void **state) {
+    (void)state;
+    write_text("set/a.mgf", SPECTRUM("400", "100 3\n"));
+    write_text("set/c.mgf", SPECTRUM("400", "100 4\n") SPECTRUM("300", "100 2\n"));
+    write_text("set/notes.txt", "nothing\n");
+    knnjoin_succeeds("convert", "a.mgf", "-o", "set/b.kjp");
+    write_text("q.mgf", SPECTRUM("400", "100 1\n"));
+    run_result run = run_knnjoin("join", "q.mgf", "set", "--files", "-k4");
+    assert_string_equal(run.out, "r\trank\ts\tscore\tr_file\ts_file\n"
+                                 "0\t1\t3\t4\tq.mgf\tset/c.mgf\n0\t2\t0\t3\tq.mgf\tset/a.mgf\n"
+                                 "0\t3\t2\t2\tq.mgf\tset/b.kjp\n0\t4\t4\t2\tq.mgf\tset/c.mgf\n");
+    assert_contains(run.err, "S leaves out 1 file(s)");
+    run_free(&run);
+    write_text("p.fasta", ">P1\nSAMPLER\n");
+    knnjoin_fails(1, "b.kjp", "identify", "set", "p.fasta");
+
+    assert_int_equal(mkdir("roots", S_IRWXU), 0);
+    knnjoin_succeeds("convert", "set/a.mgf", "--bin-width=1", "--sqrt", "-o", "roots/a.kjp");
+    knnjoin_succeeds("convert", "set/c.mgf", "--bin-width=1", "--sqrt", "-o", "roots/c.kjp");
+    assert_hits("0>1=3.4641 0>0=3 0>2=2.44949 ", "set/a.mgf", "roots");
+}
+
+static void a_page_file_beside_its_sources_is_refused(void **state) {
+    (void)state;
+    write_text("set/a.mgf", SPECTRUM("500", "100 3\n"));
+    write_text("set/b.mgf", SPECTRUM("400", "100 4\n"));
+    knnjoin_succeeds("convert", "set", "--by-precursor", "-o", "all.kjp");
+    assert_int_equal(rename("all.kjp", "set/all.kjp"), 0);
+    knnjoin_fails(1, "set/a.mgf and set/all.kjp hold the same rows", "info", "set");
+    write_text("spec.ini", "[sweep]\nkernels = iib\n[data]\nr = a.mgf\ns = set\n");
+    knnjoin_fails(1, "hold the same rows", "sweep", "spec.ini", "--cache=cache", "-o", "out");
+    knnjoin_succeeds("convert", "set/b.mgf", "--sqrt", "-o", "set/all.kjp");
+    knnjoin_fails(1, "set/all.kjp has had --sqrt, and set/a.mgf no", "join", "a.mgf", "set");
+    knnjoin_fails(1, "set/all.kjp and set/b.mgf hold the same rows", "info", "set", "--sqrt");
+    write_text("matrices/a.mtx", MATRIX "1 2 2\n1 1 1\n1 2 3\n");
+    knnjoin_succeeds("convert", "matrices/a.mtx", "--transpose", "-o", "matrices/b.kjp");
+    knnjoin_fails(1, "hold the same rows", "info", "matrices", "--transpose");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        input_test(terms_match_in_any_order_and_through_page_files),
+        input_test(numbers_count_as_their_text),
+        input_test(terms_that_we_numbered_meet_no_matrix),
+        input_test(genes_match_by_name_or_else_by_position),
+        input_test(an_export_keeps_its_terms_beside_it),
+        input_test(a_transposed_page_file_swaps_names_and_terms),
+        input_test(page_files_take_their_place_in_a_folder),
+        input_test(a_page_file_beside_its_sources_is_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
