@@ -1,19 +1,25 @@
 #include "datagen/bytes/scratch.h"
 
+#include "base/memory.h"
 #include "base/temporary.h"
 
 static bool ensure_open(kj_scratch *scratch, kj_error *error) {
     if (scratch->file)
         return true;
     scratch->folder = kj_temporary_folder(scratch->folder);
-    scratch->file = kj_temporary_stream(scratch->folder, error);
+    scratch->buffer = kj_allocate(KJ_CHUNK, 1, error);
+    scratch->file = scratch->buffer ? kj_temporary_stream(scratch->folder, error) : NULL;
+    if (scratch->file)
+        setvbuf(scratch->file, scratch->buffer, _IOFBF, KJ_CHUNK);
+    else
+        kj_scratch_close(scratch);
     return scratch->file != NULL;
 }
 
 bool kj_scratch_write(kj_scratch *scratch, const void *bytes, size_t size, kj_error *error) {
     scratch->size += size;
     return ensure_open(scratch, error) &&
-           (size == 0 || fwrite(bytes, 1, size, scratch->file) == size ||
+           (size == 0 || fwrite_unlocked(bytes, 1, size, scratch->file) == size ||
             kj_fail_errno(error, scratch->folder, "write a temporary file"));
 }
 
@@ -29,5 +35,7 @@ bool kj_scratch_rewind(kj_scratch *scratch, kj_file_stream *stream, kj_error *er
 void kj_scratch_close(kj_scratch *scratch) {
     if (scratch->file)
         fclose(scratch->file);
+    free(scratch->buffer);
     scratch->file = NULL;
+    scratch->buffer = NULL;
 }

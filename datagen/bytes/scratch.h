@@ -10,6 +10,7 @@
 typedef struct {
     const char *folder; /* as for kj_temporary_folder */
     FILE *file;
+    char *buffer; /* the file's; stdio's own takes a system call for each 4 KiB */
     uint64_t size;
 } kj_scratch;
 

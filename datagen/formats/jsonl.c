@@ -31,6 +31,13 @@ static bool read_jsonl(kj_reader *reader) {
     return kj_reader_fail(reader, KJ_LACKS("JSONL", "libjansson-dev"));
 }
 #else
+static bool has_few_brackets(const char *line) {
+    for (int count = 0; count <= KJ_MOST_JSON_DEPTH; count++, line++)
+        if (!(line = strpbrk(line, "[{")))
+            return true;
+    return false;
+}
+
 /* jansson recurses 2,048 deep, which is too much for a small stack. */
 static bool is_shallow(const char *line) {
     int depth = 0;
@@ -78,7 +85,8 @@ static bool add_row(kj_reader *reader, const json_t *row) {
 }
 
 static bool read_row(kj_reader *reader, const char *line) {
-    if (strlen(line) > KJ_MIB(KJ_MOST_JSON_LINE_MIB) || !is_shallow(line))
+    if (strlen(line) > KJ_MIB(KJ_MOST_JSON_LINE_MIB) ||
+        !(has_few_brackets(line) || is_shallow(line)))
         return kj_reader_fail(reader, "the JSON is over the limit of %d MiB a line, or of %d deep",
                               KJ_MOST_JSON_LINE_MIB, KJ_MOST_JSON_DEPTH);
     json_error_t cause;

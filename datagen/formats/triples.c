@@ -57,12 +57,8 @@ static bool take_key(kj_reader *reader, triples_state *state, const char *line,
         return kj_reader_fail(reader, "the field of the %s is empty", which ? "dimension" : "row");
     if (key->text > line && key->text[-1] == '"' && key->length <= KJ_MOST_NAME_BYTES)
         *key = without_doubled_quotes(*key, state->keys[which]);
-    for (size_t i = 0; state->table.whole[which] && i < key->length; i++) {
-        if (key->text[i] == '.') {
-            *key = as_whole_number(*key, state->keys[which]);
-            break;
-        }
-    }
+    if (state->table.whole[which] && memchr(key->text, '.', key->length))
+        *key = as_whole_number(*key, state->keys[which]);
     return true;
 }
 

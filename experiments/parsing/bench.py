@@ -1,4 +1,4 @@
-"""Time the MS2 and MGF readers: beside pyteomics, and as the file grows.
+"""Time the text readers as the file grows, and those of MS2 and MGF beside pyteomics.
 
 "reader" is a whole process that parses and bins a file into rows and adds up their weights. "info"
 is `knnjoin info`, which also gathers statistics. For pyteomics only the loop over the spectra is
@@ -22,7 +22,10 @@ from pathlib import Path
 from pyteomics import mgf, ms2
 
 MB = 1_000_000
-TARGET_MB_PER_S = 200
+SPECTRA = (".ms2", ".mgf")
+TARGET_MB_PER_S = {".ms2": 200, ".mgf": 200, ".jsonl": 30}
+OTHER_TARGET_MB_PER_S = 100
+COPY = "\0"  # stands for the number of each copy of a sample, so that its rows are new ones
 TARGET_RATIO = 10
 
 
@@ -42,7 +45,7 @@ class Run:
         return self.size_bytes / MB / self.seconds
 
 
-def made_up_sample(suffix: str) -> bytes:
+def made_up_spectra(suffix: str) -> list[str]:
     """Ion-trap MS2 has the shortest peak lines in common use; converters write longer MGF ones."""
     draw = random.Random(1)
     lines = []
@@ -56,13 +59,41 @@ def made_up_sample(suffix: str) -> bytes:
             lines += ["BEGIN IONS", f"TITLE=run.{scan}.{scan}.2", "PEPMASS=636.34", "CHARGE=2+"]
             lines += [f"{mz:.5f} {intensity:.4f}" for mz, intensity in peaks]
             lines.append("END IONS")
-    return "".join(line + "\n" for line in lines).encode()
+    return lines
+
+
+def made_up_samples() -> dict[str, bytes]:
+    """Edges in no order are the worst case of a table: short lines, each of another row."""
+    draw = random.Random(2)
+    letters = "abcdefghijklmnopqrstuvwxyz"
+    words = ["".join(draw.choices(letters, k=draw.randint(3, 9))) for _ in range(30_000)]
+    rated = [(user, item) for user in range(1000) for item in draw.sample(range(60_000), 150)]
+    lines = {"made-up" + suffix: made_up_spectra(suffix) for suffix in SPECTRA} | {
+        "ratings.csv": [
+            f"{COPY}{user:03},{item},{draw.randint(1, 10) / 2},{draw.randint(10**9, 2 * 10**9)}"
+            for user, item in rated
+        ],
+        "named.tsv": [
+            f"user_{COPY}_{user}\t{words[item // 2]}\t{draw.randint(1, 500)}" for user, item in rated
+        ],
+        "shuffled.edges": [f"{draw.randrange(10**6)} {draw.randrange(10**6)}" for _ in range(10**6)],
+        "vectors.jsonl": [
+            json.dumps({"id": row, "vector": {w: draw.randint(1, 300) for w in draw.sample(words, 120)}})
+            for row in range(2000)
+        ],
+        "molecules.fps": [
+            f"{sum(1 << bit for bit in draw.sample(range(2048), 50)):0512x}\tmolecule{row}"
+            for row in range(5000)
+        ],
+    }
+    return {name: "".join(line + "\n" for line in text).encode() for name, text in lines.items()}
 
 
 def grow(path: Path, sample: bytes, megabytes: int) -> None:
     with path.open("ab") as file:
         while file.tell() < megabytes * MB:
-            file.write(sample)
+            copy = file.tell() // len(sample) + 1
+            file.write(sample.replace(COPY.encode(), str(copy).encode()))
         file.flush()
         os.fsync(file.fileno())  # or the writing would go on beside the timing
 
@@ -122,9 +153,10 @@ def time_alone(build: Path, tool: str, path: Path, repeats: int) -> list[Run]:
     speeds = [run.mb_per_s for run in runs]
     seconds = spread([run.seconds for run in runs], 2)
     peak = max(run.peak_rss_bytes or 0 for run in runs)
+    target = TARGET_MB_PER_S.get(path.suffix.lower(), OTHER_TARGET_MB_PER_S)
     print(
         f"{path.stat().st_size / MB:7.0f} MB, {tool}: {seconds} s, peak {peak / MB:.1f} MB, "
-        f"{spread(speeds)} MB/s" + f"; {verdict(speeds, TARGET_MB_PER_S)}" * (tool == "reader")
+        f"{spread(speeds)} MB/s" + f"; {verdict(speeds, target)}" * (tool == "reader")
     )
     return runs
 
@@ -132,7 +164,7 @@ def time_alone(build: Path, tool: str, path: Path, repeats: int) -> list[Run]:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
-    parser.add_argument("--sample", type=Path, nargs="+", help="real .ms2 or .mgf files to repeat")
+    parser.add_argument("--sample", type=Path, nargs="+", help="real files to repeat")
     parser.add_argument("--sizes", type=int, nargs="+", default=[100, 1000], help="in MB")
     parser.add_argument("--paired-size", type=int, default=10, help="MB that both tools read")
     parser.add_argument("--repeats", type=int, default=3)
@@ -142,17 +174,16 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments = parse_arguments()
-    samples = {path.name: path.read_bytes() + b"\n" for path in arguments.sample or []} or {
-        "made-up" + suffix: made_up_sample(suffix) for suffix in (".ms2", ".mgf")
-    }
+    samples = {path.name: path.read_bytes() + b"\n" for path in arguments.sample or []}
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     runs = []
-    for name, sample in samples.items():
+    for name, sample in (samples or made_up_samples()).items():
         print(f"{name}, repeated: median (range) of the runs, on one thread")
         with tempfile.TemporaryDirectory(dir=arguments.output.parent) as folder:
             path = Path(folder, name)
-            grow(path, sample, arguments.paired_size)
-            runs += compare(arguments.build, path, arguments.repeats)
+            if path.suffix.lower() in SPECTRA:
+                grow(path, sample, arguments.paired_size)
+                runs += compare(arguments.build, path, arguments.repeats)
             for size in sorted(arguments.sizes):
                 grow(path, sample, size)
                 runs += time_alone(arguments.build, "reader", path, arguments.repeats)

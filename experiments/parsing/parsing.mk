@@ -12,5 +12,5 @@ $(BUILD)/parse_only: $(call objects_of,experiments/parsing/parse_only.c) $(CORE)
 	$(QUIET)$(LINK) $^ $(LIBRARIES) -o $@
 
 .PHONY: bench-parse
-bench-parse: $(PROGRAM) $(BUILD)/parse_only $(PARSING_VENV)/ready ## time MS2 and MGF parsing beside pyteomics (PARSE_FLAGS=--help)
+bench-parse: $(PROGRAM) $(BUILD)/parse_only $(PARSING_VENV)/ready ## time the text readers, some beside pyteomics (PARSE_FLAGS=--help)
 	@$(PARSING_VENV)/bin/python experiments/parsing/bench.py $(BUILD) $(PARSE_FLAGS)
