@@ -51,7 +51,7 @@ static void options_without_effect(void **state) {
     join_notes("", "a.mgf", "a.mgf", "--bin-width", "1");
     join_notes("--index-base had no effect", "4.mtx", "4.mtx", "--index-base", "1");
     join_notes("--index-base had no effect", "a.kjp", "a.kjp", "--index-base", "1");
-    join_notes("", "a.kjp", "b.svm", "--index-base", "1");
+    join_notes("", "4.mtx", "b.svm", "--index-base", "1");
     assert_note("--ms-level had no effect", KNNJOIN("info", "a.svm", "--ms-level", "1"));
     join_notes("--disk had no effect", "a.svm", "b.svm", "--disk", "ssd");
     join_notes("", "a.svm", "b.svm", "--disk", "ssd", "--events", "none", "--stats", "s.json");

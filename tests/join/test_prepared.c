@@ -132,6 +132,10 @@ static void the_layout_of_a_file_is_not_passed_on(void **state) {
     knnjoin_succeeds("convert", "from1.svm", "--index-base=1", "-o", "shifted.kjp");
     write_text("from0.svm", "0 0:3\n");
     assert_hits("0>0=3 ", "from0.svm", "shifted.kjp");
+    knnjoin_fails(1, "--index-base 1 too", "join", "from1.svm", "shifted.kjp");
+    assert_hits("0>0=5 1>1=5 ", "from1.svm", "shifted.kjp", "--index-base=1");
+    knnjoin_succeeds("convert", "from1.svm", "-o", "unshifted.kjp");
+    knnjoin_fails(1, "--index-base 1 too", "join", "from1.svm", "unshifted.kjp", "--index-base=1");
     knnjoin_succeeds("convert", "s.mtx", "--transpose", "-o", "columns.kjp");
     assert_hits("0>1=9 0>0=3 ", "from0.svm", "columns.kjp");
 }

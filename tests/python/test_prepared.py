@@ -105,6 +105,9 @@ def test_svmlight_that_seems_to_count_from_1_is_refused(tmp_path):
         with pytest.raises(knnjoin.DataError, match="--index-base 1"):
             join(q, [[1, 10]])
     assert scores("q.svm", [[1, 10]], index_base=1) == [[32]]
+    with pytest.raises(knnjoin.DataError, match="--index-base 1 too"):
+        join("q.svm", read("q.svm", index_base=1))
+    assert scores(read("q.svm", index_base=0), read("q.svm", index_base=1)) == [[6]]
 
 
 def test_a_window_never_compares_mz_with_mass(tmp_path):

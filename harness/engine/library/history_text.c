@@ -8,12 +8,12 @@
 typedef struct {
     const char *word;
     kj_terms_kind terms_kind;
-    bool binned, peptides, base_in_doubt;
+    bool binned, peptides, svmlight;
 } kind_of_rows;
 
 static const kind_of_rows kinds[] = {
     {.word = "matrix"},
-    {.word = KJ_SVMLIGHT_ORIGIN, .base_in_doubt = true},
+    {.word = KJ_SVMLIGHT_ORIGIN, .svmlight = true},
     {.word = "numbers", .terms_kind = KJ_TERMS_NUMBERS},
     {.word = "terms", .terms_kind = KJ_TERMS_NAMED},
     {.word = "labelled", .terms_kind = KJ_TERMS_POSITIONAL},
@@ -21,12 +21,21 @@ static const kind_of_rows kinds[] = {
     {.word = "peptides", .binned = true, .peptides = true},
 };
 
+static bool is_svmlight(const kj_dataset_history *history) {
+    return strcmp(history->origin, KJ_SVMLIGHT_ORIGIN) == 0;
+}
+
+static const char *index_base_text(const kj_dataset_history *history) {
+    if (!is_svmlight(history) || kj_index_base_is_in_doubt(history))
+        return "";
+    return history->preparation.index_base == 1 ? "--index-base 1" : "--index-base 0";
+}
+
 static const char *word_for(const kj_dataset_history *history) {
     const kind_of_rows *kind = kinds + KJ_COUNT_OF(kinds) - 1;
     while (kind > kinds &&
            (kind->terms_kind != history->terms_kind || kind->binned != history->binned ||
-            kind->peptides != history->peptides ||
-            kind->base_in_doubt != kj_index_base_is_in_doubt(history)))
+            kind->peptides != history->peptides || kind->svmlight != is_svmlight(history)))
         kind--;
     return kind->word;
 }
@@ -45,6 +54,7 @@ char *kj_history_text(const kj_dataset_history *history, kj_error *error) {
             : "",
         measured && done->ms_level != KJ_DEFAULT_LEVELS ? kj_levels_text(done, levels) : "",
         history->digestion,
+        index_base_text(history),
         done->transpose ? "--transpose" : "",
         kj_preparation_changes_rows(done) ? kj_row_steps_text(done, steps) : "",
     };

@@ -39,12 +39,14 @@ static bool check_meaning(const kj_paired_side *side, const kj_paired_side *othe
 }
 
 /* A matrix does not say which bins it was exported with. Those of 1 or 0.01 in place of the default
- * show in how far it reaches, beside the spectra and beside any m/z that is measured. */
+ * show in how far it reaches, beside the spectra and beside any m/z that is measured. One with only
+ * a few columns is no export in any bins. */
 static bool check_default_bins(const kj_paired_side *spectra, const kj_paired_side *matrix,
                                kj_error *error) {
-    enum { MOST_RATIO = 5, MOST_MZ = 10000 };
+    enum { MOST_RATIO = 5, MOST_MZ = 10000, LEAST_COLUMNS = 20 };
     const kj_preparation *done = &spectra->history->preparation;
-    if (!spectra->history->binned || matrix->history->binned || kj_bins_were_chosen(done))
+    if (!spectra->history->binned || matrix->history->binned ||
+        matrix->dimensions < LEAST_COLUMNS || kj_bins_were_chosen(done))
         return true;
     double peaks_end = (double)spectra->dimensions * done->bin_width;
     double columns_end = (double)matrix->dimensions * done->bin_width;
@@ -63,16 +65,28 @@ static bool look_for_index_0(void *found, const kj_row *row, const kj_row_tag *t
     return true;
 }
 
+static bool was_shifted(const kj_dataset_history *history) {
+    return strcmp(history->origin, KJ_SVMLIGHT_ORIGIN) == 0 &&
+           history->preparation.index_base == 1 && !history->preparation.transpose;
+}
+
 static bool check_index_base(const kj_paired_side *side, const kj_paired_side *other,
                              kj_error *error) {
     uint64_t columns = other->history->columns;
+    bool reaches_past = columns > 0 && side->dimensions > columns;
     if (!kj_index_base_is_in_doubt(side->history) || kj_index_base_is_in_doubt(other->history) ||
-        columns == 0 || side->dimensions <= columns)
+        !(reaches_past || was_shifted(other->history)))
         return true;
     bool found = false;
-    return side->scan(side->rows, (kj_sink){look_for_index_0, &found}, error) &&
-           (found ||
-            kj_fail_index_base(side->label, side->dimensions, other->label, columns, error));
+    bool ok = side->scan(side->rows, (kj_sink){look_for_index_0, &found}, error);
+    if (!ok || found)
+        return ok;
+    if (reaches_past)
+        return kj_fail_index_base(side->label, side->dimensions, other->label, columns, error);
+    return kj_fail(error,
+                   "%s never uses index 0, and %s was read as counting from 1; join or convert the "
+                   "svmlight file with --index-base 1 too, or convert it with --index-base 0",
+                   side->label, other->label);
 }
 
 static bool add_dimensions(void *in_use, const kj_row *row, const kj_row_tag *tag,
