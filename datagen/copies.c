@@ -218,10 +218,10 @@ static bool check_other_formats(const kj_copies *copies, const known_file *file,
     for (const known_file *other = latest_like(copies, file->name); other && ours->entries > 0;
          other = file_at(copies, other->earlier)) {
         const kj_row_sketch *theirs = &other->rows;
-        if (ours->rows == theirs->rows && nearly_equal(ours->entries, theirs->entries) &&
+        if (ours->format != theirs->format && ours->rows == theirs->rows &&
+            nearly_equal(ours->entries, theirs->entries) &&
             nearly_equal(ours->first_weights, theirs->first_weights) &&
-            nearly_equal(ours->last_dimensions, theirs->last_dimensions) &&
-            !same_span(base_of(file->name), base_of(other->name)))
+            nearly_equal(ours->last_dimensions, theirs->last_dimensions))
             return kj_fail_at(error, file->name, 0,
                               "it holds the rows of %s in another format; move one out of the "
                               "folder, or name the files to read",

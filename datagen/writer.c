@@ -150,13 +150,9 @@ static const layout *layout_of(const char *path) {
     return NULL;
 }
 
-bool kj_writer_knows(const char *path) {
-    return layout_of(path) != NULL;
-}
-
 kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_folder,
                           kj_error *error) {
-    if (!kj_writer_knows(path)) {
+    if (!layout_of(path)) {
         kj_fail_usage(error, "%s: the name must end in .csr, .npz, .mtx or .svm", path);
         return NULL;
     }

@@ -8,12 +8,9 @@
 
 typedef struct kj_writer kj_writer;
 
-/* Whether `path` ends in an extension that can be written. A further .gz is passed over:
- * compressing is left to the caller. */
-bool kj_writer_knows(const char *path);
-
-/* `path` picks the format and names `out` in messages; both must outlive the writer. `out` needs
- * to seek only for .npz, and the caller closes it. `temporary_folder` may be NULL for the system's.
+/* `path` picks the format, past any .gz, which is left to the caller. It also names `out` in
+ * messages; both must outlive the writer. `out` needs to seek only for .npz, and the caller closes
+ * it. `temporary_folder` may be NULL for the system's.
  */
 kj_writer *kj_writer_open(const char *path, FILE *out, const char *temporary_folder,
                           kj_error *error);

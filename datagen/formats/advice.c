@@ -73,6 +73,8 @@ const char *kj_advice_by_extension(const char *path) {
             return "this is a vendor raw format" CONVERT;
     if (kj_plain_ends_in(path, ".cms2") || kj_plain_ends_in(path, ".bms2"))
         return "this is binary MS2" CONVERT;
+    if (kj_plain_ends_in(path, ".xlsx") || kj_plain_ends_in(path, ".ods"))
+        return "this is a spreadsheet; save the table as CSV";
     if (kj_plain_ends_in(path, ".kjp"))
         return "a page file must begin with its header";
     return NULL;

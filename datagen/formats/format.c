@@ -44,6 +44,7 @@ static bool run_reader(kj_reader *reader, const kj_file_format *format, kj_input
     if (!ok)
         return false;
     reader->content = content;
+    reader->sketch.format = format->name;
     summary->format = !summary->format || summary->format == format->name ? format->name : "mixed";
     summary->binned = content == KJ_SPECTRA || content == KJ_PROTEINS;
     summary->peptides = content == KJ_PROTEINS;

@@ -18,7 +18,7 @@ static bool confirms(const char *start, size_t size) {
 }
 
 static unsigned value_of(char digit) {
-    return (digit & 0xFU) + (digit > '9' ? 9 : 0);
+    return (unsigned)(digit & 0xF) + (digit > '9' ? 9U : 0U);
 }
 
 /* All fingerprints of a data set have one length, which the first to state it decides. */

@@ -19,7 +19,7 @@ typedef struct {
 } dialect;
 
 static bool ends_row(char c) {
-    return c == '\0' || c == '#';
+    return c == '\0' || c == '#' || c == '\n' || c == '\r';
 }
 
 /* SVM-light's named fields, which are no features. Any other name may be one, and is refused. */
@@ -196,44 +196,77 @@ static bool end_file(kj_reader *reader, const dialect *form) {
 typedef struct {
     bool surely_labels;
     bool out_of_order; /* one of them is not below the index after it */
-    bool ordered,
-        disordered; /* the further indices of some line: two or more that rise; any that do not */
+    bool ordered;      /* after one of them, two or more indices rise */
+    bool disordered;   /* or do not */
+    bool own_weights;  /* one of them has another value than the pair after it */
+    bool holds_both;   /* a line has both 0 and 1, in order */
+    uint64_t pairs;
+    uint64_t indices, labels; /* theirs, and those of other lines, as bits; the last is any other */
 } openings;
+
+static uint64_t bit_of(const char *text) {
+    uint64_t number;
+    text = kj_whole_scan(text, &number);
+    return UINT64_C(1) << (text && *text != ',' && number < 63 ? number : 63);
+}
 
 static void note_opening(openings *seen, const char *line) {
     const char *text = skip_weighted_label(line);
-    uint64_t previous = 0;
-    if (!text)
+    if (!text) {
+        seen->labels |= kj_is_digit(*line) ? bit_of(line) : 0;
         return;
+    }
     seen->surely_labels |= is_surely_label(line, text);
+    seen->indices |= bit_of(line);
+    seen->pairs++;
+    uint64_t previous = 0;
     kj_whole_scan(line, &previous);
+    const char *weight = strchr(line, ':') + 1;
     for (uint64_t index, place = 0; (text = scan_index(text, &index)); previous = index, place++) {
+        size_t length = strcspn(text, " \t\r\n#");
+        seen->own_weights |= place == 0 && strncmp(text, weight, length) != 0;
         seen->out_of_order |= place == 0 && index <= previous;
+        seen->holds_both |= place == 0 && previous == 0 && index == 1;
         seen->ordered |= place > 0 && index > previous;
         seen->disordered |= place > 0 && index <= previous;
-        text = kj_skip_blanks(text + strcspn(text, " \t\r\n#"));
+        text = kj_skip_blanks(text + length);
     }
 }
 
-/* Without a label a line opens with a feature, which looks just like label:weight. A writer that
- * sorts the indices sorts all of them, so a first pair that alone breaks the order is in doubt. */
+/* Without a label a line opens with a feature, which looks just like label:weight. These are in
+ * doubt: a first pair that alone breaks the order, since a writer that sorts indices sorts all; the
+ * labels of other lines; and 0 or 1 throughout, unlike the equal values of one-hot rows. */
+static bool is_in_doubt(const openings *seen) {
+    enum { TELLING_LINES = 4, ZERO_AND_ONE = 3 };
+    uint64_t classes = seen->labels | ZERO_AND_ONE;
+    if (seen->pairs == 0 || seen->disordered)
+        return false;
+    if (seen->out_of_order && seen->ordered)
+        return true;
+    return seen->labels ? classes >> 63 == 0 && (seen->indices & ~classes) == 0
+                        : seen->indices == ZERO_AND_ONE && seen->own_weights &&
+                              seen->pairs >= TELLING_LINES && !seen->holds_both;
+}
+
 static bool settle_openings(kj_reader *reader, dialect *form) {
     if (!kj_input_want(reader->input, KJ_TELLING_TEXT, reader->error))
         return false;
     const kj_input *input = reader->input;
     openings seen = {0};
     openings indented = {0};
+    bool has_header = false;
     for (const char *line = input->next, *end; *(line += strspn(line, "\r\n")); line = end) {
         end = line + strcspn(line, "\r\n");
+        has_header |= !form->flush_lines && read_header(reader, &(dialect){0}, line);
         form->flush_lines |= !kj_is_blank(*line) && *line != '#';
         if (end < input->end || input->ended)
             note_opening(kj_is_blank(*line) ? &indented : &seen, kj_skip_blanks(line));
     }
     seen = form->flush_lines ? seen : indented;
     form->weighted_labels = seen.surely_labels;
-    return seen.surely_labels || !seen.out_of_order || !seen.ordered || seen.disordered ||
-           kj_reader_fail(
-               reader, "the first pair of each line may be label:weight or a feature" LABEL_ADVICE);
+    return seen.surely_labels || has_header || !is_in_doubt(&seen) ||
+           kj_reader_fail(reader,
+                          "the first pair of a line may be label:weight or a feature" LABEL_ADVICE);
 }
 
 static bool read_svmlight(kj_reader *reader) {

@@ -17,6 +17,7 @@ typedef enum { KJ_MATRIX, KJ_SPECTRA, KJ_PROTEINS, KJ_CELLS, KJ_KEYED_ROWS, KJ_T
 
 /* Sums that tell rows apart, at a cost that does not grow with their length. */
 typedef struct {
+    const char *format; /* that they were read in */
     uint64_t rows;
     double entries, first_weights, last_dimensions;
 } kj_row_sketch;

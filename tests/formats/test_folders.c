@@ -38,6 +38,7 @@ static void no_part_is_dropped(void **state) {
         {"cd set; tar cf b.tar --format=v7 b.svm --remove-files", A_AND_B},
         {"cp set/a.svm set/c.svm; gzip set/c.svm", A_AND_B "1:1 ;"},
         {"mkdir set/x; gzip -c set/a.svm >set/x/a.svm.gz", A_AND_B "1:1 ;"},
+        {"cp set/a.svm set/c.0; cp set/a.svm set/c.1", A_AND_B "1:1 ;1:1 ;"},
         {"ln set/a.svm set/c.svm", A_AND_B "1:1 ;"},
         {"mv set/b.svm .; ln -s ../b.svm set", A_AND_B},
         {"printf '7z\\xBC\\xAF' >set/more.7z", "! set/more.7z: this is a 7-Zip archive"},
