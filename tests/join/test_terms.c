@@ -121,6 +121,16 @@ static void page_files_take_their_place_in_a_folder(void **state) {
     assert_hits("0>1=3.4641 0>0=3 0>2=2.44949 ", "set/a.mgf", "roots");
 }
 
+static void an_empty_file_beside_a_page_file_adds_no_rows(void **state) {
+    (void)state;
+    write_text("set/a.mgf", "");
+    write_text("set/c.mgf", "");
+    knnjoin_succeeds("convert", "a.mgf", "-o", "set/b.kjp");
+    assert_hits("0>1=2 1>1=4 ", "a.mgf", "set", "-k1");
+    write_text("set/d.kjp", "");
+    knnjoin_fails(1, "set/d.kjp: not a page file", "info", "set");
+}
+
 static void a_page_file_beside_its_sources_is_refused(void **state) {
     (void)state;
     write_text("set/a.mgf", SPECTRUM("500", "100 3\n"));
@@ -147,6 +157,7 @@ int main(void) {
         input_test(an_export_keeps_its_terms_beside_it),
         input_test(a_transposed_page_file_swaps_names_and_terms),
         input_test(page_files_take_their_place_in_a_folder),
+        input_test(an_empty_file_beside_a_page_file_adds_no_rows),
         input_test(a_page_file_beside_its_sources_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,6 +2,7 @@
 #include <ftw.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "datagen/file_list.h"
 #include "datagen/formats/format.h"
@@ -186,16 +187,28 @@ static bool read_next_part(reading *job, kj_source *rest, kj_error *error) {
     return read_part(job, part, error);
 }
 
+/* kj_source_read would refuse a part that has only such files. */
+static void pass_empty_files(kj_source *rest) {
+    struct stat status;
+    while (rest->path_count > 0 && stat(rest->paths[0], &status) == 0 && S_ISREG(status.st_mode) &&
+           status.st_size == 0 && !kj_is_page_file(rest->paths[0])) {
+        rest->paths++;
+        rest->path_count--;
+    }
+}
+
 /* kj_source_read gives each row of one part once, but knows nothing of the others. */
 static bool read_members(reading *job, kj_source members, kj_error *error) {
     bool paged = false;
     for (size_t i = 0; !paged && members.path_count > 1 && i < members.path_count; i++)
         paged = kj_is_page_file(members.paths[i]);
-    job->repeats = paged ? kj_repeats_open(members.temporary_folder, error) : NULL;
-    bool ok = !paged || job->repeats;
-    while (ok && members.path_count > 0)
+    if (!paged)
+        return read_part(job, members, error);
+    job->repeats = kj_repeats_open(members.temporary_folder, error);
+    bool ok = job->repeats != NULL;
+    for (pass_empty_files(&members); ok && members.path_count > 0; pass_empty_files(&members))
         ok = read_next_part(job, &members, error);
-    ok = ok && (!paged || kj_repeats_check(job->repeats, error));
+    ok = ok && kj_repeats_check(job->repeats, error);
     kj_repeats_close(job->repeats);
     job->repeats = NULL;
     return ok;
