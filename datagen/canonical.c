@@ -35,7 +35,7 @@ bool kj_is_canonical(const kj_row *row, uint64_t dimensions) {
     if (row->dims[0] >= dimensions || row->dims[last] >= dimensions ||
         !is_weight(row->weights[last]))
         return false;
-    if (last < LANES) {
+    if (last < LANES || dimensions > KJ_MAX_DIMENSION + 1ULL) {
         for (size_t i = 0; i < last; i++)
             if (row->dims[i] >= row->dims[i + 1] || !is_weight(row->weights[i]))
                 return false;

@@ -4,7 +4,7 @@
 
 #include "kernels/kernel.h"
 
-/* Its dimensions must also be below `dimensions`, which is at most KJ_MAX_DIMENSION + 1. */
+/* Its dimensions must also be below `dimensions`, which may be up to 2^32. */
 bool kj_is_canonical(const kj_row *row, uint64_t dimensions);
 
 #endif

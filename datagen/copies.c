@@ -8,6 +8,7 @@
 #include "datagen/bytes/packing.h"
 #include "datagen/bytes/scratch.h"
 #include "datagen/formats/format.h"
+#include "datagen/reading/text.h"
 
 typedef struct {
     uint64_t size;
@@ -23,25 +24,16 @@ typedef struct kj_known_file {
     kj_row_sketch rows;
 } known_file;
 
-typedef struct {
-    const char *start;
-    size_t length;
-} span;
-
-static bool same_span(span a, span b) {
-    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
-}
-
 /* Without its folders and its compression. */
-static span base_of(const char *name) {
+static kj_chars base_of(const char *name) {
     const char *base = basename(name);
-    return (span){base, kj_plain_length(base)};
+    return (kj_chars){base, kj_plain_length(base)};
 }
 
-static span stem_of(const char *name) {
-    span base = base_of(name);
-    const char *dot = memrchr(base.start, '.', base.length);
-    return (span){base.start, dot ? (size_t)(dot - base.start) : base.length};
+static kj_chars stem_of(const char *name) {
+    kj_chars base = base_of(name);
+    const char *dot = memrchr(base.text, '.', base.length);
+    return (kj_chars){base.text, dot ? (size_t)(dot - base.text) : base.length};
 }
 
 static bool is_packed(const known_file *file) {
@@ -53,9 +45,9 @@ static known_file *file_at(const kj_copies *copies, size_t place) {
 }
 
 static known_file *latest_like(const kj_copies *copies, const char *name) {
-    span stem = stem_of(name);
+    kj_chars stem = stem_of(name);
     uint32_t number;
-    bool known = kj_dictionary_find(&copies->stems, stem.start, stem.length, &number);
+    bool known = kj_lexicon_find(&copies->stems, stem.text, stem.length, &number);
     return known ? file_at(copies, copies->latest[number]) : NULL;
 }
 
@@ -71,14 +63,14 @@ bool kj_copies_has(const kj_copies *copies, const char *name) {
 }
 
 static known_file *add_file(kj_copies *copies, const char *name, kj_home home, kj_error *error) {
-    span stem = stem_of(name);
+    kj_chars stem = stem_of(name);
     uint32_t stems_before = copies->stems.count;
     uint32_t number;
     if (!kj_reserve(&copies->files, &copies->capacity, copies->count + 1, sizeof(known_file),
                     error) ||
         !kj_reserve(&copies->latest, &copies->latest_capacity, stems_before + (size_t)1,
                     sizeof *copies->latest, error) ||
-        !kj_dictionary_add(&copies->stems, stem.start, stem.length, &number, error))
+        !kj_lexicon_add(&copies->stems, stem.text, stem.length, &number, error))
         return NULL;
     size_t earlier = number < stems_before ? copies->latest[number] : 0;
     char *copy = kj_format(error, "%s", name);
@@ -96,27 +88,27 @@ bool kj_copies_expect(kj_copies *copies, const char *path, kj_error *error) {
 /* Whether `other` lies where unpacking would put `file`: beside its archive, or in a folder that is
  * named after it. */
 static bool unpacks_to(const known_file *file, const known_file *other) {
-    span wanted = {file->name, kj_plain_length(file->name)};
-    span found = {other->name, kj_plain_length(other->name)};
+    kj_chars wanted = {file->name, kj_plain_length(file->name)};
+    kj_chars found = {other->name, kj_plain_length(other->name)};
     if (file->home.number == other->home.number)
-        return same_span(wanted, found);
+        return kj_same_chars(wanted, found);
     size_t archive = file->home.name_length;
     if (archive == 0 || wanted.length - archive > found.length + 1)
         return false;
-    span member = {wanted.start + archive + 1, wanted.length - archive - 1};
+    kj_chars member = {wanted.text + archive + 1, wanted.length - archive - 1};
     size_t folder = found.length - member.length;
     const char *slash = memrchr(file->name, '/', archive);
     size_t beside = slash ? (size_t)(slash + 1 - file->name) : 0;
     bool named_after = folder > beside && folder <= archive && file->name[folder - 1] == '.' &&
-                       found.start[folder - 1] == '/';
-    return same_span(member, (span){found.start + folder, member.length}) &&
+                       found.text[folder - 1] == '/';
+    return kj_same_chars(member, (kj_chars){found.text + folder, member.length}) &&
            (folder == beside || named_after) &&
-           memcmp(found.start, file->name, folder - named_after) == 0;
+           memcmp(found.text, file->name, folder - named_after) == 0;
 }
 
 /* Equal files in two folders of one tree are two files, as the user laid them out. */
 static bool may_be_copy(const known_file *file, const known_file *other) {
-    return same_span(base_of(file->name), base_of(other->name)) &&
+    return kj_same_chars(base_of(file->name), base_of(other->name)) &&
            (file->home.number != other->home.number || unpacks_to(file, other));
 }
 
@@ -246,6 +238,6 @@ void kj_copies_release(kj_copies *copies) {
         free(copies->files[i].name);
     free(copies->files);
     free(copies->latest);
-    kj_dictionary_release(&copies->stems);
+    kj_lexicon_release(&copies->stems);
     *copies = (kj_copies){0};
 }

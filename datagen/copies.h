@@ -9,8 +9,8 @@
 typedef struct {
     struct kj_known_file *files;
     size_t count, capacity;
-    kj_dictionary stems; /* of their names */
-    size_t *latest;      /* for each stem, its last file plus 1 */
+    kj_lexicon stems; /* of their names */
+    size_t *latest;   /* for each stem, its last file plus 1 */
     size_t latest_capacity;
     size_t archives; /* that have been entered */
 } kj_copies;

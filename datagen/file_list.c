@@ -128,12 +128,12 @@ static bool is_linked(char *path, size_t root) {
 }
 
 /* A link that leads nowhere is new, and reading it reports that. */
-static bool note_file(kj_dictionary *seen, const char *path, bool *is_new, kj_error *error) {
+static bool note_file(kj_lexicon *seen, const char *path, bool *is_new, kj_error *error) {
     char *real = realpath(path, NULL);
     const char *name = real ? real : path;
     uint32_t count = seen->count;
     uint32_t number;
-    bool ok = kj_dictionary_add(seen, name, strlen(name), &number, error);
+    bool ok = kj_lexicon_add(seen, name, strlen(name), &number, error);
     *is_new = seen->count > count;
     free(real);
     return ok;
@@ -142,7 +142,7 @@ static bool note_file(kj_dictionary *seen, const char *path, bool *is_new, kj_er
 /* Drops each symbolic link to a file that is listed by its own name, or by an earlier link. Several
  * 10x sets may share their labels. */
 static bool drop_aliases(kj_file_list *list, size_t first, size_t root, kj_error *error) {
-    kj_dictionary seen = {0};
+    kj_lexicon seen = {0};
     bool ok = true;
     bool is_new;
     for (size_t i = first; ok && i < list->count; i++)
@@ -161,7 +161,7 @@ static bool drop_aliases(kj_file_list *list, size_t first, size_t root, kj_error
             while (kept > first && kj_cell_role(list->paths[kept - 1]) < KJ_CELL_MATRIX);
     }
     list->count = kept;
-    kj_dictionary_release(&seen);
+    kj_lexicon_release(&seen);
     return ok;
 }
 

@@ -87,7 +87,7 @@ static bool read_rows(kj_reader *reader) {
     reader->name = label_of(reader->source);
     if (reader->keyed)
         return kj_keyed_finish(reader);
-    if (reader->summary.rows > 0)
+    if (reader->summary.rows > 0 || reader->source->may_be_empty)
         return true;
     if (reader->summary.skipped_scans > 0)
         return kj_fail_other_levels(reader, reader->summary.skipped_scans);

@@ -22,6 +22,7 @@ typedef struct {
     kj_file_observer observer;
     kj_terms *terms;      /* may be NULL; after a success it holds the data set's, to be released */
     bool listed;          /* the paths are treated as the members of one folder */
+    bool may_be_empty;    /* as a part of a folder may */
     size_t sorting_bytes; /* for peptides; 0 suits the machine */
     /* With the `put` of one of these, it gets what is read, and no rows are made. Files of another
      * kind are then refused. */

@@ -2,7 +2,7 @@
 #ifndef KJ_DATAGEN_TERMS_H
 #define KJ_DATAGEN_TERMS_H
 
-#include "base/dictionary.h"
+#include "base/lexicon.h"
 
 typedef enum {
     KJ_TERMS_NONE,    /* a matrix or spectra */
@@ -16,7 +16,7 @@ typedef struct {
     kj_terms_kind kind;
     /* For the last two kinds: string i names dimension i. None holds a zero byte, but one may be
      * empty or hold a line end. A number is written without sign or leading zeros. */
-    kj_dictionary names;
+    kj_lexicon names;
 } kj_terms;
 
 #endif

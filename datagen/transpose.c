@@ -8,7 +8,7 @@ struct kj_transposer {
     kj_reader reader; /* makes the new rows */
     kj_sorter sorter;
     uint64_t rows, dimensions, entries; /* that came in */
-    kj_dictionary row_names;            /* as far as each row has one of its own */
+    kj_lexicon row_names;               /* as far as each row has one of its own */
     bool names_are_ids;                 /* so far, each row with a name is named by its id */
 };
 
@@ -33,7 +33,7 @@ static bool keep_name(kj_transposer *self, const char *name, kj_error *error) {
     self->names_are_ids &= strcmp(name, id) == 0;
     uint32_t number;
     return self->row_names.count < self->rows ||
-           kj_dictionary_add(&self->row_names, name, strlen(name), &number, error);
+           kj_lexicon_add(&self->row_names, name, strlen(name), &number, error);
 }
 
 static bool put_row(void *state, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
@@ -59,19 +59,19 @@ static bool name_by_term(void *state, kj_reader *reader, uint64_t row) {
     if (terms->kind == KJ_TERMS_NUMBERS && reader->entries.count > 0)
         kj_reader_set_scan_number(reader, row);
     else if (row < terms->names.count)
-        kj_reader_set_title(reader, kj_dictionary_text(&terms->names, (uint32_t)row));
+        kj_reader_set_title(reader, kj_lexicon_text(&terms->names, (uint32_t)row));
     return true;
 }
 
 static bool take_names_as_terms(kj_transposer *self, kj_terms *terms) {
     bool keyed = terms->kind == KJ_TERMS_NUMBERS || terms->kind == KJ_TERMS_NAMED;
     bool distinct = self->row_names.count == self->rows;
-    kj_dictionary_release(&terms->names);
+    kj_lexicon_release(&terms->names);
     if (keyed && self->names_are_ids) {
         terms->kind = KJ_TERMS_NUMBERS;
     } else if (terms->kind != KJ_TERMS_NONE && distinct) {
         *terms = (kj_terms){keyed ? KJ_TERMS_NAMED : KJ_TERMS_POSITIONAL, self->row_names};
-        self->row_names = (kj_dictionary){0};
+        self->row_names = (kj_lexicon){0};
     } else if (keyed) {
         return kj_reader_fail(&self->reader,
                               "row %u (from 0) has no id of its own, so the ids cannot become the "
@@ -104,7 +104,7 @@ uint64_t kj_transposer_rows(const kj_transposer *self) {
 void kj_transposer_close(kj_transposer *self) {
     if (!self)
         return;
-    kj_dictionary_release(&self->row_names);
+    kj_lexicon_release(&self->row_names);
     kj_sorter_release(&self->sorter);
     kj_reader_release(&self->reader);
     free(self);

@@ -50,7 +50,7 @@ struct kj_archive {
     kj_error *error;
     kj_input *from;
     uint64_t given;   /* bytes that libarchive has had */
-    uint64_t unread; /* of a tar member's content */
+    uint64_t unread;  /* of a tar member's content */
     bool failed;      /* in reading `from`, which has set the error */
     bool empty;       /* compressed data that holds nothing */
     locale_t unicode; /* libarchive gives names in the thread's locale, and in "C" loses some */

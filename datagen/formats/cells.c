@@ -59,16 +59,16 @@ bool kj_read_labels(void *self, kj_reader *reader, kj_input *bytes) {
 }
 
 /* A feature that repeats the name of an earlier one is told apart by a tab and its place. */
-static bool number_features(const kj_labels *features, kj_dictionary *names, kj_error *error) {
+static bool number_features(const kj_labels *features, kj_lexicon *names, kj_error *error) {
     const char *name = (const char *)features->text.items;
     for (uint64_t i = 0; i < features->count; i++, name += strlen(name) + 1) {
         uint32_t number;
-        if (!kj_dictionary_add(names, name, strlen(name), &number, error))
+        if (!kj_lexicon_add(names, name, strlen(name), &number, error))
             return false;
         if (number == i)
             continue;
         char *own = kj_format(error, "%s\t%" PRIu64, name, i);
-        bool ok = own && kj_dictionary_add(names, own, strlen(own), &number, error);
+        bool ok = own && kj_lexicon_add(names, own, strlen(own), &number, error);
         free(own);
         if (!ok)
             return false;
@@ -77,7 +77,7 @@ static bool number_features(const kj_labels *features, kj_dictionary *names, kj_
 }
 
 static bool take_features(const kj_labels *features, kj_reader *reader) {
-    kj_dictionary names = {0};
+    kj_lexicon names = {0};
     const kj_bytes *earlier = &reader->terms.names.text;
     bool ok = number_features(features, &names, reader->error);
     if (ok && reader->terms.kind == KJ_TERMS_NONE) {
@@ -88,7 +88,7 @@ static bool take_features(const kj_labels *features, kj_reader *reader) {
                  memcmp(names.text.items, earlier->items, earlier->count) == 0) ||
                 kj_reader_fail(reader, "its features are not those of the cells before it, so they "
                                        "cannot make one data set"));
-    kj_dictionary_release(&names);
+    kj_lexicon_release(&names);
     return ok;
 }
 
@@ -126,10 +126,10 @@ bool kj_cell_watch_see(kj_cell_watch *watch, kj_reader *reader, bool gave_rows) 
         return true;
     char *key = kj_format(reader->error, "%d%.*s", role, (int)prefix, reader->name);
     uint32_t number;
-    bool ok = key && kj_dictionary_add(&watch->seen, key, strlen(key), &number, reader->error);
+    bool ok = key && kj_lexicon_add(&watch->seen, key, strlen(key), &number, reader->error);
     if (ok) {
         *key = role == KJ_BARCODES ? '0' + KJ_CELL_MATRIX : '0' + KJ_BARCODES;
-        ok = !kj_dictionary_find(&watch->seen, key, strlen(key), &number) ||
+        ok = !kj_lexicon_find(&watch->seen, key, strlen(key), &number) ||
              kj_reader_fail(reader, "this is part of a 10x folder, whose cells are the columns of "
                                     "its matrix; unpack the archive, and give the folder");
     }
@@ -138,5 +138,5 @@ bool kj_cell_watch_see(kj_cell_watch *watch, kj_reader *reader, bool gave_rows) 
 }
 
 void kj_cell_watch_release(kj_cell_watch *watch) {
-    kj_dictionary_release(&watch->seen);
+    kj_lexicon_release(&watch->seen);
 }

@@ -37,7 +37,7 @@ kj_row_namer kj_cells_namer(kj_cells *cells);
 
 /* Refuses such a set in an archive, where the matrix may pass before its labels. Starts zeroed. */
 typedef struct {
-    kj_dictionary seen;
+    kj_lexicon seen;
 } kj_cell_watch;
 
 /* After each member, which is the reader's current file. */

@@ -77,7 +77,7 @@ static bool add_row(kj_reader *reader, const json_t *row) {
         const json_t *weight = json_object_iter_value(at);
         if (!json_is_number(weight))
             return kj_reader_fail(reader, "the weight of \"%.40s\" is not a number", term);
-        if (!kj_keyed_add_entry(reader, (kj_key){term, strlen(term)}, json_number_value(weight)))
+        if (!kj_keyed_add_entry(reader, (kj_chars){term, strlen(term)}, json_number_value(weight)))
             return false;
     }
     name_row(reader, row);

@@ -33,7 +33,7 @@ typedef struct {
     kj_reader *reader;
     parameter_group *groups;
     size_t group_capacity, groups_begun;
-    kj_dictionary group_ids;
+    kj_lexicon group_ids;
     parameter_group *open_group; /* or NULL */
     described spectrum, array;
     uint64_t scan;
@@ -66,7 +66,7 @@ static bool begin_group(mzml_state *state, const char *id) {
     state->open_group = NULL;
     if (!kj_reserve(&state->groups, &state->group_capacity, count + (size_t)1,
                     sizeof *state->groups, reader->error) ||
-        !kj_dictionary_add(&state->group_ids, id, strlen(id), &number, reader->error))
+        !kj_lexicon_add(&state->group_ids, id, strlen(id), &number, reader->error))
         return false;
     if (number == count) { /* of two with one id, the first counts */
         state->open_group = &state->groups[number];
@@ -156,7 +156,7 @@ static bool expand_group(mzml_state *state, kj_mzml_terms *terms, const char *id
     if (!state->spectrum.depth || (!terms && !state->in_precursor))
         return true;
     uint32_t number;
-    if (!kj_dictionary_find(&state->group_ids, id, strlen(id), &number))
+    if (!kj_lexicon_find(&state->group_ids, id, strlen(id), &number))
         return kj_reader_fail(state->reader, "the parameter group '%.80s' is not defined", id);
     const parameter_group *group = &state->groups[number];
     if (state->in_precursor)
@@ -217,7 +217,8 @@ static bool end_spectrum(mzml_state *state) {
     kj_reader *reader = state->reader;
     const described *spectrum = &state->spectrum;
     state->spectrum.depth = 0;
-    kj_spectrum_kind kind = {level_of(&spectrum->terms), spectrum->terms.profile,
+    kj_spectrum_kind kind = {level_of(&spectrum->terms),
+                             spectrum->terms.profile,
                              {.precursor = state->precursor.selected, .scan = state->scan}};
     if (kind.origin.precursor.key == 0)
         kind.origin.precursor.key = state->precursor.isolation_target;
@@ -261,7 +262,7 @@ static bool read_mzml(kj_reader *reader) {
     bool ok = kj_xml_read(reader, (kj_xml_handlers){on_start, on_end, on_text, &state});
     for (size_t i = 0; i < state.group_ids.count; i++)
         free(state.groups[i].title);
-    kj_dictionary_release(&state.group_ids);
+    kj_lexicon_release(&state.group_ids);
     free(state.groups);
     free(state.mz.items);
     free(state.intensities.items);

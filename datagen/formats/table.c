@@ -4,8 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "datagen/reading/text.h"
-
 enum { SAMPLED_LINES = 200, MOST_TITLES = 5, MOST_UNNAMED_COLUMNS = 5 };
 
 /* Seconds since 1970, from 1985 on; milliseconds and finer are larger still. */
@@ -13,61 +11,8 @@ enum { SAMPLED_LINES = 200, MOST_TITLES = 5, MOST_UNNAMED_COLUMNS = 5 };
 
 #define NAME_COLUMNS "; give it a header such as row,dimension,weight,time"
 
-static bool ends_line(char c) {
-    return c == '\n' || c == '\r' || c == '\0';
-}
-
 static bool opens_comment(const char *line) {
     return *line == '#' || *line == '%';
-}
-
-static bool is_separator(const char *c, char separator) {
-    return separator == ' ' ? kj_is_blank(*c) : *c == separator && (*c != ':' || c[1] == ':');
-}
-
-static const char *skip_padding(const char *c, char separator) {
-    for (size_t size; (size = kj_blank_size(c)) > 0 && (*c != '\t' || separator != '\t');)
-        c += size;
-    return c;
-}
-
-/* Returns what follows the closing quote, or NULL if the field is not in quotes from end to end. */
-static const char *take_quoted(const char *start, char separator, kj_key *cell, bool *closed) {
-    const char *c = start + 1;
-    for (; !ends_line(*c) && (*c != '"' || c[1] == '"'); c++)
-        c += *c == '"';
-    /* Tabs and blanks are often written without any quoting. */
-    *closed &= *c == '"' || kj_is_blank(separator);
-    if (*c != '"')
-        return NULL;
-    *cell = (kj_key){start + 1, (size_t)(c - start - 1)};
-    const char *next = separator == ' ' ? c + 1 : skip_padding(c + 1, separator);
-    return ends_line(*next) || is_separator(next, separator) ? next : NULL;
-}
-
-static const char *take_plain(const char *start, char separator, kj_key *cell) {
-    const char *c = start;
-    while (!ends_line(*c) && !is_separator(c, separator))
-        c++;
-    *cell = (kj_key){start, (size_t)(kj_before_blanks(start, c) - start)};
-    return c;
-}
-
-void kj_split_fields(const char *line, char separator, kj_fields *fields) {
-    fields->count = 0;
-    fields->quotes_closed = true;
-    for (const char *c = line;; c += 1 + (separator == ':')) {
-        const char *start = skip_padding(c, separator);
-        if (separator == ' ' && ends_line(*start))
-            return;
-        kj_key *cell = &fields->cells[KJ_MIN(fields->count, KJ_MOST_COLUMNS - 1U)];
-        fields->count++;
-        c = *start == '"' ? take_quoted(start, separator, cell, &fields->quotes_closed) : NULL;
-        if (!c)
-            c = take_plain(start, separator, cell);
-        if (ends_line(*c))
-            return;
-    }
 }
 
 const char *kj_with_leading_tabs(const char *start, const char *line) {
@@ -99,10 +44,9 @@ typedef struct {
 static void take_sample(const char *text, bool whole, sample *first) {
     const char *start = text;
     for (first->count = 0; first->count < SAMPLED_LINES;) {
-        for (const char *before = NULL; text != before;) {
-            before = text;
+        do
             text = kj_skip_line_start(text + strspn(text, "\r\n"));
-        }
+        while (*text == '\r' || *text == '\n');
         size_t length = strcspn(text, "\r\n");
         if (length == 0 || (!text[length] && !whole && first->count > 0))
             return;
@@ -112,7 +56,7 @@ static void take_sample(const char *text, bool whole, sample *first) {
 }
 
 /* NaN for what is no number. */
-static double number_in(kj_key cell) {
+static double number_in(kj_chars cell) {
     for (const char *mark = ".,"; *mark && cell.length > 0; mark++) {
         double value;
         if (kj_number_scan(cell.text, *mark, &value) == cell.text + cell.length)
@@ -142,7 +86,7 @@ static parting part_sample(const sample *first, char separator) {
         found.lines++;
         lines[KJ_MIN(fields.count, KJ_MOST_COLUMNS + 1U)]++;
         for (size_t at = 0; at < KJ_MIN(fields.count, KJ_COUNT_OF(found.numbers)); at++) {
-            kj_key cell = fields.cells[at];
+            kj_chars cell = fields.cells[at];
             if (isnan(number_in(cell)))
                 continue;
             found.numbers[at]++;
@@ -200,18 +144,14 @@ typedef struct {
     size_t filled, numbers;
     size_t fractions, times; /* among the numbers */
     size_t dates;            /* other texts that start with a digit */
-    kj_key top;              /* in the first line */
+    kj_chars top;            /* in the first line */
     bool top_recurs;
 } column;
 
-static bool same_text(kj_key a, kj_key b) {
-    return a.length == b.length && (a.length == 0 || memcmp(a.text, b.text, a.length) == 0);
-}
-
-static void count_cell(column *values, kj_key cell) {
+static void count_cell(column *values, kj_chars cell) {
     double number = number_in(cell);
     /* NetworkX ends each edge that has no attributes so. */
-    values->filled += cell.length > 0 && !same_text(cell, (kj_key){"{}", 2});
+    values->filled += cell.length > 0 && !kj_same_chars(cell, (kj_chars){"{}", 2});
     values->numbers += isnan(number) ? 0 : 1;
     values->fractions += !isnan(number) && number != floor(number);
     values->times += number >= EARLIEST_TIME;
@@ -231,7 +171,7 @@ static void survey(const sample *first, const kj_table *table, column *columns) 
         for (size_t at = 0; at < KJ_MIN(table->columns, fields.count); at++) {
             count_cell(&columns[at], fields.cells[at]);
             for (size_t key = 0; i > 0 && at < 2 && key < 2; key++)
-                columns[key].top_recurs |= same_text(columns[key].top, fields.cells[at]);
+                columns[key].top_recurs |= kj_same_chars(columns[key].top, fields.cells[at]);
         }
     }
 }
@@ -242,7 +182,7 @@ static bool is_letter(char c) {
 
 /* Whether one of the words of a name, such as userId or play_count, is in the list or its plural.
  */
-static bool has_word(kj_key name, const char *list) {
+static bool has_word(kj_chars name, const char *list) {
     for (size_t start = 0, end = 0; start < name.length; start = KJ_MAX(end, start + 1)) {
         const char *text = name.text;
         for (end = start; end < name.length && is_letter(text[end]); end++)
@@ -259,18 +199,18 @@ static bool has_word(kj_key name, const char *list) {
     return false;
 }
 
-static bool names_row(kj_key name) {
+static bool names_row(kj_chars name) {
     return has_word(
         name,
         "row user userid customer visitor visitorid source src from doc docid document query cell");
 }
 
-static bool names_dimension(kj_key name) {
+static bool names_dimension(kj_chars name) {
     return has_word(name, "col column dim dimension item itemid movie movieid product target dst "
                           "to term word feature gene");
 }
 
-static bool names_key(kj_key name) {
+static bool names_key(kj_chars name) {
     return names_row(name) || names_dimension(name) || has_word(name, "id node protein");
 }
 
@@ -334,24 +274,24 @@ static bool can_be_key(const kj_table *table, const column *columns, size_t at) 
     return at != table->weight && !(at == 0 && table->columns > 2 && numbers_the_lines(values)) &&
            (names_key(values->top) ||
             !(is_time(values) && table->columns > 3 && values->times + values->dates > 0)) &&
-           !same_text(values->top, (kj_key){"rank", 4});
+           !kj_same_chars(values->top, (kj_chars){"rank", 4});
 }
 
-static size_t find_key(const kj_table *table, const column *columns, bool (*is_named)(kj_key name),
-                       size_t taken) {
+static size_t find_key(const kj_table *table, const column *columns,
+                       bool (*is_named)(kj_chars name), size_t taken) {
     for (size_t at = 0; at < table->columns; at++)
         if (at != taken && can_be_key(table, columns, at) && is_named(columns[at].top))
             return at;
     return KJ_NO_COLUMN;
 }
 
-static bool is_any_name(kj_key name) {
+static bool is_any_name(kj_chars name) {
     (void)name;
     return true;
 }
 
 /* Such as the first column of a database's table. */
-static bool is_no_serial(kj_key name) {
+static bool is_no_serial(kj_chars name) {
     return name.length > strlen("index") || !has_word(name, "id index");
 }
 

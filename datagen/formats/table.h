@@ -3,20 +3,9 @@
 #ifndef KJ_DATAGEN_FORMATS_TABLE_H
 #define KJ_DATAGEN_FORMATS_TABLE_H
 
-#include "datagen/reading/keyed.h"
+#include "datagen/reading/fields.h"
 
-enum { KJ_MOST_COLUMNS = 64, KJ_NO_COLUMN = KJ_MOST_COLUMNS };
-
-typedef struct {
-    size_t count; /* which may be more than are kept */
-    kj_key
-        cells[KJ_MOST_COLUMNS]; /* trimmed, and inside any quotes; a quote in one stays doubled */
-    bool quotes_closed;
-} kj_fields;
-
-/* A line ends at CR, LF or a zero byte. The separator ' ' stands for any blanks, and ':' for "::".
- */
-void kj_split_fields(const char *line, char separator, kj_fields *fields);
+enum { KJ_NO_COLUMN = KJ_MOST_COLUMNS };
 
 /* Gives a trimmed line back its tabs, which may part empty fields. `start` is that of its buffer.
  */

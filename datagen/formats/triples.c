@@ -4,7 +4,7 @@
 
 #include "datagen/formats/format.h"
 #include "datagen/formats/table.h"
-#include "datagen/reading/text.h"
+#include "datagen/reading/keyed.h"
 
 enum { TELLING_GROUPS = 10 };
 
@@ -33,25 +33,25 @@ static bool fits_name(const char *text) {
     return !table.fault && (table.plain || table.header);
 }
 
-static kj_key without_doubled_quotes(kj_key cell, char *room) {
+static kj_chars without_doubled_quotes(kj_chars cell, char *room) {
     size_t length = 0;
     for (size_t i = 0; i < cell.length; i += cell.text[i] == '"' ? 2 : 1)
         room[length++] = cell.text[i];
     room[length] = '\0';
-    return (kj_key){room, length};
+    return (kj_chars){room, length};
 }
 
 /* NumPy and pandas write whole numbers as 7.0 or 7.000e+00. */
-static kj_key as_whole_number(kj_key cell, char *room) {
+static kj_chars as_whole_number(kj_chars cell, char *room) {
     double value;
     if (kj_number_scan(cell.text, '.', &value) != cell.text + cell.length || !(value >= 0) ||
         value > KJ_MOST_INDEX || value != floor(value))
         return cell;
-    return (kj_key){room, kj_whole_write((uint64_t)value, room)};
+    return (kj_chars){room, kj_whole_write((uint64_t)value, room)};
 }
 
 static bool take_key(kj_reader *reader, triples_state *state, const char *line,
-                     const kj_fields *fields, size_t which, kj_key *key) {
+                     const kj_fields *fields, size_t which, kj_chars *key) {
     *key = fields->cells[state->table.keys[which]];
     if (key->length == 0)
         return kj_reader_fail(reader, "the field of the %s is empty", which ? "dimension" : "row");
@@ -62,7 +62,7 @@ static bool take_key(kj_reader *reader, triples_state *state, const char *line,
     return true;
 }
 
-static void note_shape(weight_shapes *shapes, kj_key cell, uint64_t line) {
+static void note_shape(weight_shapes *shapes, kj_chars cell, uint64_t line) {
     const char *point = memchr(cell.text, '.', cell.length);
     const char *end = cell.text + cell.length;
     if (!point) {
@@ -86,7 +86,7 @@ static bool check_shapes(kj_reader *reader, const weight_shapes *shapes) {
 }
 
 /* The cell gets a terminator, or a comma after it could pass for a decimal one. */
-static bool take_weight(kj_reader *reader, triples_state *state, kj_key cell, double *weight) {
+static bool take_weight(kj_reader *reader, triples_state *state, kj_chars cell, double *weight) {
     char *end = reader->input->buffer + (cell.text + cell.length - reader->input->buffer);
     *end = '\0';
     if (!state->shapes.decimals)
@@ -125,8 +125,8 @@ static bool read_line(kj_reader *reader, triples_state *state, const char *line)
     }
     if (table->header && !state->header)
         return (state->header = kj_format(reader->error, "%s", line)) != NULL;
-    kj_key row;
-    kj_key dimension;
+    kj_chars row;
+    kj_chars dimension;
     double weight = 1;
     return check_count(reader, table, &fields) && take_key(reader, state, line, &fields, 0, &row) &&
            take_key(reader, state, line, &fields, 1, &dimension) &&

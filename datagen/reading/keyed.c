@@ -11,7 +11,7 @@ enum { BATCH = 4096, LONGEST_NUMBER = 10, FILE_LABEL = 'F', ROW_LABEL = 'R' };
 typedef struct {
     uint64_t first_named; /* the entry with that name; UINT64_MAX without one */
     uint64_t extent;      /* the largest of those numbers, plus 1 */
-    kj_dictionary names;
+    kj_lexicon names;
     uint32_t *final; /* at the end: from a stored place to the one that the name has by then */
 } axis;
 
@@ -45,7 +45,7 @@ static bool is_named(const axis *keys) {
 }
 
 /* With a leading zero it is a name, such as an ISBN. */
-static bool spells_number(kj_key key, uint32_t *number) {
+static bool spells_number(kj_chars key, uint32_t *number) {
     if (key.length == 0 || key.length > LONGEST_NUMBER || (key.length > 1 && *key.text == '0'))
         return false;
     uint64_t value = 0;
@@ -58,7 +58,7 @@ static bool spells_number(kj_key key, uint32_t *number) {
     return value <= KJ_MOST_INDEX;
 }
 
-static bool store_key(kj_reader *reader, axis *keys, kj_key key, uint32_t *stored) {
+static bool store_key(kj_reader *reader, axis *keys, kj_chars key, uint32_t *stored) {
     if (!is_named(keys) && spells_number(key, stored)) {
         keys->extent = KJ_MAX(keys->extent, *stored + UINT64_C(1));
         return true;
@@ -66,7 +66,7 @@ static bool store_key(kj_reader *reader, axis *keys, kj_key key, uint32_t *store
     if (key.length > KJ_MOST_NAME_BYTES)
         return kj_reader_fail(reader, "a key is over the limit of %d bytes", KJ_MOST_NAME_BYTES);
     keys->first_named = KJ_MIN(keys->first_named, reader->keyed->count);
-    return kj_dictionary_add(&keys->names, key.text, key.length, stored, reader->error);
+    return kj_lexicon_add(&keys->names, key.text, key.length, stored, reader->error);
 }
 
 static bool write_batch(kj_keyed *keyed, kj_error *error) {
@@ -75,7 +75,7 @@ static bool write_batch(kj_keyed *keyed, kj_error *error) {
     return kj_scratch_write(&keyed->entries, keyed->batch, size, error);
 }
 
-static bool store_entry(kj_reader *reader, uint32_t row, kj_key dimension, double weight) {
+static bool store_entry(kj_reader *reader, uint32_t row, kj_chars dimension, double weight) {
     kj_keyed *keyed = reader->keyed;
     kj_entry *entry = &keyed->batch[keyed->batched++];
     *entry = (kj_entry){.key = row, .value = weight};
@@ -88,7 +88,7 @@ static bool store_entry(kj_reader *reader, uint32_t row, kj_key dimension, doubl
     return keyed->batched < BATCH || write_batch(keyed, reader->error);
 }
 
-bool kj_keyed_add_triple(kj_reader *reader, kj_key row, kj_key dimension, double weight) {
+bool kj_keyed_add_triple(kj_reader *reader, kj_chars row, kj_chars dimension, double weight) {
     kj_keyed *keyed = keyed_of(reader);
     uint32_t stored;
     reader->waiting++;
@@ -96,7 +96,7 @@ bool kj_keyed_add_triple(kj_reader *reader, kj_key row, kj_key dimension, double
            store_entry(reader, stored, dimension, weight);
 }
 
-bool kj_keyed_add_entry(kj_reader *reader, kj_key dimension, double weight) {
+bool kj_keyed_add_entry(kj_reader *reader, kj_chars dimension, double weight) {
     kj_keyed *keyed = keyed_of(reader);
     return keyed && store_entry(reader, (uint32_t)keyed->whole_rows, dimension, weight);
 }
@@ -146,7 +146,7 @@ static bool name_by_label(void *self, kj_reader *reader, uint64_t row) {
 static bool name_by_key(void *self, kj_reader *reader, uint64_t row) {
     const axis *rows = self;
     if (is_named(rows))
-        kj_reader_set_title(reader, kj_dictionary_text(&rows->names, (uint32_t)row));
+        kj_reader_set_title(reader, kj_lexicon_text(&rows->names, (uint32_t)row));
     else if (reader->entries.count > 0)
         kj_reader_set_scan_number(reader, row);
     return true;
@@ -169,9 +169,9 @@ static bool visit_entries(kj_reader *reader, uint64_t count,
     return ok;
 }
 
-static bool add_as_name(kj_dictionary *names, uint32_t *key, kj_error *error) {
+static bool add_as_name(kj_lexicon *names, uint32_t *key, kj_error *error) {
     char text[KJ_NUMBER_SIZE];
-    return kj_dictionary_add(names, text, kj_whole_write(*key, text), key, error);
+    return kj_lexicon_add(names, text, kj_whole_write(*key, text), key, error);
 }
 
 static bool gather_row(kj_reader *reader, void *names, uint64_t at, kj_entry entry) {
@@ -186,13 +186,12 @@ static bool gather_dimension(kj_reader *reader, void *names, uint64_t at, kj_ent
 
 /* Numbers come first and by their value, so that a side with no other keys sums in this order. */
 static int by_term(const void *a, const void *b, void *self) {
-    const kj_dictionary *names = self;
+    const kj_lexicon *names = self;
     const uint32_t places[] = {*(const uint32_t *)a, *(const uint32_t *)b};
-    kj_key keys[2];
+    kj_chars keys[2];
     uint64_t values[2];
     for (size_t i = 0; i < 2; i++) {
-        keys[i] =
-            (kj_key){kj_dictionary_text(names, places[i]), kj_dictionary_size(names, places[i])};
+        keys[i] = (kj_chars){kj_lexicon_text(names, places[i]), kj_lexicon_size(names, places[i])};
         uint32_t number;
         values[i] = spells_number(keys[i], &number) ? number : UINT64_MAX;
     }
@@ -201,7 +200,7 @@ static int by_term(const void *a, const void *b, void *self) {
 }
 
 /* Adds the axis's names to `names`, and from then on holds those, and the way to them. */
-static bool renumber(axis *keys, kj_dictionary *names, bool sorted, kj_error *error) {
+static bool renumber(axis *keys, kj_lexicon *names, bool sorted, kj_error *error) {
     uint32_t count = keys->names.count;
     uint32_t *order = kj_allocate(count, sizeof *order, error);
     keys->final = kj_allocate(count, sizeof *keys->final, error);
@@ -211,13 +210,12 @@ static bool renumber(axis *keys, kj_dictionary *names, bool sorted, kj_error *er
     if (ok && sorted)
         qsort_r(order, count, sizeof *order, by_term, &keys->names);
     for (uint32_t i = 0; ok && i < count; i++)
-        ok = kj_dictionary_add(names, kj_dictionary_text(&keys->names, order[i]),
-                               kj_dictionary_size(&keys->names, order[i]), &keys->final[order[i]],
-                               error);
+        ok = kj_lexicon_add(names, kj_lexicon_text(&keys->names, order[i]),
+                            kj_lexicon_size(&keys->names, order[i]), &keys->final[order[i]], error);
     free(order);
-    kj_dictionary_release(&keys->names);
+    kj_lexicon_release(&keys->names);
     keys->names = *names;
-    *names = (kj_dictionary){0};
+    *names = (kj_lexicon){0};
     return ok;
 }
 
@@ -227,17 +225,17 @@ static bool number_rows(kj_reader *reader, kj_keyed *keyed) {
         return true;
     rows->first_named = KJ_MIN(rows->first_named, keyed->count);
     keyed->unordered |= rows->first_named > 0;
-    kj_dictionary names = {0};
+    kj_lexicon names = {0};
     bool ok = visit_entries(reader, rows->first_named, gather_row, &names) &&
               renumber(rows, &names, false, reader->error);
-    kj_dictionary_release(&names);
+    kj_lexicon_release(&names);
     return ok;
 }
 
 static bool number_dimensions(kj_reader *reader, axis *dimensions) {
     return !is_named(dimensions) ||
            (visit_entries(reader, dimensions->first_named, gather_dimension, &dimensions->names) &&
-            renumber(dimensions, &(kj_dictionary){0}, true, reader->error));
+            renumber(dimensions, &(kj_lexicon){0}, true, reader->error));
 }
 
 static bool make_final(axis *keys, uint64_t at, uint32_t *key, kj_error *error) {
@@ -284,15 +282,15 @@ bool kj_keyed_finish(kj_reader *reader) {
         return false;
     reader->terms =
         (kj_terms){is_named(dimensions) ? KJ_TERMS_NAMED : KJ_TERMS_NUMBERS, dimensions->names};
-    dimensions->names = (kj_dictionary){0};
+    dimensions->names = (kj_lexicon){0};
     return true;
 }
 
 void kj_keyed_close(kj_keyed *keyed) {
     if (!keyed)
         return;
-    kj_dictionary_release(&keyed->rows.names);
-    kj_dictionary_release(&keyed->dimensions.names);
+    kj_lexicon_release(&keyed->rows.names);
+    kj_lexicon_release(&keyed->dimensions.names);
     free(keyed->rows.final);
     free(keyed->dimensions.final);
     kj_scratch_close(&keyed->entries);

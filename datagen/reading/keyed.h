@@ -8,18 +8,13 @@
 #ifndef KJ_DATAGEN_READING_KEYED_H
 #define KJ_DATAGEN_READING_KEYED_H
 
-#include "datagen/reading/reader.h"
-
-typedef struct {
-    const char *text; /* without a zero byte; need not be terminated */
-    size_t length;
-} kj_key;
+#include "datagen/reading/text.h"
 
 /* A data set is made either by this ... */
-bool kj_keyed_add_triple(kj_reader *reader, kj_key row, kj_key dimension, double weight);
+bool kj_keyed_add_triple(kj_reader *reader, kj_chars row, kj_chars dimension, double weight);
 
 /* ... or by these two, a row at a time. The row gets the reader's title. */
-bool kj_keyed_add_entry(kj_reader *reader, kj_key dimension, double weight);
+bool kj_keyed_add_entry(kj_reader *reader, kj_chars dimension, double weight);
 bool kj_keyed_end_row(kj_reader *reader);
 
 /* Makes the rows, and sets the reader's terms. */

@@ -18,7 +18,7 @@ void kj_reader_start(kj_reader *reader, const kj_source *source, kj_sink sink, k
 void kj_reader_release(kj_reader *reader) {
     kj_entries_release(&reader->entries);
     kj_row_room_release(&reader->room);
-    kj_dictionary_release(&reader->terms.names);
+    kj_lexicon_release(&reader->terms.names);
     free(reader->peaks);
     free(reader->peptide_name);
 }

@@ -27,21 +27,21 @@ typedef struct {
     kj_sink sink;
     kj_error *error;
     kj_source_summary summary;
-    kj_content content; /* of the files so far */
     kj_terms terms;
     uint64_t waiting; /* rises with what `keyed` takes */
     kj_binning binning;
+    kj_content content;  /* of the files so far */
     uint32_t most_index; /* KJ_MAX_DIMENSION at the start, for rows that go straight to a kernel */
 
     /* The file being read. */
     const char *name;
     kj_input *input;        /* past any byte-order mark, and never wide text */
-    bool marked;            /* by a byte-order mark, so that the input is UTF-8 */
     struct kj_cells *cells; /* the labels of a 10x matrix, or NULL */
     kj_row_sketch sketch;   /* of the rows since it was zeroed */
-    int descriptor;         /* of a file that holds exactly the input, or -1 */
     uint64_t line;          /* the last one read; 0 in a binary format */
     uint64_t first_row;     /* summary.rows when the file began */
+    int descriptor;         /* of a file that holds exactly the input, or -1 */
+    bool marked;            /* by a byte-order mark, so that the input is UTF-8 */
     bool decimal_comma;     /* the mark of the last number that could be read one way only */
     bool member;            /* of a folder or archive, where holding no rows is no error */
     bool boolean;           /* its entries are true or false, so repeats do not add up */

@@ -2,12 +2,23 @@
 #ifndef KJ_DATAGEN_READING_TEXT_H
 #define KJ_DATAGEN_READING_TEXT_H
 
+#include <string.h>
+
 #include "base/number.h"
 #include "datagen/reading/reader.h"
 
 /* Gives the next line that is not blank, trimmed, or NULL at the end. It lasts until the next
  * read. Lines end in LF, CRLF or CR. */
 bool kj_text_next_line(kj_reader *reader, const char **line);
+
+typedef struct {
+    const char *text; /* without a zero byte; need not be terminated */
+    size_t length;
+} kj_chars;
+
+static inline bool kj_same_chars(kj_chars a, kj_chars b) {
+    return a.length == b.length && (a.length == 0 || memcmp(a.text, b.text, a.length) == 0);
+}
 
 static inline bool kj_is_blank(char c) {
     return c == ' ' || c == '\t';

@@ -74,12 +74,15 @@ def made_up_samples() -> dict[str, bytes]:
             for user, item in rated
         ],
         "named.tsv": [
-            f"user_{COPY}_{user}\t{words[item // 2]}\t{draw.randint(1, 500)}" for user, item in rated
+            f"user_{COPY}_{user}\t{words[item // 2]}\t{draw.randint(1, 500)}"
+            for user, item in rated
         ],
-        "shuffled.edges": [f"{draw.randrange(10**6)} {draw.randrange(10**6)}" for _ in range(10**6)],
+        "shuffled.edges": [
+            f"{draw.randrange(10**6)} {draw.randrange(10**6)}" for _ in range(10**6)
+        ],
         "vectors.jsonl": [
-            json.dumps({"id": row, "vector": {w: draw.randint(1, 300) for w in draw.sample(words, 120)}})
-            for row in range(2000)
+            json.dumps({"id": row, "vector": {word: draw.randint(1, 300) for word in terms}})
+            for row, terms in enumerate(draw.sample(words, 120) for _ in range(2000))
         ],
         "molecules.fps": [
             f"{sum(1 << bit for bit in draw.sample(range(2048), 50)):0512x}\tmolecule{row}"

@@ -7,7 +7,8 @@
 #include "datagen/source.h"
 #include "tests/support/support.h"
 
-/* Every file directly in fixtures/ holds these rows; all but the table with these titles or none. */
+/* Every file directly in fixtures/ holds these rows; all but the table with these titles or none.
+ */
 #define FIXTURE_ROWS "2001:10 3503:4 ;;2001:3 4100:6 ;"
 #define TITLED_FIXTURE_ROWS "[7]2001:10 3503:4 ;[8];[9]2001:3 4100:6 ;"
 

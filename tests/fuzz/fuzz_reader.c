@@ -1,5 +1,6 @@
 /* The libFuzzer target of the format whose extension is FUZZED. Without one, the input goes the
- * whole way of a user's file: through compression, archives and detection, and as a folder's member. */
+ * whole way of a user's file: through compression, archives and detection, and as a folder's
+ * member. */
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
@@ -44,7 +45,7 @@ static bool read_as(const kj_file_format *format, const kj_source *source, int d
     kj_input input = {.from = kj_file_stream_of(&file)};
     bool ok = kj_format_read(&reader, format, &input) &&
               (!reader.digest || kj_reader_end_proteins(&reader)) &&
-(!reader.keyed || kj_keyed_finish(&reader));
+              (!reader.keyed || kj_keyed_finish(&reader));
     kj_keyed_close(reader.keyed);
     kj_digest_close(reader.digest);
     kj_xcorr_close(reader.xcorr);

@@ -125,6 +125,7 @@ static void an_empty_file_beside_a_page_file_adds_no_rows(void **state) {
     (void)state;
     write_text("set/a.mgf", "");
     write_text("set/c.mgf", "");
+    write_text("set/d.ms1", "S 1 1\n100 7\n");
     knnjoin_succeeds("convert", "a.mgf", "-o", "set/b.kjp");
     assert_hits("0>1=2 1>1=4 ", "a.mgf", "set", "-k1");
     write_text("set/d.kjp", "");

@@ -115,6 +115,17 @@ static void a_pin_file_has_a_cell_under_every_heading(void **state) {
     free(table);
 }
 
+static void a_folder_is_searched_whole_and_once(void **state) {
+    (void)state;
+    free(output_of(
+        WORDS("sh", "-c", "mkdir runs && xz <a.mgf >runs/a.mgf.xz && cp a.mgf runs/a.bak")));
+    run_result run = run_knnjoin("identify", "runs", "p.fasta");
+    assert_int_equal(run.status, 0);
+    assert_contains(run.err, "left out 1 file(s)");
+    assert_contains(run.err, " of 181 spectra");
+    run_free(&run);
+}
+
 static void wrong_inputs_are_refused(void **state) {
     (void)state;
     knnjoin_fails(1, "p.fasta: expected spectra, found FASTA", "identify", "p.fasta", "a.mgf");
@@ -209,6 +220,7 @@ int main(void) {
         cmocka_unit_test(nothing_is_accepted_from_other_proteins),
         cmocka_unit_test(every_way_gives_the_same_bytes),
         cmocka_unit_test(a_pin_file_has_a_cell_under_every_heading),
+        cmocka_unit_test(a_folder_is_searched_whole_and_once),
         cmocka_unit_test(wrong_inputs_are_refused),
         cmocka_unit_test(cells_give_the_xcorr_of_every_charge),
         cmocka_unit_test(q_values_count_one_more_decoy_and_keep_ties_together),

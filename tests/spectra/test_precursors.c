@@ -38,7 +38,8 @@ static void mgf_blocks_override_the_charge_of_their_file(void **state) {
 
 static void an_mzml_group_may_hold_the_precursor(void **state) {
     (void)state;
-    assert_precursors("a.mzML",
+    assert_precursors(
+        "a.mzML",
         "<mzML><referenceableParamGroup id='ion'><cvParam accession='MS:1000744' value='445.5'/>"
         "<cvParam accession='MS:1000041' value='2'/></referenceableParamGroup>"
         "<referenceableParamGroup id='window'><cvParam accession='MS:1000827' value='300'/>"
@@ -100,7 +101,7 @@ static void xml_gives_its_first_selected_ion(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mgf_blocks_override_the_charge_of_their_file),
-cmocka_unit_test(an_mzml_group_may_hold_the_precursor),
+        cmocka_unit_test(an_mzml_group_may_hold_the_precursor),
         cmocka_unit_test(ms2_scans_have_a_line_for_each_charge),
         cmocka_unit_test(libraries_have_several_spellings),
         cmocka_unit_test(xml_gives_its_first_selected_ion),

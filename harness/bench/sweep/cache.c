@@ -134,7 +134,7 @@ static bool read_files(const kj_cache_request *request, kj_page_writer *writer,
     bool ok = kj_dataset_read(&source, (kj_sink){put_first_rows, &rows}, history, error) &&
               request->check_files(request->self, error) &&
               kj_page_writer_add_terms(writer, &terms.names, error);
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     if (!ok)
         return false;
     return rows.seen >= rows.wanted || !request->recipe->needs_all_rows ||
@@ -197,7 +197,7 @@ static bool open_cached(const char *path, bool verify, kj_dataset **dataset, kj_
     bool sound =
         *dataset && (!verify || (kj_dataset_scan(*dataset, (kj_sink){discard_row, NULL}, error) &&
                                  kj_dataset_terms(*dataset, &terms, error)));
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     if (sound)
         return true;
     kj_dataset_close(*dataset);

@@ -94,6 +94,7 @@ bool kj_queries_read(const kj_identify_request *request, kj_xcorr *xcorr, kj_que
     if (!kj_source_read(&source, (kj_sink){0}, &summary, error))
         return false;
     found->spectra = queries->spectrum_count;
+    found->skipped_files = summary.skipped_files;
     found->profile_spectra = summary.profile_spectra;
     if (queries->count > 0)
         qsort(queries->items, queries->count, sizeof *queries->items, by_rising_mass);

@@ -44,7 +44,7 @@ typedef struct {
     size_t count;
     size_t spectra, without_precursor;
     uint64_t targets, decoys; /* peptides near some precursor */
-    uint64_t skipped_proteins, profile_spectra;
+    uint64_t skipped_proteins, skipped_files, profile_spectra;
     kj_file_table files; /* by a match's `spectrum` */
 } kj_identifications;
 

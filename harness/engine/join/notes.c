@@ -30,8 +30,9 @@ void kj_note_missing_precursors(kj_record *record, const char *side, uint64_t ro
 
 void kj_note_losses(kj_record *record, const char *subject, const kj_dataset_history *history) {
     if (history->skipped_files)
-        kj_record_note(record, "%s leaves out %" PRIu64 " file(s) that hold no data.", subject,
-                       history->skipped_files);
+        kj_record_note(record,
+                       "%s leaves out %" PRIu64 " file(s) that hold no data, or are copies.",
+                       subject, history->skipped_files);
     if (history->profile_spectra)
         kj_record_note(
             record,

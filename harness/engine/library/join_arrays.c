@@ -13,7 +13,7 @@ typedef struct {
     const char *name;
     kj_dataset_history history;
     kj_preparation remaining; /* the steps that the given rows still need */
-    kj_dictionary terms;
+    kj_lexicon terms;
     kj_csr_rows prepared, matched;
 } array_side;
 
@@ -148,7 +148,7 @@ knnjoin_status knnjoin_join_sides(knnjoin *handle, const knnjoin_side *r, const 
     array_side sides[] = {{.given = r, .name = "R"}, {.given = s, .name = "S"}};
     bool ok = join(handle, sides, &results);
     for (size_t i = 0; i < KJ_COUNT_OF(sides); i++) {
-        kj_dictionary_release(&sides[i].terms);
+        kj_lexicon_release(&sides[i].terms);
         kj_csr_rows_release(&sides[i].prepared);
         kj_csr_rows_release(&sides[i].matched);
     }

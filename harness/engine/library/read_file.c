@@ -72,7 +72,7 @@ static bool check_bare(const kj_dataset_history *history, const knnjoin_rows *ro
 }
 
 /* Takes over the text of the terms. */
-static bool describe(const kj_dataset_history *history, kj_dictionary *terms,
+static bool describe(const kj_dataset_history *history, kj_lexicon *terms,
                      knnjoin_description *description, kj_error *error) {
     *description = (knnjoin_description){kj_history_text(history, error), (char *)terms->text.items,
                                          terms->text.count};
@@ -99,7 +99,7 @@ static bool read_rows(knnjoin *handle, const char *path, const char *like, knnjo
                           : check_bare(&history, rows, path, error);
     rows->columns = KJ_MAX(rows->columns, KJ_MAX(history.columns, history.term_count));
     kj_note_losses(&handle->record, path, &history);
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     return ok;
 }
 

@@ -52,7 +52,7 @@ static bool write_pages(conversion *job, int descriptor, const char *label, kj_d
                             : kj_dataset_read(&how->source, sink, &history, error)) &&
               kj_page_writer_add_terms(writer, &terms.names, error) &&
               kj_page_writer_finish(writer, &history, facts, error);
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     how->source.terms = NULL;
     kj_page_writer_close(writer);
     return ok;

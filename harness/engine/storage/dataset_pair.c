@@ -77,8 +77,8 @@ bool kj_dataset_match(kj_dataset **r, kj_dataset **s, const char *temporary_fold
     kj_derivation how = {.temporary_folder = temporary_folder, .most_held_bytes = most_held_bytes};
     ok = ok && kj_pairing_plan(&pairing, error) && replace_sides(&pairing, sides, how, error);
     kj_pairing_release(&pairing);
-    kj_dictionary_release(&terms[KJ_OUTER].names);
-    kj_dictionary_release(&terms[KJ_INNER].names);
+    kj_lexicon_release(&terms[KJ_OUTER].names);
+    kj_lexicon_release(&terms[KJ_INNER].names);
     return ok;
 }
 

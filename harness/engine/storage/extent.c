@@ -1,7 +1,6 @@
 #include "harness/engine/storage/extent.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -42,26 +41,16 @@ static bool refuse(const page_run *run, uint64_t page, kj_error *error) {
                            is_intact(&pages) ? "holds invalid rows" : "fails its checksum");
 }
 
-/* kj_is_canonical, for dimensions of all 32 bits. */
-static bool is_canonical_if_wide(const kj_row *row, uint64_t dimensions) {
-    for (uint32_t i = 0; i < row->nnz; i++)
-        if ((i > 0 && row->dims[i - 1] >= row->dims[i]) || row->dims[i] >= dimensions ||
-            !isfinite(row->weights[i]) || row->weights[i] == 0)
-            return false;
-    return true;
-}
-
 /* Fills `rows` with views, unless they overrun the extent or are not canonical. */
 static bool view_rows(const extent *pages, uint64_t dimensions, kj_row *rows) {
     const uint32_t *at = (const void *)(pages->bytes + sizeof pages->header);
     const uint32_t *end = (const void *)(pages->bytes + pages->size);
-    bool wide = dimensions > KJ_MAX_DIMENSION + 1ULL;
     for (uint32_t i = 0; i < pages->header.row_count; i++) {
         if (at == end || *at > (size_t)(end - at - 1) / 2)
             return false;
         uint32_t nnz = *at++;
         rows[i] = (kj_row){at, (const void *)(at + nnz), nnz, pages->header.first_id + i};
-        if (!(wide ? is_canonical_if_wide : kj_is_canonical)(&rows[i], dimensions))
+        if (!kj_is_canonical(&rows[i], dimensions))
             return false;
         at += 2 * (size_t)nnz;
     }

@@ -23,7 +23,7 @@ kj_dataset_history kj_history_of_source(const kj_source_summary *summary, const 
                                   .skipped_proteins = summary->skipped_proteins};
     if (summary->peptides)
         kj_digestion_text(&preparation->digestion, history.digestion);
-    snprintf(history.origin, sizeof history.origin, "%s", summary->format);
+    snprintf(history.origin, sizeof history.origin, "%s", summary->rows ? summary->format : "");
     return history;
 }
 

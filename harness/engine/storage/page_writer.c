@@ -200,7 +200,7 @@ kj_sink kj_page_writer_sink(kj_page_writer *writer) {
     return (kj_sink){put_row, writer};
 }
 
-bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_dictionary *terms, kj_error *error) {
+bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_lexicon *terms, kj_error *error) {
     return kj_table_spool_add(&writer->terms, terms->text.items, terms->text.count, error);
 }
 

@@ -20,7 +20,7 @@ kj_sink kj_page_writer_sink(kj_page_writer *writer);
 void kj_page_writer_hold(kj_page_writer *writer, kj_held_rows *held, uint64_t most_bytes);
 
 /* Call it once before finishing, if the history has terms. */
-bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_dictionary *terms, kj_error *error);
+bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_lexicon *terms, kj_error *error);
 
 /* Completes the file. `facts` may be NULL. */
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,

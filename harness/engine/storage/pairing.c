@@ -6,11 +6,11 @@
 #include "datagen/tolerance.h"
 #include "harness/engine/storage/history.h"
 
-bool kj_terms_from_text(const char *text, size_t size, kj_dictionary *terms, kj_error *error) {
+bool kj_terms_from_text(const char *text, size_t size, kj_lexicon *terms, kj_error *error) {
     uint32_t number;
     for (size_t at = 0, length; at < size; at += length + 1) {
         length = strnlen(text + at, size - at);
-        if (!kj_dictionary_add(terms, text + at, length, &number, error))
+        if (!kj_lexicon_add(terms, text + at, length, &number, error))
             return false;
     }
     return true;
@@ -94,14 +94,14 @@ static bool add_dimensions(void *in_use, const kj_row *row, const kj_row_tag *ta
     (void)tag;
     uint32_t number;
     for (uint32_t i = 0; i < row->nnz; i++)
-        if (!kj_dictionary_add(in_use, &row->dims[i], sizeof *row->dims, &number, error))
+        if (!kj_lexicon_add(in_use, &row->dims[i], sizeof *row->dims, &number, error))
             return false;
     return true;
 }
 
-static uint32_t dimension_at(const kj_dictionary *dimensions, uint32_t number) {
+static uint32_t dimension_at(const kj_lexicon *dimensions, uint32_t number) {
     uint32_t dimension;
-    memcpy(&dimension, kj_dictionary_text(dimensions, number), sizeof dimension);
+    memcpy(&dimension, kj_lexicon_text(dimensions, number), sizeof dimension);
     return dimension;
 }
 
@@ -112,7 +112,7 @@ static int by_rising_dimension(const void *first, const void *second) {
 }
 
 static bool find_ranks(kj_pairing *pairing, kj_error *error) {
-    kj_dictionary *ranks = &pairing->ranks;
+    kj_lexicon *ranks = &pairing->ranks;
     const kj_paired_side *sides = pairing->sides;
     for (size_t i = 0; i < (sides[0].rows == sides[1].rows ? 1U : 2U); i++)
         if (pairing->ranked[i] &&
@@ -125,24 +125,24 @@ static bool find_ranks(kj_pairing *pairing, kj_error *error) {
     for (uint32_t i = 0; i < count; i++)
         sorted[i] = dimension_at(ranks, i);
     qsort(sorted, count, sizeof *sorted, by_rising_dimension);
-    kj_dictionary_release(ranks);
+    kj_lexicon_release(ranks);
     bool ok = add_dimensions(ranks, &(kj_row){.dims = sorted, .nnz = count}, NULL, error);
     free(sorted);
     return ok;
 }
 
-static bool spell_out(const kj_dictionary *dimensions, kj_dictionary *terms, kj_error *error) {
+static bool spell_out(const kj_lexicon *dimensions, kj_lexicon *terms, kj_error *error) {
     char text[KJ_NUMBER_SIZE];
     uint32_t number;
     for (uint32_t i = 0; i < dimensions->count; i++)
-        if (!kj_dictionary_add(terms, text, kj_whole_write(dimension_at(dimensions, i), text),
-                               &number, error))
+        if (!kj_lexicon_add(terms, text, kj_whole_write(dimension_at(dimensions, i), text), &number,
+                            error))
             return false;
     return true;
 }
 
 /* The terms that only R has follow those of S. */
-static bool number_terms(kj_pairing *pairing, const kj_dictionary *r, const kj_dictionary *s,
+static bool number_terms(kj_pairing *pairing, const kj_lexicon *r, const kj_lexicon *s,
                          kj_error *error) {
     uint32_t *numbers = kj_allocate(r->count, sizeof *numbers, error);
     if (!numbers)
@@ -150,7 +150,7 @@ static bool number_terms(kj_pairing *pairing, const kj_dictionary *r, const kj_d
     uint32_t next = s->count;
     bool same = true;
     for (uint32_t i = 0; i < r->count; i++) {
-        if (!kj_dictionary_find(s, kj_dictionary_text(r, i), kj_dictionary_size(r, i), &numbers[i]))
+        if (!kj_lexicon_find(s, kj_lexicon_text(r, i), kj_lexicon_size(r, i), &numbers[i]))
             numbers[i] = next++;
         same &= numbers[i] == i;
     }
@@ -164,15 +164,15 @@ static bool number_terms(kj_pairing *pairing, const kj_dictionary *r, const kj_d
 
 /* A side whose keys were all numbers has the text of those as its terms. */
 static bool match_terms(kj_pairing *pairing, kj_error *error) {
-    kj_dictionary spelled = {0};
-    const kj_dictionary *terms[2];
+    kj_lexicon spelled = {0};
+    const kj_lexicon *terms[2];
     for (size_t i = 0; i < 2; i++) {
         pairing->ranked[i] = !has_terms(&pairing->sides[i]);
         terms[i] = pairing->ranked[i] ? &spelled : pairing->sides[i].terms;
     }
     bool ok = find_ranks(pairing, error) && spell_out(&pairing->ranks, &spelled, error) &&
               number_terms(pairing, terms[KJ_OUTER], terms[KJ_INNER], error);
-    kj_dictionary_release(&spelled);
+    kj_lexicon_release(&spelled);
     return ok;
 }
 
@@ -197,7 +197,7 @@ bool kj_pairing_plan(kj_pairing *pairing, kj_error *error) {
 }
 
 void kj_pairing_release(kj_pairing *pairing) {
-    kj_dictionary_release(&pairing->ranks);
+    kj_lexicon_release(&pairing->ranks);
     free(pairing->r_numbers);
 }
 
@@ -211,7 +211,7 @@ typedef struct {
 } feature;
 
 typedef struct {
-    const kj_dictionary *ranks; /* either may be NULL */
+    const kj_lexicon *ranks; /* either may be NULL */
     const uint32_t *numbers;
     kj_sink next;
     kj_row_room room;
@@ -240,7 +240,7 @@ static bool put_renumbered(void *self, const kj_row *row, const kj_row_tag *tag,
     if (!kj_row_room_reserve(&job->room, row->nnz, error))
         return false;
     for (uint32_t i = 0; job->ranks && i < row->nnz; i++)
-        if (!kj_dictionary_find(job->ranks, &row->dims[i], sizeof *row->dims, &job->room.dims[i]))
+        if (!kj_lexicon_find(job->ranks, &row->dims[i], sizeof *row->dims, &job->room.dims[i]))
             return kj_fail(error, "row %u changed while it was being read", row->id);
     kj_row made = {job->ranks ? job->room.dims : row->dims, row->weights, row->nnz, row->id};
     return (!job->numbers || put_in_order_of_numbers(job, &made, error)) &&

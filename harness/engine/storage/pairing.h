@@ -11,8 +11,8 @@ typedef enum { KJ_OUTER, KJ_INNER } kj_role; /* of R, and of S */
 typedef struct {
     const char *label;
     const kj_dataset_history *history;
-    const kj_dictionary *terms; /* if the history says that it has some, one for each dimension */
-    uint64_t dimensions;        /* all that are in use lie below */
+    const kj_lexicon *terms; /* if the history says that it has some, one for each dimension */
+    uint64_t dimensions;     /* all that are in use lie below */
     bool (*scan)(const void *rows, kj_sink sink, kj_error *error);
     const void *rows; /* the same pointer for a set that is joined with itself */
 } kj_paired_side;
@@ -21,13 +21,13 @@ typedef struct {
 typedef struct {
     kj_paired_side sides[2];
     bool ranked[2];      /* its dimensions give way to their ranks */
-    kj_dictionary ranks; /* the dimensions that those sides use, in rising order */
+    kj_lexicon ranks;    /* the dimensions that those sides use, in rising order */
     uint32_t *r_numbers; /* after that, the number that S has for each term of R; or NULL */
     bool spread;         /* R, over the tolerance */
 } kj_pairing;
 
 /* Adds terms as page files and the library keep them: end to end, each with its terminator. */
-bool kj_terms_from_text(const char *text, size_t size, kj_dictionary *terms, kj_error *error);
+bool kj_terms_from_text(const char *text, size_t size, kj_lexicon *terms, kj_error *error);
 
 /* May scan the sides. Release the pairing after a failure too. */
 bool kj_pairing_plan(kj_pairing *pairing, kj_error *error);

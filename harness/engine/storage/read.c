@@ -25,6 +25,7 @@ typedef struct {
     kj_sink next;
     bool transposing; /* the whole, afterwards */
     uint64_t rows;
+    uint64_t skipped_files, skipped_scans; /* of the parts that have no history of their own */
     size_t parts;
     kj_dataset_history *history; /* of the parts so far, as are the terms */
     kj_terms *terms;
@@ -124,9 +125,14 @@ static bool same_terms(const kj_terms *first, const kj_terms *second) {
     return a->count == b->count && (a->count == 0 || memcmp(a->items, b->items, a->count) == 0);
 }
 
-/* Takes over the terms of the first part. */
+/* Takes over the terms of the first part. One without rows has no origin. */
 static bool add_part(reading *job, const char *name, const kj_dataset_history *part,
                      kj_terms *terms, kj_error *error) {
+    if (!*part->origin) {
+        job->skipped_files += part->skipped_files;
+        job->skipped_scans += part->skipped_scans;
+        return true;
+    }
     note_index_base(job, part);
     if (!*job->first_part) {
         snprintf(job->first_part, sizeof job->first_part, "%s", name);
@@ -152,7 +158,7 @@ static bool read_part(reading *job, kj_source part, kj_error *error) {
     bool paged = kj_is_page_file(part.paths[0]);
     bool ok = (paged ? read_page_file : read_other_files)(job, &part, &history, error) &&
               add_part(job, part.paths[0], &history, &terms, error);
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     return ok;
 }
 
@@ -187,16 +193,6 @@ static bool read_next_part(reading *job, kj_source *rest, kj_error *error) {
     return read_part(job, part, error);
 }
 
-/* kj_source_read would refuse a part that has only such files. */
-static void pass_empty_files(kj_source *rest) {
-    struct stat status;
-    while (rest->path_count > 0 && stat(rest->paths[0], &status) == 0 && S_ISREG(status.st_mode) &&
-           status.st_size == 0 && !kj_is_page_file(rest->paths[0])) {
-        rest->paths++;
-        rest->path_count--;
-    }
-}
-
 /* kj_source_read gives each row of one part once, but knows nothing of the others. */
 static bool read_members(reading *job, kj_source members, kj_error *error) {
     bool paged = false;
@@ -206,7 +202,8 @@ static bool read_members(reading *job, kj_source members, kj_error *error) {
         return read_part(job, members, error);
     job->repeats = kj_repeats_open(members.temporary_folder, error);
     bool ok = job->repeats != NULL;
-    for (pass_empty_files(&members); ok && members.path_count > 0; pass_empty_files(&members))
+    members.may_be_empty = true;
+    while (ok && members.path_count > 0)
         ok = read_next_part(job, &members, error);
     ok = ok && kj_repeats_check(job->repeats, error);
     kj_repeats_close(job->repeats);
@@ -224,8 +221,7 @@ static bool read_next_folder(reading *job, kj_source *rest, kj_error *error) {
     members.path_count = files.count;
     members.listed = true;
     ok = ok && read_members(job, members, error);
-    if (ok)
-        job->history->skipped_files += files.skipped;
+    job->skipped_files += files.skipped;
     kj_file_list_release(&files);
     return ok;
 }
@@ -241,6 +237,8 @@ static bool read_inputs(reading *job, kj_source rest, kj_error *error) {
 static bool read_whole(reading *job, const kj_source *source, kj_error *error) {
     if (!(source->listed ? read_members : read_inputs)(job, *source, error))
         return false;
+    job->history->skipped_files += job->skipped_files;
+    job->history->skipped_scans += job->skipped_scans;
     job->terms->kind = job->history->terms_kind;
     return job->matrix_columns == 0 || job->from_1.dimensions <= job->matrix_columns ||
            kj_fail_index_base(job->from_1.name, job->from_1.dimensions, "the matrix beside it",
@@ -287,7 +285,7 @@ bool kj_dataset_read(const kj_source *source, kj_sink sink, kj_dataset_history *
     if (ok && source->terms)
         *source->terms = terms;
     else
-        kj_dictionary_release(&terms.names);
+        kj_lexicon_release(&terms.names);
     return ok;
 }
 

@@ -90,7 +90,7 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
     bool ok = choose_output_base(arguments, &from, &producer.index_base, error) &&
               kj_write_row_file(arguments, producer, error);
     kj_dataset_close(from.staged);
-    kj_dictionary_release(&terms.names);
+    kj_lexicon_release(&terms.names);
     return ok;
 }
 

@@ -64,6 +64,9 @@ static bool read_rate(const kj_arguments *arguments, double *rate, kj_error *err
 
 static void print_summary(const kj_identifications *found, double rate) {
     size_t accepted = kj_count_accepted(found, rate);
+    if (found->skipped_files)
+        kj_note("left out %" PRIu64 " file(s) that hold no data, or are copies",
+                found->skipped_files);
     if (found->skipped_proteins)
         kj_note("left out %" PRIu64 " protein(s) that are named as decoys, and made its own",
                 found->skipped_proteins);

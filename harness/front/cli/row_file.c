@@ -43,7 +43,7 @@ static bool produce_into(row_file *file, kj_sink sink, kj_error *error) {
 static bool write_pages(row_file *file, kj_output *output, kj_error *error) {
     kj_page_writer *writer = kj_page_writer_open(kj_output_descriptor(output), file->path,
                                                  file->page_size, file->temporary_folder, error);
-    const kj_dictionary *terms = file->producer.terms;
+    const kj_lexicon *terms = file->producer.terms;
     bool ok = writer && produce_into(file, kj_page_writer_sink(writer), error) &&
               (!terms || kj_page_writer_add_terms(writer, terms, error)) &&
               kj_page_writer_finish(writer, &file->history, NULL, error);
@@ -78,11 +78,11 @@ static bool write_matrix(row_file *file, FILE *stream, kj_error *error) {
 }
 
 static bool write_terms(const row_file *file, FILE *stream, kj_error *error) {
-    const kj_dictionary *terms = file->producer.terms;
+    const kj_lexicon *terms = file->producer.terms;
     if (!kj_history_has_terms(&file->history))
         return kj_fail_usage(error, "--terms: the dimensions of these rows have no names");
     for (uint32_t i = 0; i < terms->count; i++) {
-        const char *term = kj_dictionary_text(terms, i);
+        const char *term = kj_lexicon_text(terms, i);
         if (strpbrk(term, "\r\n"))
             return kj_fail_at(error, file->producer.terms_path, 0,
                               "the term '%s' holds a line end, which only a .kjp file can keep",
@@ -108,7 +108,8 @@ static void note_outcome(const row_file *file, bool paged) {
         kj_note("wrote %" PRIu64 " row%s to %s", file->rows, file->rows == 1 ? "" : "s",
                 file->path);
     if (file->history.skipped_files)
-        kj_note("left out %" PRIu64 " file(s) that hold no data", file->history.skipped_files);
+        kj_note("left out %" PRIu64 " file(s) that hold no data, or are copies",
+                file->history.skipped_files);
     if (file->history.skipped_proteins)
         kj_note("left out %" PRIu64 " protein(s) that are named as decoys",
                 file->history.skipped_proteins);

@@ -9,10 +9,10 @@ typedef struct {
     /* Puts every row into `sink`, and says where they came from. */
     bool (*produce)(const void *self, kj_sink sink, kj_dataset_history *history, kj_error *error);
     const void *self;
-    uint64_t expected_rows;     /* for the progress line; 0 if unknown */
-    const kj_dictionary *terms; /* where they are once the rows have been produced; may be NULL */
-    const char *terms_path;     /* a further file for those, or NULL */
-    uint32_t index_base;        /* of an svmlight file */
+    uint64_t expected_rows;  /* for the progress line; 0 if unknown */
+    const kj_lexicon *terms; /* where they are once the rows have been produced; may be NULL */
+    const char *terms_path;  /* a further file for those, or NULL */
+    uint32_t index_base;     /* of an svmlight file */
 } kj_row_producer;
 
 #define KJ_ROW_FILE_OPTION                                                                         \

@@ -6,10 +6,10 @@
 #include "harness/front/cli/command.h"
 
 #define KJ_INPUT_HELP                                                                              \
-    "An input is a page file (.kjp); an MS2, MGF, MSP, MassBank, mzML, mzXML, FASTA, Matrix "      \
-    "Market, "                                                                                     \
-    "svmlight, .npz or .csr file, plain or gzip; a folder or tar archive of those; or - for "      \
-    "standard input. Several inputs form one data set, in the order given."
+    "An input is a page file (.kjp); an MS2, MGF, MSP, MassBank, mzML, mzXML, FASTA, "             \
+    "Matrix Market, svmlight, .npz, .csr, JSONL or FPS file or a table of triples, plain or "      \
+    "compressed; a folder, tar or zip archive; or - for standard input. Several inputs form one "  \
+    "data set, in the order given."
 
 /* The keys of kj_preparation_set: those for FASTA files are the second group. */
 extern const kj_option_group kj_preparation_options, kj_digestion_options;

@@ -76,7 +76,7 @@ place_all "$PREFIX/include/knnjoin" harness/engine/library/knnjoin.h kernels/ker
 place_all "$share/experiments" experiments/*.ini
 place_all "$share/plots" plots/*
 place_all "$share/examples" kernels/examples/* tests/install/library_example.c
-place_all "$doc" README.md
+place_all "$doc" README.md CHANGELOG.md
 place_all "$doc/docs" docs/*
 
 if [ "$action" = uninstall ]; then

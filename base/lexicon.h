@@ -1,0 +1,36 @@
+/* Numbers distinct strings 0, 1, 2 and so on, in the order in which they are added. */
+#ifndef KJ_BASE_LEXICON_H
+#define KJ_BASE_LEXICON_H
+
+#include "base/memory.h"
+
+/* Starts zeroed. A string may hold any bytes. */
+typedef struct {
+    uint32_t count;
+    kj_bytes text; /* the strings in order, each with a terminator */
+    size_t *ends;  /* of each string in `text`, past its terminator */
+    size_t ends_capacity;
+    uint64_t *slots;   /* half a hash, then the string's number plus 1; 0 if free */
+    size_t slot_count; /* a power of 2, or 0 */
+} kj_lexicon;
+
+/* Gives the string's number, which is the count before the call if the string is new. */
+bool kj_lexicon_add(kj_lexicon *lexicon, const void *bytes, size_t size, uint32_t *number,
+                    kj_error *error);
+
+/* Leaves `*number` alone if the string is not there. */
+bool kj_lexicon_find(const kj_lexicon *lexicon, const void *bytes, size_t size, uint32_t *number);
+
+/* Terminated, and valid until the next string is added. */
+static inline const char *kj_lexicon_text(const kj_lexicon *lexicon, uint32_t number) {
+    return (const char *)lexicon->text.items + (number > 0 ? lexicon->ends[number - 1] : 0);
+}
+
+static inline size_t kj_lexicon_size(const kj_lexicon *lexicon, uint32_t number) {
+    return lexicon->ends[number] - (number > 0 ? lexicon->ends[number - 1] : 0) - 1;
+}
+
+/* Leaves an empty lexicon. */
+void kj_lexicon_release(kj_lexicon *lexicon);
+
+#endif
