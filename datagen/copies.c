@@ -33,6 +33,11 @@ static kj_chars base_of(const char *name) {
 static kj_chars stem_of(const char *name) {
     kj_chars base = base_of(name);
     const char *dot = memrchr(base.text, '.', base.length);
+    const char *inner = dot ? memrchr(base.text, '.', (size_t)(dot - base.text)) : NULL;
+    char ending[16];
+    if (inner) /* as in a.mgf.1 */
+        snprintf(ending, sizeof ending, "%.*s", (int)(dot - inner), inner);
+    dot = inner && kj_format_by_extension(ending) ? inner : dot;
     return (kj_chars){base.text, dot ? (size_t)(dot - base.text) : base.length};
 }
 
@@ -205,17 +210,18 @@ static bool nearly_equal(double a, double b) {
     return fabs(a - b) <= 1e-3 * fmax(a, b);
 }
 
-static bool check_other_formats(const kj_copies *copies, const known_file *file, kj_error *error) {
+static bool check_other_forms(const kj_copies *copies, const known_file *file, kj_error *error) {
     const kj_row_sketch *ours = &file->rows;
     for (const known_file *other = latest_like(copies, file->name); other && ours->entries > 0;
          other = file_at(copies, other->earlier)) {
         const kj_row_sketch *theirs = &other->rows;
-        if (ours->format != theirs->format && ours->rows == theirs->rows &&
-            nearly_equal(ours->entries, theirs->entries) &&
+        if (ours->rows == theirs->rows && nearly_equal(ours->entries, theirs->entries) &&
             nearly_equal(ours->first_weights, theirs->first_weights) &&
-            nearly_equal(ours->last_dimensions, theirs->last_dimensions))
+            nearly_equal(ours->last_dimensions, theirs->last_dimensions) &&
+            (ours->format != theirs->format ||
+             !kj_format_by_extension(file->name) != !kj_format_by_extension(other->name)))
             return kj_fail_at(error, file->name, 0,
-                              "it holds the rows of %s in another format; move one out of the "
+                              "it holds the rows of %s again; move one out of the "
                               "folder, or name the files to read",
                               other->name);
     }
@@ -230,7 +236,7 @@ bool kj_copies_read(kj_copies *copies, kj_reader *reader, kj_home home, kj_input
     bool ok = is_packed(file) && !file->summed ? read_packed(copies, reader, file, bytes)
                                                : kj_format_read(reader, NULL, bytes);
     file->rows = reader->sketch;
-    return ok && check_other_formats(copies, file, reader->error);
+    return ok && check_other_forms(copies, file, reader->error);
 }
 
 void kj_copies_release(kj_copies *copies) {

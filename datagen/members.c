@@ -9,8 +9,6 @@
 #include "datagen/formats/format.h"
 #include "datagen/reading/text.h"
 
-enum { SAMPLED_LINES = 200, LONGEST_KEY = 40 };
-
 static bool ends_in_any(const char *name, const char *const *endings) {
     while (*endings && !kj_plain_ends_in(name, *endings))
         endings++;
@@ -27,28 +25,10 @@ static bool is_document(const char *name) {
 
 /* As editors, patch, cp --backup and unfinished downloads leave them. */
 static bool is_backup(const char *name) {
-    static const char *const endings[] = {"~",    "#",     ".bak", ".backup",     ".bk", ".orig",
-                                          ".old", ".save", ".tmp", ".crdownload", NULL};
-    return ends_in_any(name, endings);
-}
-
-/* Numbers, a field, or one of the short lines that mark records. */
-static bool is_data_line(const char *line) {
-    size_t key = strcspn(line, ":=\r\n");
-    return kj_text_starts_number(line + strspn(line, "([{")) || strchr("#%/;!", *line) ||
-           (key <= LONGEST_KEY && (line[key] == ':' || line[key] == '=')) ||
-           (strchr("HSIZDhsizd", *line) && kj_is_blank(line[1])) ||
-           kj_text_after(line, "begin ions") || kj_text_after(line, "end ions");
-}
-
-/* One line gives a text format away, but prose can hold such a line by chance. */
-static bool is_mostly_data(const char *text) {
-    int balance = 0;
-    for (int i = 0; i < SAMPLED_LINES && *(text += strspn(text, " \t\r\n")); i++) {
-        balance += is_data_line(text) ? 1 : -1;
-        text += strcspn(text, "\r\n");
-    }
-    return balance > 0;
+    static const char *const endings[] = {"~",    "#",     ".part", ".backup",     ".bk", ".orig",
+                                          ".old", ".save", ".tmp",  ".crdownload", NULL};
+    const char *mark = strcasestr(basename(name), ".bak"); /* a date or a count may follow */
+    return ends_in_any(name, endings) || (mark && !mark[4 + strspn(mark + 4, "0123456789._-")]);
 }
 
 static bool is_confirmed(const kj_file_format *format, const kj_input *head) {
@@ -56,7 +36,7 @@ static bool is_confirmed(const kj_file_format *format, const kj_input *head) {
         return false;
     if (format->confirms)
         return format->confirms(head->next, kj_input_available(head));
-    return format->xml_roots[0] || is_mostly_data(head->next);
+    return format->xml_roots[0] || kj_is_mostly_data(head->next);
 }
 
 /* The head of a file is cut anywhere, so only a lack of memory is an error in looking at it. */
@@ -79,15 +59,17 @@ static bool holds_text_format(kj_input *head, const char *name, bool *data, kj_e
 }
 
 /* A .csr file has no magic: its count of rows may spell gzip's, and the short name that opens a tar
- * archive may spell its header. The oldest tar archives have no magic either. */
+ * archive may spell its header. An empty or very old one has no magic either. */
 kj_packing kj_wrapping_of(const char *name, const kj_input *input) {
     kj_packing packing = kj_packing_of(input);
+    if (packing == KJ_UNPACKED && kj_is_named_as_archive(name) &&
+        strlen(input->next) < kj_input_available(input))
+        return KJ_TAR;
     if (packing != KJ_TAR && kj_format_by_bytes(input))
         return KJ_UNPACKED;
     if (packing == KJ_ZIP && (kj_plain_ends_in(name, ".npz") || is_document(name)))
         return KJ_UNPACKED;
-    bool binary = strlen(input->next) < kj_input_available(input);
-    return packing == KJ_UNPACKED && binary && kj_plain_ends_in(name, ".tar") ? KJ_TAR : packing;
+    return packing;
 }
 
 static bool holds_data(kj_input head, const char *name, int wrappings, bool *data, kj_error *error);

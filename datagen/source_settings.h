@@ -34,6 +34,7 @@ typedef struct {
     const char *format; /* static text, such as "MGF"; "mixed" for several */
     bool binned;        /* whether any rows are spectra, so that bin width and offset applied */
     bool peptides;      /* whether they are those of digested proteins */
+    bool says_from_1;   /* whether a comment of svmlight says that its indices count from 1 */
     uint64_t files;
     uint64_t rows;
     uint64_t columns;          /* the most that a matrix's header declared, or 0 */

@@ -198,6 +198,8 @@ static kj_archive *open_zip(kj_reader *reader, kj_input *input, kj_scratch *copy
 
 static bool read_archive(layer inner, kj_input *input, kj_packing packing) {
     kj_reader *reader = inner.pass->reader;
+    if (kj_input_starts_with(input, "PK\5\6", 4)) /* the table of a zip archive with no members */
+        return true;
     kj_scratch copy = {0};
     kj_archive *archive = packing == KJ_ZIP
                               ? open_zip(reader, input, &copy)

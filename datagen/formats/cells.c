@@ -13,6 +13,7 @@ static int role_and_prefix(const char *path, size_t *prefix) {
     } files[] = {{"barcodes.tsv", KJ_BARCODES},
                  {"features.tsv", KJ_FEATURES},
                  {"genes.tsv", KJ_FEATURES},
+                 {"peaks.bed", KJ_FEATURES},
                  {"matrix.mtx", KJ_CELL_MATRIX}};
     *prefix = 0;
     for (size_t i = 0; i < KJ_COUNT_OF(files); i++) {
@@ -36,11 +37,13 @@ bool kj_same_cell_set(const char *first, const char *second) {
     return lengths[0] == lengths[1] && memcmp(first, second, lengths[0]) == 0;
 }
 
+/* A peak is known by its whole line: chromosome, start and end. */
 static bool read_first_column(kj_reader *reader, kj_labels *labels) {
+    const char *label_ends = kj_plain_ends_in(reader->name, ".bed") ? "" : "\t";
     for (const char *line; kj_text_next_line(reader, &line); labels->count++) {
         if (!line)
             return true;
-        if (!kj_bytes_append(&labels->text, line, strcspn(line, "\t"), reader->error) ||
+        if (!kj_bytes_append(&labels->text, line, strcspn(line, label_ends), reader->error) ||
             !kj_bytes_append(&labels->text, "", 1, reader->error))
             break;
     }

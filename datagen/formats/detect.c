@@ -5,7 +5,7 @@
 #include "datagen/formats/format.h"
 #include "datagen/reading/text.h"
 
-enum { LONGEST_TELLING_LINE = 4096 };
+enum { LONGEST_TELLING_LINE = 4096, SAMPLED_LINES = 200, LONGEST_KEY = 40 };
 
 /* The last two are last, since the peaks and annotations of other formats can pass for them. */
 static const kj_file_format *const formats[] = {
@@ -88,7 +88,7 @@ static const kj_file_format *format_by_lines(const char *text, const kj_file_for
             if (formats[i]->claims_line && formats[i]->claims_line(line))
                 return formats[i];
     for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-        if (formats[i]->suggests_text && !(named && formats[i]->fits_name) &&
+        if (formats[i]->suggests_text && !(named && formats[i]->content == KJ_TRIPLES) &&
             formats[i]->suggests_text(text))
             return formats[i];
     return NULL;
@@ -103,4 +103,22 @@ const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_for
     if (named && named->claims_line && kj_find_line(text, named->claims_line))
         return named;
     return format_by_lines(text, named);
+}
+
+/* Numbers, a field, or one of the short lines that mark records. */
+static bool is_data_line(const char *line) {
+    size_t key = strcspn(line, ":=\r\n");
+    return kj_text_starts_number(line + strspn(line, "([{")) || strchr("#%/;!", *line) ||
+           (key <= LONGEST_KEY && (line[key] == ':' || line[key] == '=')) ||
+           (strchr("HSIZDhsizd", *line) && kj_is_blank(line[1])) ||
+           kj_text_after(line, "begin ions") || kj_text_after(line, "end ions");
+}
+
+bool kj_is_mostly_data(const char *text) {
+    int balance = 0;
+    for (int i = 0; i < SAMPLED_LINES && *(text += strspn(text, " \t\r\n")); i++) {
+        balance += is_data_line(text) ? 1 : -1;
+        text += strcspn(text, "\r\n");
+    }
+    return balance > 0;
 }

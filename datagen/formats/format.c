@@ -93,7 +93,7 @@ static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input 
     if (named->claims_bytes)
         return kj_reader_fail(reader, "not a %s file: its header is wrong or cut short",
                               named->name);
-    return run_reader(reader, named, text, false);
+    return run_reader(reader, named, text, kj_is_mostly_data(text->next));
 }
 
 bool kj_format_read(kj_reader *reader, const kj_file_format *format, kj_input *bytes) {

@@ -55,6 +55,10 @@ bool kj_has_extension(const char *path, const char *extension);
  * its indent, and only the start of a long one. */
 const char *kj_find_line(const char *text, bool (*test)(const char *line));
 
+/* Whether most of the first lines are numbers or fields. One line gives a text format away, but
+ * prose can hold such a line by chance. */
+bool kj_is_mostly_data(const char *text);
+
 /* Each is NULL if no format fits. The last two look at the available bytes; `named` is what
  * the first gave. */
 const kj_file_format *kj_format_by_extension(const char *path);

@@ -21,6 +21,11 @@ static bool suggests_text(const char *text) {
     return *kj_skip_blanks(key) == '{';
 }
 
+/* The first line may be longer than what is looked at. */
+static bool fits_name(const char *text) {
+    return suggests_text(text) || (*text == '{' && strcspn(text, "\r\n") >= KJ_TELLING_TEXT / 2);
+}
+
 static bool confirms(const char *start, size_t size) {
     (void)start, (void)size;
     return true;
@@ -116,6 +121,7 @@ const kj_file_format kj_format_jsonl = {
     .extensions = {".jsonl", ".ndjson"},
     .content = KJ_KEYED_ROWS,
     .in_folders = KJ_BY_CONTENT,
+    .fits_name = fits_name,
     .suggests_text = suggests_text,
     .confirms = confirms,
     .read = read_jsonl,

@@ -279,6 +279,7 @@ static bool read_svmlight(kj_reader *reader) {
             break;
         if (!line)
             return end_file(reader, &form);
+        reader->summary.says_from_1 |= *line == '#' && strstr(line, "indices are one-based");
         bool first = !form.line && rows_read(reader) == 0;
         if (*line != '#' && !(first && read_header(reader, &form, line)) &&
             !read_row(reader, &form, line))

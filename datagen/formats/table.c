@@ -31,7 +31,8 @@ static size_t count_filled(const kj_fields *fields) {
 /* A key may be a hashtag, so a comment has a blank after its mark, or does not fit the table. */
 bool kj_is_table_line(const kj_table *table, const char *line, const kj_fields *fields) {
     if (opens_comment(line))
-        return fields->count == table->columns && !kj_is_blank(line[1]) && !opens_comment(line + 1);
+        return fields->count == table->columns && !opens_comment(line + 1) &&
+               (!kj_is_blank(line[1]) || (line[1] == '\t' && table->separator == '\t'));
     return fields->count > 0 && (fields->cells[0].length > 0 || count_filled(fields) > 0);
 }
 
@@ -39,6 +40,7 @@ bool kj_is_table_line(const kj_table *table, const char *line, const kj_fields *
 typedef struct {
     const char *lines[SAMPLED_LINES];
     size_t count;
+    const char *comment; /* the last one before the table, without its mark; or NULL */
 } sample;
 
 static void take_sample(const char *text, bool whole, sample *first) {
@@ -70,7 +72,7 @@ typedef struct {
     size_t lines;            /* but for comments and titles */
     size_t columns, fitting; /* the commonest count of fields above 1, and the lines that have it */
     size_t numbers[3];       /* in the first fields */
-    size_t decimal_commas;   /* in the third */
+    size_t decimal_commas;   /* in the third, or NetworkX's braces */
 } parting;
 
 static parting part_sample(const sample *first, char separator) {
@@ -87,10 +89,11 @@ static parting part_sample(const sample *first, char separator) {
         lines[KJ_MIN(fields.count, KJ_MOST_COLUMNS + 1U)]++;
         for (size_t at = 0; at < KJ_MIN(fields.count, KJ_COUNT_OF(found.numbers)); at++) {
             kj_chars cell = fields.cells[at];
-            if (isnan(number_in(cell)))
+            if (isnan(number_in(cell)) && !(at == 2 && *cell.text == '{'))
                 continue;
             found.numbers[at]++;
-            found.decimal_commas += at == 2 && memchr(cell.text, ',', cell.length);
+            found.decimal_commas +=
+                at == 2 && (*cell.text == '{' || memchr(cell.text, ',', cell.length));
         }
     }
     for (size_t count = 2; count < KJ_COUNT_OF(lines); count++)
@@ -128,10 +131,13 @@ static void keep_table_lines(sample *first, kj_table *table) {
     for (size_t i = 0; i < first->count; i++) {
         kj_fields fields;
         kj_split_fields(first->lines[i], table->separator, &fields);
-        if (!kj_is_table_line(table, first->lines[i], &fields))
+        if (!kj_is_table_line(table, first->lines[i], &fields)) {
+            if (kept == 0 && opens_comment(first->lines[i]))
+                first->comment = kj_skip_blanks(first->lines[i] + 1);
             continue;
+        }
         bool title = kept == 0 && table->titles < MOST_TITLES && count_filled(&fields) == 1 &&
-                     isnan(number_in(fields.cells[0]));
+                     !kj_is_digit(*fields.cells[0].text);
         table->titles += title;
         if (!title)
             first->lines[kept++] = first->lines[i];
@@ -146,12 +152,14 @@ typedef struct {
     size_t dates;            /* other texts that start with a digit */
     kj_chars top;            /* in the first line */
     bool top_recurs;
+    size_t steps;      /* lines whose number is their place in the table */
+    size_t attributes; /* in braces */
 } column;
 
 static void count_cell(column *values, kj_chars cell) {
     double number = number_in(cell);
-    /* NetworkX ends each edge that has no attributes so. */
-    values->filled += cell.length > 0 && !kj_same_chars(cell, (kj_chars){"{}", 2});
+    values->filled += cell.length > 0;
+    values->attributes += cell.length > 0 && *cell.text == '{';
     values->numbers += isnan(number) ? 0 : 1;
     values->fractions += !isnan(number) && number != floor(number);
     values->times += number >= EARLIEST_TIME;
@@ -170,6 +178,7 @@ static void survey(const sample *first, const kj_table *table, column *columns) 
         kj_split_fields(first->lines[i], table->separator, &fields);
         for (size_t at = 0; at < KJ_MIN(table->columns, fields.count); at++) {
             count_cell(&columns[at], fields.cells[at]);
+            columns[at].steps += number_in(fields.cells[at]) == (double)i;
             for (size_t key = 0; i > 0 && at < 2 && key < 2; key++)
                 columns[key].top_recurs |= kj_same_chars(columns[key].top, fields.cells[at]);
         }
@@ -200,18 +209,20 @@ static bool has_word(kj_chars name, const char *list) {
 }
 
 static bool names_row(kj_chars name) {
-    return has_word(
-        name,
-        "row user userid customer visitor visitorid source src from doc docid document query cell");
+    return has_word(name,
+                    "row u i user userid uid customer reviewer visitor visitorid person source "
+                    "src from doc docid document query cell");
 }
 
 static bool names_dimension(kj_chars name) {
-    return has_word(name, "col column dim dimension item itemid movie movieid product target dst "
-                          "to term word feature gene");
+    return has_word(name, "col column j dim dimension item itemid iid asin movie movieid product "
+                          "target dst to term word feature gene");
 }
 
 static bool names_key(kj_chars name) {
-    return names_row(name) || names_dimension(name) || has_word(name, "id node protein");
+    return names_row(name) || names_dimension(name) ||
+           has_word(name, "id name node protein drug compound disease author paper actor artist "
+                          "song track book tag");
 }
 
 static bool is_numeric(const column *values) {
@@ -220,8 +231,9 @@ static bool is_numeric(const column *values) {
 
 static bool is_weight(const column *values) {
     return is_numeric(values) && !has_word(values->top, "id") &&
-           has_word(values->top, "weight rating value val count score play playcount star freq "
-                                 "frequency tf tfidf quantity amount similarity data");
+           has_word(values->top,
+                    "weight rating overall value val count score play playcount star freq "
+                    "frequency tf tfidf quantity amount similarity data");
 }
 
 static bool is_time(const column *values) {
@@ -252,6 +264,13 @@ static bool has_header(const sample *first, const kj_table *table, const column 
 
 static const char *place_unnamed(kj_table *table, const column *columns) {
     const column *third = &columns[2];
+    table->attributes =
+        table->separator == ' ' && table->columns > 2 && third->attributes == third->filled;
+    if (table->attributes)
+        return NULL;
+    if (table->columns > 3 && columns[0].steps == columns[0].filled && columns[0].steps > 1 &&
+        is_numeric(&columns[3]) && columns[3].times == 0)
+        return "its first column may only number the lines" NAME_COLUMNS;
     if (table->columns > MOST_UNNAMED_COLUMNS)
         return "it has too many columns for triples. Save a dense table as a sparse matrix, or "
                "else "
@@ -328,10 +347,11 @@ static const char *place_named(kj_table *table, const column *columns) {
     if (fault || table->weight != KJ_NO_COLUMN)
         return fault;
     size_t candidates = 0;
-    for (size_t at = KJ_MAX(table->keys[0], table->keys[1]) + 1; at < table->columns; at++) {
+    for (size_t at = 0; at < table->columns; at++) {
         const column *values = &columns[at];
-        if (is_numeric(values) && !is_time(values) && !has_word(values->top, "id") &&
-            values->times < values->numbers) {
+        if (at != table->keys[0] && at != table->keys[1] && can_be_key(table, columns, at) &&
+            is_no_serial(values->top) && is_numeric(values) && !is_time(values) &&
+            !has_word(values->top, "id") && values->times < values->numbers) {
             table->weight = at;
             candidates++;
         }
@@ -347,12 +367,24 @@ static bool has_fractions(const column *values) {
     return values->numbers == values->filled && values->fractions > 0;
 }
 
-static const char *place_columns(kj_table *table, const column *columns) {
-    const char *fault = (table->header ? place_named : place_unnamed)(table, columns);
+/* NumPy writes its header as a comment. */
+static bool take_names(const char *comment, const kj_table *table, column *columns) {
+    kj_fields fields;
+    size_t keys = 0;
+    kj_split_fields(comment ? comment : "", table->separator, &fields);
+    for (size_t at = 0; fields.count == table->columns && at < fields.count; at++)
+        keys += names_key(fields.cells[at]);
+    for (size_t at = 0; keys >= 2 && at < fields.count; at++)
+        columns[at].top = fields.cells[at];
+    return keys >= 2;
+}
+
+static const char *place_columns(kj_table *table, const column *columns, bool named) {
+    const char *fault = (named ? place_named : place_unnamed)(table, columns);
     for (size_t i = 0; !fault && i < KJ_COUNT_OF(table->keys); i++) {
         const column *keys = &columns[table->keys[i]];
         table->whole[i] = keys->numbers == keys->filled && keys->fractions == 0;
-        if (has_fractions(keys) && !(table->header && names_key(keys->top)))
+        if (has_fractions(keys) && !(named && names_key(keys->top)))
             fault = "its first two columns must be ids, but hold fractions. Save a dense table as "
                     "a sparse matrix, and peaks as MGF";
     }
@@ -361,7 +393,7 @@ static const char *place_columns(kj_table *table, const column *columns) {
 
 kj_table kj_table_of(const char *text, bool whole) {
     kj_table table = {.keys = {0, 1}, .weight = KJ_NO_COLUMN};
-    sample first;
+    sample first = {0};
     take_sample(text, whole, &first);
     choose_separator(&first, &table);
     if (table.separator)
@@ -377,7 +409,8 @@ kj_table kj_table_of(const char *text, bool whole) {
     column columns[KJ_MOST_COLUMNS] = {0};
     survey(&first, &table, columns);
     table.header = has_header(&first, &table, columns);
-    table.fault = place_columns(&table, columns);
+    bool named = table.header || take_names(first.comment, &table, columns);
+    table.fault = place_columns(&table, columns, named);
     bool numbered = table.whole[0] && table.whole[1];
     table.plain = numbered ||
                   (!table.fault && table.header && names_key(columns[table.keys[0]].top)) ||

@@ -18,6 +18,7 @@ typedef struct {
     bool whole[2];     /* whether those hold only whole numbers, so that 7.0 stands for 7 */
     size_t weight;     /* or KJ_NO_COLUMN */
     size_t titles;     /* lines before the table, not counting those that kj_is_table_line denies */
+    bool attributes;   /* whether NetworkX's {'weight': 4, ...} follows the keys */
     bool header;       /* whether the next line names the columns */
     bool plain;        /* whether it is a table of triples by its content alone */
     const char *fault; /* why it cannot be read, or NULL */

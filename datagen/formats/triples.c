@@ -97,9 +97,20 @@ static bool take_weight(kj_reader *reader, triples_state *state, kj_chars cell, 
            (!*kj_skip_blanks(text) || kj_text_fail_expected(reader, "a weight", cell.text));
 }
 
+static bool take_attribute(kj_reader *reader, const char *attributes, double *weight) {
+    const char *text = strstr(attributes, "'weight':");
+    const char *start = text ? kj_skip_blanks(text + strlen("'weight':")) : NULL;
+    const char *end = start ? kj_number_scan(start, '.', weight) : NULL;
+    if (*attributes != '{')
+        return kj_text_fail_expected(reader, "attributes in braces", attributes);
+    return !start || (end && (*end == ',' || *end == '}')) ||
+           kj_text_fail_expected(reader, "a weight", start);
+}
+
 /* Trimming takes the empty last fields off a line of tabs. Between blanks, a date may be two. */
 static bool check_count(kj_reader *reader, const kj_table *table, const kj_fields *fields) {
-    size_t last = KJ_MAX(KJ_MAX(table->keys[0], table->keys[1]), table->weight % KJ_NO_COLUMN);
+    size_t last = KJ_MAX(KJ_MAX(table->keys[0], table->keys[1]),
+                         table->attributes ? 2 : table->weight % KJ_NO_COLUMN);
     bool loose =
         fields->count > last &&
         (table->separator == ' ' ? table->columns > 3
@@ -132,6 +143,7 @@ static bool read_line(kj_reader *reader, triples_state *state, const char *line)
            take_key(reader, state, line, &fields, 1, &dimension) &&
            (table->weight == KJ_NO_COLUMN ||
             take_weight(reader, state, fields.cells[table->weight], &weight)) &&
+           (!table->attributes || take_attribute(reader, fields.cells[2].text, &weight)) &&
            kj_keyed_add_triple(reader, row, dimension, weight);
 }
 

@@ -47,7 +47,9 @@ void kj_split_fields(const char *line, char separator, kj_fields *fields) {
         fields->count++;
         c = *start == '"' ? take_quoted(start, separator, cell, &fields->quotes_closed) : NULL;
         if (!c)
-            c = take_plain(start, separator, cell);
+            c = take_plain(
+                start, separator == ' ' && fields->count == 3 && *start == '{' ? '\n' : separator,
+                cell);
         if (ends_line(*c))
             return;
     }

@@ -13,7 +13,8 @@ typedef struct {
     bool quotes_closed;
 } kj_fields;
 
-/* A line ends at CR, LF or a zero byte. The separator ' ' stands for any blanks, and ':' for "::".
+/* Between blanks, a third field that opens a brace takes the rest of the line.
+ * A line ends at CR, LF or a zero byte. The separator ' ' stands for any blanks, and ':' for "::".
  */
 void kj_split_fields(const char *line, char separator, kj_fields *fields);
 

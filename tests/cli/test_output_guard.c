@@ -90,6 +90,8 @@ static void two_outputs_are_two_files(void **state) {
 
 static void a_users_file_is_not_replaced(void **state) {
     (void)state;
+    write_text("noted.csv", "r,rank,s,score,my_note\n0,1,0,3,checked\n");
+    assert_spares("noted.csv", "not replaced", KNNJOIN("join", "d", "d", "-o", "noted.csv"));
     const char *const *calls[] = {
         KNNJOIN("join", "d", "d", "-o", "mine"),
         KNNJOIN("join", "d", "d", "--stats", "mine"),

@@ -51,13 +51,17 @@ static void no_part_is_dropped(void **state) {
 static void no_part_counts_twice(void **state) {
     (void)state;
     static const sample cases[] = {
-        {"cd set; for end in .bak '~' .orig .old; do cp a.svm a.svm$end; done", A_AND_B},
+        {"cd set; for end in .bak .bak2 .bak.2024-01-01 '~' .orig .old; do cp a.svm a.svm$end; "
+         "done",
+         A_AND_B},
         {"gzip -k set/a.svm; xz -k set/a.svm set/b.svm", A_AND_B},
         {"xz -k set/a.svm; gzip set/a.svm", A_AND_B},
         {"tar czf set/0.tar.gz -C set b.svm a.svm", A_AND_B},
         {"cd set; tar czf ../s.tgz .; mkdir x; mv ?.svm x; mv ../s.tgz .", A_AND_B},
         {"cd set; zip -q s.zip ?.svm; tar cf s.tar ?.svm --remove-files", A_AND_B},
         {"cd set; tar cf z.tar ?.svm; rm b.svm", A_AND_B},
+        {"cp set/a.svm set/a.svm.1", "! set/a.svm.1: it holds the rows of set/a.svm again"},
+        {"gzip <set/a.svm >set/a.gz", "! it holds the rows of set/a.gz again"},
         {"ln -s b.svm set/0.svm", A_AND_B},
         {"cd set; mkdir x; mv b.svm x; ln -s x latest", A_AND_B},
         {"cd set; mkdir x y; mv a.svm x/p.svm; mv b.svm y/p.svm; tar cf x.tar -C x p.svm; "
@@ -68,7 +72,7 @@ static void no_part_counts_twice(void **state) {
         {"cd set; tar cf z.tar a.svm; echo 0 >>a.svm", "! it and set/a.svm are two versions"},
         {"cd set; tar cf z.tar a.svm; mkdir z; mv a.svm z; echo 0 >>z/a.svm", "! two versions"},
         {"printf '%%%%MatrixMarket matrix coordinate real general\\n1 2 1\\n1 2 1' >set/a.mtx",
-         "! set/a.svm: it holds the rows of set/a.mtx in another format"},
+         "! set/a.svm: it holds the rows of set/a.mtx again"},
         {"printf '%%%%MatrixMarket matrix coordinate real general\\n1 2 1\\n1 2 3' >set/a.mtx",
          "1:3 ;" A_AND_B},
     };
@@ -81,6 +85,11 @@ static void an_empty_part_adds_no_rows(void **state) {
         {"cd set; touch 0.svm 1.mgf 2.npz; echo >3.svm; echo '# none' >4.svm", A_AND_B},
         {"cd set; touch 0.svm 1.svm 2.svm; gzip 0.svm; bzip2 1.svm; xz 2.svm", A_AND_B},
         {"printf '%%%%MatrixMarket matrix coordinate real general\\n0 9 0' >set/0.mtx", A_AND_B},
+        {"cd set; tar cf 0.tar -T /dev/null; tar czf 1.tgz -T /dev/null; printf 'PK\\5\\6' >2.zip; "
+         "truncate -s 22 2.zip",
+         A_AND_B},
+        {"rm set/*; cd set; echo COM=x >a.mgf; echo 'H x' >b.ms2; printf 'S 7\\n1 2' >c.ms2",
+         "[7]10:2 ;"},
         {": >set/a.svm; : >set/b.svm", "! set: no usable rows"},
         {"rm set/*; echo 'The export failed' >set/a.ms2", "! set/a.ms2: no usable rows"},
     };
@@ -151,6 +160,7 @@ static void the_rows_of_a_10x_folder_are_its_cells(void **state) {
         {CELLS, CELL_ROWS},
         {CELLS "mv features.tsv genes.tsv; gzip -k *", CELL_ROWS},
         {CELLS "for f in *; do cp $f s1_$f; mv $f s2_$f; done", CELL_ROWS CELL_ROWS},
+        {CELLS "mv features.tsv peaks.bed", CELL_ROWS},
         {CELLS "tar cf ../a.tar *; mv ../a.tar .", CELL_ROWS},
         {CELLS "mkdir x; cp *.* x; sed -i s/G1/G7/ x/features.tsv", "! its features are not those"},
         {CELLS "echo TT-1 >>barcodes.tsv",

@@ -29,6 +29,11 @@ static void a_table_reads_alike_however_it_is_parted(void **state) {
         {"user,item,time,play_count\n0,10,5,0.5\n0,30,6,1\n2,10,7,2\n", RATINGS},
         {"movieId,userId,rating\n10,0,0.5\n30,0,1\n10,2,2\n", RATINGS},
         {"a,b,rating,source\n0,10,0.5,web\n0,30,1,web\n2,10,2,app\n", RATINGS},
+        {"0 10 {'weight': 0.5}\n0 30 {}\n2 10 {'kind': 'a', 'weight': 2}\n", RATINGS},
+        {"overall,reviewerID,asin\n0.5,0,10\n1,0,30\n2,2,10\n", RATINGS},
+        {"x,i,j\n0.5,0,10\n1,0,30\n2,2,10\n", RATINGS},
+        {",uid,iid,r\n0,0,10,0.5\n1,0,30,1\n2,2,10,2\n", RATINGS},
+        {"# rating,user,item\n0.5,0,10\n1,0,30\n2,2,10\n", RATINGS},
         {"rating,user,item\n0.5,0,10\n1,0,30\n2,2,10\n", RATINGS},
         {"r\trank\ts\tscore\n0\t1\t30\t1\n0\t2\t10\t0.5\n2\t1\t10\t2\n", RATINGS},
         {"Our export,,\n,,\nuser,item,rating\n0,10,0.5\n0,30,1\nuser,item,rating\n2,10,2\n,,\n",
@@ -57,6 +62,8 @@ static void keys_are_numbers_or_names(void **state) {
         {"a\tb,c;d\nal,b\nzoe,b\n", "[a\tb]1:1 ;[al]0:1 ;[zoe]0:1 ;"},
         {"Al B\tItem 1\nZo C\tItem 2\n", "[Al B]0:1 ;[Zo C]1:1 ;"},
         {"0,1,2.125\n0,2,3\n", "[0]1:2.125 2:3 ;"},
+        {"Drug,Gene\nzoe,b\nal,b\n", "[zoe]0:1 ;[al]0:1 ;"},
+        {"a\tx\t3\n%\tx\t2\n", "[a]0:3 ;[%]0:2 ;"},
         {"from,to\nzoe,b\nal,b\n", "[zoe]0:1 ;[al]0:1 ;"},
         {"user1,item1\nuser2,item1\n", "[user1]0:1 ;[user2]0:1 ;"},
         {"5,10,1\n3,9,2\nx,007,3\n5,7,4\n", "[5]0:4 2:1 ;[3]1:2 ;[x]3:3 ;"},
@@ -77,7 +84,8 @@ static void a_doubtful_table_is_refused(void **state) {
         {",g1,g2,g3\nc1,0,1,2\nc2,3,0,1\n", "! not clear which column holds the weights"},
         {"name,a,b,c\nc1,0,1,2\nc2,3,0,1\n", "! not clear which column holds the weights"},
         {"0 1 1500000000\n1 2 1500000001\n", "! third column does not look like weights"},
-        {"0 1 {'weight':3}\n1 2 {'weight':4}\n", "! third column does not look like weights"},
+        {"0 1 {'weight': 3}\n1 2 {'weight': 'x'}\n", "! a.csv:2: expected a weight"},
+        {"0,17,42,5\n1,17,43,3\n2,18,42,4\n", "! its first column may only number the lines"},
         {"1\n2\n3\n", "! not two or more fields"},
         {"0,1,2\n0,2,1\n0,3,4,5\n", "! a.csv:3: the line has 4 fields, but the table has 3"},
         {"0,1,2\n0,2,1\n0,3\n", "! a.csv:3: the line has 2 fields"},
@@ -128,6 +136,9 @@ static void jsonl(void **state) {
     assert_outcome("a", "! a:1: the JSON is over the limit");
     write_repeated("a", "{\"text\": \"", "[", 100000, "\", \"vector\": {\"4\": 1}}");
     assert_outcome("a", "4:1 ;");
+    write_text("set/a.jsonl", "");
+    write_repeated("set/a.jsonl", "{\"text\": \"", "x", 1200000, "\", \"vector\": {\"4\": 1}}");
+    assert_outcome("set", "4:1 ;");
 }
 
 static void the_parts_of_a_set_share_their_terms(void **state) {

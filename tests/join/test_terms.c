@@ -73,28 +73,27 @@ static void genes_match_by_name_or_else_by_position(void **state) {
     assert_hits("0>0=101 ", "one", "two.npz");
 }
 
-static void an_export_keeps_its_terms_beside_it(void **state) {
+static void a_matrix_cannot_keep_terms(void **state) {
     (void)state;
-    knnjoin_fails(2, "write a .kjp file, or add --terms", "convert", "docs.jsonl", "-o", "d.svm");
+    knnjoin_fails(2, "write a .kjp file", "convert", "docs.jsonl", "-o", "d.svm");
     assert_int_not_equal(access("d.svm", F_OK), 0);
-    for (int again = 0; again < 2; again++)
-        knnjoin_succeeds("convert", "docs.jsonl", "-o", "d.svm", "--terms", "terms.txt");
-    assert_file_holds("d.svm", "0 1:100 3:5\n0 0:1\n0 1:1 2:10\n");
-    assert_file_holds("terms.txt", "7\nbank\nfish\nriver\n");
-    write_text("notes.txt", "my own\nnotes\n");
-    knnjoin_fails(2, "not replaced", "convert", "docs.jsonl", "-o", "e.svm", "--terms=notes.txt");
-    knnjoin_fails(2, "is an input", "convert", "q.jsonl", "-o", "e.svm", "--terms=q.jsonl");
-    knnjoin_fails(2, "have no names", "convert", "m.mtx", "-o", "e.svm", "--terms=t.txt");
-    write_text("lines.jsonl", ROW("a", "\"two\\nlines\": 1"));
-    knnjoin_fails(1, "holds a line end", "convert", "lines.jsonl", "-o", "e.svm", "--terms=t.txt");
-    assert_true(access("e.svm", F_OK) != 0 && access("t.txt", F_OK) != 0);
+}
+
+static void svmlight_that_says_it_counts_from_1_meets_no_matrix(void **state) {
+    (void)state;
+    write_text("one.svm", "# Column indices are one-based\n0 1:3\n");
+    write_text("row.mtx", "%%MatrixMarket matrix coordinate real general\n1 9 1\n1 1 2\n");
+    knnjoin_succeeds("convert", "one.svm", "-o", "one.kjp");
+    knnjoin_fails(1, "--index-base 1", "join", "one.svm", "row.mtx");
+    knnjoin_fails(1, "--index-base 1", "join", "row.mtx", "one.kjp");
+    assert_hits("0>0=6 ", "one.svm", "row.mtx", "--index-base=1");
+    assert_hits("0>0=9 ", "one.svm", "one.kjp");
 }
 
 static void a_transposed_page_file_swaps_names_and_terms(void **state) {
     (void)state;
     knnjoin_succeeds("convert", "docs.jsonl", "-o", "docs.kjp");
-    knnjoin_succeeds("convert", "docs.kjp", "--transpose", "-o", "words.kjp", "--terms=terms.txt");
-    assert_file_holds("terms.txt", "d0\nd1\nd2\n");
+    knnjoin_succeeds("convert", "docs.kjp", "--transpose", "-o", "words.kjp");
     assert_same_neighbours(KNNJOIN("join", "words.kjp", "docs.kjp", "--transpose", "--names"),
                            KNNJOIN("join", "docs.jsonl", "docs.jsonl", "--transpose", "--names"));
 }
@@ -155,7 +154,8 @@ int main(void) {
         input_test(numbers_count_as_their_text),
         input_test(terms_that_we_numbered_meet_no_matrix),
         input_test(genes_match_by_name_or_else_by_position),
-        input_test(an_export_keeps_its_terms_beside_it),
+        input_test(a_matrix_cannot_keep_terms),
+        input_test(svmlight_that_says_it_counts_from_1_meets_no_matrix),
         input_test(a_transposed_page_file_swaps_names_and_terms),
         input_test(page_files_take_their_place_in_a_folder),
         input_test(an_empty_file_beside_a_page_file_adds_no_rows),

@@ -89,9 +89,11 @@ static void version_3_opens_for_ever(void **state) {
     char *output = knnjoin_output("join", "q.jsonl", path, "--names");
     assert_string_equal(output, "r\trank\ts\tscore\tr_name\ts_name\n0\t1\t0\t20\tq\tbank\n");
     free(output);
-    knnjoin_succeeds("convert", path, "--transpose", "-o", "a.svm", "--terms", "terms.txt");
-    assert_file_holds("a.svm", "0 0:2 1:4\n0 0:3\n");
-    assert_file_holds("terms.txt", "d0\nd1\n");
+    write_text("q.jsonl", "{\"vector\": {\"d0\": 5}}\n");
+    output = knnjoin_output("join", "q.jsonl", path, "--names");
+    assert_contains(output,
+                    "0\t1\t1\t6.708204030990601\t0\triver\n0\t2\t0\t4.4721360206604\t0\tbank\n");
+    free(output);
     free(path);
     path = project_path("tests/storage/fixtures/version-3-wide.kjp");
     knnjoin_succeeds("convert", path, "-o", "wide.svm");

@@ -13,6 +13,7 @@ typedef struct {
     bool stand_in;              /* made up in place of real spectra; every record says so */
     bool binned;                /* spectra, so that the bins and the MS level apply */
     bool peptides;              /* theoretical ones, of digested proteins */
+    bool says_from_1;           /* as in kj_source_summary */
     bool spread;                /* over their tolerance, as only R is */
     bool lacks_precursors;      /* some rows have been through a page file of version 1 */
     kj_preparation preparation; /* all that was applied so far, but for its digestion */

@@ -11,6 +11,7 @@ kj_dataset_history kj_history_of_source(const kj_source_summary *summary, const 
     const kj_preparation *preparation = &source->preparation;
     kj_dataset_history history = {.binned = summary->binned,
                                   .peptides = summary->peptides,
+                                  .says_from_1 = summary->says_from_1,
                                   .preparation = *preparation,
                                   .columns = summary->columns,
                                   .terms_kind = source->terms->kind,
@@ -320,6 +321,7 @@ bool kj_history_append(kj_dataset_history *whole, const char *earlier,
     if (whole->terms_kind != next->terms_kind)
         whole->terms_kind = kj_history_has_terms(whole) ? KJ_TERMS_NAMED : KJ_TERMS_NONE;
     whole->lacks_precursors |= next->lacks_precursors;
+    whole->says_from_1 |= next->says_from_1;
     whole->stand_in |= next->stand_in;
     whole->columns = KJ_MAX(whole->columns, next->columns);
     whole->skipped_scans += next->skipped_scans;

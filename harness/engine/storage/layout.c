@@ -18,7 +18,8 @@ enum {
     XCORR = 128,
     TRANSPOSED = 256,
     INDEX_BASE_GIVEN = 512,
-    BINS_GIVEN = 1024
+    BINS_GIVEN = 1024,
+    SAYS_FROM_1 = 2048
 };
 
 /* The start of the header, field for field. Zeros follow, then the header's checksum. */
@@ -72,7 +73,7 @@ static uint64_t flags_of(const kj_dataset_history *history) {
            (preparation->sqrt ? SQRT : 0U) | (preparation->cosine ? COSINE : 0U) |
            (history->peptides ? PEPTIDES : 0U) | (history->spread ? SPREAD : 0U) |
            (history->lacks_precursors ? LACKS_PRECURSORS : 0U) | (preparation->xcorr ? XCORR : 0U) |
-           (preparation->transpose ? TRANSPOSED : 0U) |
+           (history->says_from_1 ? SAYS_FROM_1 : 0U) | (preparation->transpose ? TRANSPOSED : 0U) |
            (preparation->index_base_given ? INDEX_BASE_GIVEN : 0U) |
            (preparation->given & KJ_GIVEN_BINS ? BINS_GIVEN : 0U);
 }
@@ -135,6 +136,7 @@ static kj_dataset_history history_of(const stored_header *stored) {
         .peptides = stored->flags & PEPTIDES,
         .spread = stored->flags & SPREAD,
         .lacks_precursors = stored->version == 1 || stored->flags & LACKS_PRECURSORS,
+        .says_from_1 = stored->flags & SAYS_FROM_1,
         .preparation = {.bin_width = stored->bin_width,
                         .bin_offset = stored->bin_offset,
                         .index_base = stored->index_base,

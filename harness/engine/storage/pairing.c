@@ -74,8 +74,14 @@ static bool check_index_base(const kj_paired_side *side, const kj_paired_side *o
                              kj_error *error) {
     uint64_t columns = other->history->columns;
     bool reaches_past = columns > 0 && side->dimensions > columns;
-    if (!kj_index_base_is_in_doubt(side->history) || kj_index_base_is_in_doubt(other->history) ||
-        !(reaches_past || was_shifted(other->history)))
+    if (!kj_index_base_is_in_doubt(side->history) || kj_index_base_is_in_doubt(other->history))
+        return true;
+    if (side->history->says_from_1)
+        return kj_fail(error,
+                       "%s says that its indices count from 1, and those of %s count from 0; join "
+                       "or convert it with --index-base 1",
+                       side->label, other->label);
+    if (!reaches_past && !was_shifted(other->history))
         return true;
     bool found = false;
     bool ok = side->scan(side->rows, (kj_sink){look_for_index_0, &found}, error);

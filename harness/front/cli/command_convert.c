@@ -38,19 +38,17 @@ static bool read_by_precursor(const void *self, kj_sink sink, kj_dataset_history
 }
 
 static bool check_outputs(const kj_arguments *arguments, kj_error *error) {
-    kj_planned_output outputs[] = {
-        {.kind = KJ_OUTPUT_ROWS},
-        {.path = kj_option_text(arguments, "terms"), .kind = KJ_OUTPUT_TERMS}};
+    kj_planned_output output = {.kind = KJ_OUTPUT_ROWS};
     for (size_t i = 0; i < arguments->given_count; i++) {
         const kj_given_option *given = &arguments->given[i];
         if (strcmp(given->option->name, "output") != 0)
             continue;
-        outputs[0].path = given->value;
-        outputs[0].next_operand = given->operands_before < arguments->operand_count
-                                      ? arguments->operands[given->operands_before]
-                                      : NULL;
+        output.path = given->value;
+        output.next_operand = given->operands_before < arguments->operand_count
+                                  ? arguments->operands[given->operands_before]
+                                  : NULL;
     }
-    return kj_guard_outputs(outputs, outputs[1].path ? 2 : 1, kj_operands_of(arguments), error);
+    return kj_guard_outputs(&output, 1, kj_operands_of(arguments), error);
 }
 
 /* --index-base is about the output if no input is svmlight, which only reading them shows. */
@@ -85,8 +83,7 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
     kj_row_producer producer = {
         .produce = kj_option_given(arguments, "by-precursor") ? read_by_precursor : read_inputs,
         .self = &from,
-        .terms = &terms.names,
-        .terms_path = kj_option_text(arguments, "terms")};
+        .terms = &terms.names};
     bool ok = choose_output_base(arguments, &from, &producer.index_base, error) &&
               kj_write_row_file(arguments, producer, error);
     kj_dataset_close(from.staged);
@@ -99,9 +96,6 @@ static const kj_option options[] = {
     {.name = "by-precursor",
      .help = "number the rows by rising precursor, so that a join with a window reads only the "
              "pages that it needs"},
-    {.name = "terms",
-     .value = "FILE",
-     .help = "also write the names of the dimensions, one a line, which a matrix cannot keep"},
     {.name = "output-base",
      .value = "0|1",
      .help = "the first index in a .svm output; LIBLINEAR needs 1 (0, or --index-base if no input "

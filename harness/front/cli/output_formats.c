@@ -129,9 +129,17 @@ static bool is_unlabelled_svmlight(kj_earlier_file *file) {
     return column == 0;
 }
 
-/* A list of terms has no mark, so one with blanks in it is taken for somebody's text. */
-static bool lists_words(kj_earlier_file *file) {
-    return strcspn(file->head, " \t\r") == file->head_size && !strstr(file->head, "\n\n");
+/* A table to which the user has added a column is the user's. */
+static bool has_only_our_columns(kj_earlier_file *file) {
+    static const char *const pairs[] = {"r_name,s_name", "r_file,s_file",
+                                        "r_precursor,s_precursor"};
+    for (char *tab = file->head; (tab = strchr(tab, '\t'));)
+        *tab = ',';
+    const char *rest = file->head + strlen("r,rank,s,score");
+    for (size_t i = 0; i < KJ_COUNT_OF(pairs); i++)
+        if (*rest == ',' && strncmp(rest + 1, pairs[i], strlen(pairs[i])) == 0)
+            rest += 1 + strlen(pairs[i]);
+    return *rest == '\n';
 }
 
 #define FIGURE_DATA "# Columns: *, x, value, low, high, sampled*"
@@ -169,7 +177,8 @@ static bool is_png_of_figure(kj_earlier_file *file) {
 
 static const kj_output_format formats[] = {
     {KJ_OUTPUT_NEIGHBOURS, .endings = {TABLE_ENDINGS},
-     .starts = {"r[\t,]rank[\t,]s[\t,]score[\t,\n]*"}, .gzip = true},
+     .starts = {"r[\t,]rank[\t,]s[\t,]score[\t,\n]*"}, .confirms = has_only_our_columns,
+     .gzip = true},
     {KJ_OUTPUT_NEIGHBOURS, .endings = {".mtx"}, .starts = {MATRIX_BANNER "[0-9]*"},
      .confirms = has_padded_count, .gzip = true, .data = true},
     {KJ_OUTPUT_NEIGHBOURS, .endings = {".npz"}, .starts = {"PK*"}, .confirms = is_npz_of_scores,
@@ -187,8 +196,6 @@ static const kj_output_format formats[] = {
      .confirms = is_matrix_of_weights, .gzip = true, .data = true, .unmarked = true},
     {KJ_OUTPUT_ROWS, .endings = {".svm"}, .starts = {"0[ \n]*"}, .confirms = is_unlabelled_svmlight,
      .gzip = true, .data = true, .unmarked = true},
-    {KJ_OUTPUT_TERMS, .endings = {".txt", ""}, .starts = {"?*\n?*\n*"}, .confirms = lists_words,
-     .gzip = true},
     {KJ_OUTPUT_MATCHES, .endings = {TABLE_ENDINGS},
      .starts =
          {"file[\t,]scan[\t,]charge[\t,]peptide[\t,]modifications[\t,]proteins[\t,]score[\t,]*"},
@@ -222,7 +229,6 @@ static const char *const contents[] = {
     [KJ_OUTPUT_NEIGHBOURS] = "the neighbours of a join",
     [KJ_OUTPUT_RECORD] = "the record of a join",
     [KJ_OUTPUT_ROWS] = "the rows of convert or gen",
-    [KJ_OUTPUT_TERMS] = "the terms of convert",
     [KJ_OUTPUT_MATCHES] = "the matches of identify",
     [KJ_OUTPUT_COMPARISON] = "the outcome of compare",
     [KJ_OUTPUT_CASE] = "a saved case",

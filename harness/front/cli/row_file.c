@@ -58,10 +58,10 @@ static bool check_export(const row_file *file, kj_error *error) {
                              "%s cannot keep --tolerance, and would match only peaks of one fine "
                              "bin; write a .kjp file, or use --bin-width",
                              file->path);
-    return history->terms_kind != KJ_TERMS_NAMED || file->producer.terms_path ||
+    return history->terms_kind != KJ_TERMS_NAMED ||
            kj_fail_usage(error,
                          "%s cannot keep the terms, without which its columns mean nothing; write "
-                         "a .kjp file, or add --terms FILE",
+                         "a .kjp file, or use knnjoin.read in Python",
                          file->path);
 }
 
@@ -77,30 +77,12 @@ static bool write_matrix(row_file *file, FILE *stream, kj_error *error) {
     return ok;
 }
 
-static bool write_terms(const row_file *file, FILE *stream, kj_error *error) {
-    const kj_lexicon *terms = file->producer.terms;
-    if (!kj_history_has_terms(&file->history))
-        return kj_fail_usage(error, "--terms: the dimensions of these rows have no names");
-    for (uint32_t i = 0; i < terms->count; i++) {
-        const char *term = kj_lexicon_text(terms, i);
-        if (strpbrk(term, "\r\n"))
-            return kj_fail_at(error, file->producer.terms_path, 0,
-                              "the term '%s' holds a line end, which only a .kjp file can keep",
-                              term);
-        fprintf(stream, "%s\n", term);
-    }
-    return true;
-}
-
-static bool write_files(row_file *file, bool paged, kj_error *error) {
-    const char *terms_path = file->producer.terms_path;
-    kj_named_output rows, terms = {0};
+static bool write_file(row_file *file, bool paged, kj_error *error) {
+    kj_named_output rows;
     bool ok =
         kj_named_output_open(&rows, file->path, file->temporary_folder, error) &&
-        (!terms_path || kj_named_output_open(&terms, terms_path, file->temporary_folder, error)) &&
-        (paged ? write_pages(file, rows.file, error) : write_matrix(file, rows.stream, error)) &&
-        (!terms_path || write_terms(file, terms.stream, error));
-    return kj_named_outputs_finish(&rows, &terms, ok, error);
+        (paged ? write_pages(file, rows.file, error) : write_matrix(file, rows.stream, error));
+    return kj_output_finish(rows.file, kj_named_output_end(&rows, ok, error), error);
 }
 
 static void note_outcome(const row_file *file, bool paged) {
@@ -138,7 +120,7 @@ bool kj_write_row_file(const kj_arguments *arguments, kj_row_producer producer, 
         return false;
     if (file.page_size && !paged)
         return kj_fail_usage(error, "--page-size applies only to a .kjp file");
-    if (!write_files(&file, paged, error))
+    if (!write_file(&file, paged, error))
         return false;
     note_outcome(&file, paged);
     kj_advise_on_source(arguments, &file.history);

@@ -11,7 +11,6 @@ typedef struct {
     const void *self;
     uint64_t expected_rows;  /* for the progress line; 0 if unknown */
     const kj_lexicon *terms; /* where they are once the rows have been produced; may be NULL */
-    const char *terms_path;  /* a further file for those, or NULL */
     uint32_t index_base;     /* of an svmlight file */
 } kj_row_producer;
 
