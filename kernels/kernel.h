@@ -14,7 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define KJ_KERNEL_INTERFACE 3 /* a harness also loads kernels of earlier versions */
+#define KJ_KERNEL_INTERFACE 3 /* a kernel that was built for another must be built again */
 
 #define KJ_MAX_DIMENSION 0x7FFFFFFEu
 #define KJ_NO_ROW UINT32_MAX
@@ -138,7 +138,7 @@ struct kj_context {
      * Both functions may be called from several threads. */
     void *(*allocate)(kj_context *context, size_t count, size_t size);
     void (*release)(kj_context *context, void *memory);
-    /* Since version 3. A long call may tell, from any thread, the share of it that is done. Once
+    /* A long call may tell, from any thread, the share of it that is done. Once
      * this is false, the result is no longer wanted, and the call may return with its sets as they
      * are. */
     bool (*proceed)(kj_context *context, double share_done);
@@ -176,11 +176,11 @@ typedef struct {
     bool (*finish)(kj_context *context, kj_block r, kj_topk *sets);
     void (*destroy)(kj_context *context); /* called whenever create succeeded */
 
-    /* Since version 2. An approximate kernel may miss neighbours, and is judged by its recall. What
+    /* An approximate kernel may miss neighbours, and is judged by its recall. What
      * it does offer must still have the defined score. */
     bool approximate;
 
-    /* Since version 3, for a join with a window. Without it, the harness cuts the eligible pairs
+    /* For a join with a window. Without it, the harness cuts the eligible pairs
      * into rectangles, and runs begin, join and finish on each. With it, only this is called.
      * It offers r.rows[i] the rows of `s` in spans[i]. Neither end of a span falls from one row to
      * the next. Both blocks are in the order of their precursors, not of their ids, and are valid

@@ -14,9 +14,6 @@ const kj_kernel *kj_registry_at(size_t index);
 size_t kj_kernel_parameter_count(const kj_kernel *kernel);
 size_t kj_kernel_counter_count(const kj_kernel *kernel);
 
-/* The table of a version 1 kernel ends before that field, so never read it directly. */
-bool kj_kernel_is_approximate(const kj_kernel *kernel);
-
 #define KJ_OUTSIDE_PREFIX "exec:"
 
 /* A kernel with its parameters set. A plain value: a plug-in stays loaded until the process ends.
@@ -70,9 +67,15 @@ bool kj_instance_begin(kj_instance *instance, kj_block r, kj_topk *sets, kj_erro
 bool kj_instance_join(kj_instance *instance, kj_block s, kj_error *error);
 bool kj_instance_finish(kj_instance *instance, kj_error *error);
 
-/* In place of those three, for any kernel: does what kj_kernel.join_spans describes. */
+/* In place of those three, for a kernel that has join_spans. */
+bool kj_instance_call_join_spans(kj_instance *instance, kj_block r, kj_block s,
+                                 const kj_span *spans, kj_topk *sets, kj_error *error);
+
+/* The same for any kernel. */
 bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
                             kj_topk *sets, kj_error *error);
+
+const kj_kernel *kj_instance_kernel(const kj_instance *instance);
 
 /* The threads and instruction set in use, and the work so far. */
 const kj_context *kj_instance_context(const kj_instance *instance);

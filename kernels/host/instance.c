@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "kernels/host/host.h"
-#include "kernels/host/rectangles.h"
 
 enum { ALIGNMENT = 64, LEAST_ON_HUGE_PAGES = 256 << 10 };
 
@@ -164,14 +163,16 @@ bool kj_instance_finish(kj_instance *instance, kj_error *error) {
            check_wanted(instance, error);
 }
 
-bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
-                            kj_topk *sets, kj_error *error) {
+bool kj_instance_call_join_spans(kj_instance *instance, kj_block r, kj_block s,
+                                 const kj_span *spans, kj_topk *sets, kj_error *error) {
     const kj_kernel *kernel = instance->kernel;
-    if (kernel->interface_version < 3 || !kernel->join_spans)
-        return kj_join_by_rectangles(instance, kernel->name, r, s, spans, sets, error);
     return (kernel->join_spans(&instance->context, r, s, spans, sets) ||
             report_failure(instance, error)) &&
            check_wanted(instance, error);
+}
+
+const kj_kernel *kj_instance_kernel(const kj_instance *instance) {
+    return instance->kernel;
 }
 
 const kj_context *kj_instance_context(const kj_instance *instance) {

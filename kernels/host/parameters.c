@@ -22,10 +22,6 @@ size_t kj_kernel_counter_count(const kj_kernel *kernel) {
     return count;
 }
 
-bool kj_kernel_is_approximate(const kj_kernel *kernel) {
-    return kernel->interface_version >= 2 && kernel->approximate;
-}
-
 static const kj_parameter *find_parameter(const kj_kernel *kernel, const char *key) {
     for (size_t i = 0; i < kj_kernel_parameter_count(kernel); i++)
         if (strcasecmp(kernel->parameters[i].name, key) == 0)
@@ -114,7 +110,7 @@ static bool check_counters(const kj_kernel *kernel, kj_error *error) {
 }
 
 bool kj_kernel_choose_table(const kj_kernel *kernel, kj_kernel_choice *choice, kj_error *error) {
-    if (kernel->interface_version < 1 || kernel->interface_version > KJ_KERNEL_INTERFACE)
+    if (kernel->interface_version != KJ_KERNEL_INTERFACE)
         return kj_fail(error,
                        "the kernel was built for interface version %u, and this knnjoin has "
                        "version %d; rebuild it against this release's kernel.h",

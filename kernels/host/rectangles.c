@@ -1,7 +1,8 @@
-#include "kernels/host/rectangles.h"
-
+/* A join with a window. To a kernel that knows nothing of windows, each rectangle of cover.h is a
+ * whole join: its rows ascend by id, and its sets are empty, but for the thresholds so far. */
 #include "base/memory.h"
 #include "kernels/host/cover.h"
+#include "kernels/host/host.h"
 
 /* Sorts as a number, by id. */
 typedef uint64_t id_and_position;
@@ -14,7 +15,6 @@ typedef struct {
 
 typedef struct {
     kj_instance *instance;
-    const char *name;
     kj_block r, s;
     kj_topk *sets;
     gathered of_r, of_s;
@@ -70,7 +70,7 @@ static bool merge_own_sets(const windowed_join *join, uint32_t k) {
         const kj_topk *own = &join->own_sets[i];
         if (own->heap != join->heaps + i * k || own->count > k)
             return kj_fail(join->error, "kernel %s damaged a top-k set; use only kj_topk_offer",
-                           join->name);
+                           kj_instance_kernel(join->instance)->name);
         for (size_t member = 0; member < own->count; member++)
             kj_topk_offer(&join->sets[(uint32_t)join->of_r.order[i]], own->heap[member].id,
                           own->heap[member].score);
@@ -91,10 +91,11 @@ static bool join_rectangle(void *self, const kj_rectangle *rectangle) {
            kj_instance_finish(join->instance, error) && merge_own_sets(join, k);
 }
 
-bool kj_join_by_rectangles(kj_instance *instance, const char *name, kj_block r, kj_block s,
-                           const kj_span *spans, kj_topk *sets, kj_error *error) {
-    windowed_join join = {
-        .instance = instance, .name = name, .r = r, .s = s, .sets = sets, .error = error};
+bool kj_instance_join_spans(kj_instance *instance, kj_block r, kj_block s, const kj_span *spans,
+                            kj_topk *sets, kj_error *error) {
+    if (kj_instance_kernel(instance)->join_spans)
+        return kj_instance_call_join_spans(instance, r, s, spans, sets, error);
+    windowed_join join = {.instance = instance, .r = r, .s = s, .sets = sets, .error = error};
     bool ok = kj_cover_rows(&(kj_cover){spans, 1, 1, join_rectangle, &join}, r.count);
     free(join.of_r.order);
     free(join.of_r.rows);

@@ -67,7 +67,7 @@ static void every_variant_agrees_with_the_oracle_and_the_fixed_hash(void **state
     kj_conformance_observer observer = {.passed = hash_answer, .self = hashes};
     assert_ok(kj_conformance_run(&variants, KJ_CASES_USUAL_SEED, &observer, &error), &error);
     for (size_t i = 0; i < variants.count; i++)
-        if (!kj_kernel_is_approximate(variants.items[i].choice.kernel))
+        if (!variants.items[i].choice.kernel->approximate)
             assert_int_equal(hashes[i], ALL_ANSWERS_HASH);
     free(hashes);
     free(variants.items);

@@ -87,17 +87,18 @@ static void plug_ins_load_by_path_or_say_why_not(void **state) {
 }
 
 /* A table of version 1 ends before `approximate`, so whatever lies there must not be read. */
-static void a_kernel_of_interface_1_loads_as_exact(void **state) {
+static void a_kernel_of_an_earlier_interface_must_be_rebuilt(void **state) {
     (void)state;
     kj_error error;
     kj_kernel_choice choice;
     kj_kernel kernel = plain;
-    kernel.approximate = true;
-    assert_true(kj_kernel_is_approximate(&kernel));
-    kernel.interface_version = 1;
+    for (kernel.interface_version = 1; kernel.interface_version < KJ_KERNEL_INTERFACE;
+         kernel.interface_version++) {
+        assert_false(kj_kernel_choose_table(&kernel, &choice, &error));
+        assert_contains(error.message, "rebuild it");
+    }
     assert_ok(kj_kernel_choose_table(&kernel, &choice, &error), &error);
-    assert_false(kj_kernel_is_approximate(choice.kernel));
-    /* The layout that version 1 has on 64-bit processors. */
+    /* The layout that this version has on 64-bit processors. */
     assert_int_equal(offsetof(kj_kernel, join), 1200);
     assert_int_equal(offsetof(kj_kernel, approximate), 1224);
     assert_int_equal(offsetof(kj_context, release), 320);
@@ -206,7 +207,7 @@ int main(void) {
         cmocka_unit_test(parameters_have_defaults_choices_and_ranges),
         cmocka_unit_test(a_faulty_table_is_refused),
         plugin_test(plug_ins_load_by_path_or_say_why_not),
-        cmocka_unit_test(a_kernel_of_interface_1_loads_as_exact),
+        cmocka_unit_test(a_kernel_of_an_earlier_interface_must_be_rebuilt),
         plugin_test(variants_cover_what_the_user_left_open),
         cmocka_unit_test(the_host_accounts_for_a_kernels_memory),
         cmocka_unit_test(a_set_keeps_the_best_in_any_order_of_offers),

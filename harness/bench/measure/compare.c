@@ -71,8 +71,8 @@ static bool run_pair(const kj_compare_request *request, const kj_truth *truth, s
 bool kj_compare(const kj_compare_request *request, kj_comparison *comparison, kj_error *error) {
     *comparison = (kj_comparison){0};
     kj_truth *truth = NULL;
-    if (kj_kernel_is_approximate(request->settings[0].kernel.kernel) ||
-        kj_kernel_is_approximate(request->settings[1].kernel.kernel)) {
+    if (request->settings[0].kernel.kernel->approximate ||
+        request->settings[1].kernel.kernel->approximate) {
         truth = kj_truth_find(request->r, request->s, &request->settings[0], error);
         if (!truth)
             return false;

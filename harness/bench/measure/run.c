@@ -120,7 +120,7 @@ static void judge_hash(const kj_truth *truth, kj_record *record) {
 
 bool kj_run_once(const kj_run_request *request, kj_run_outcome *outcome, kj_error *error) {
     const kj_kernel *kernel = request->settings.kernel.kernel;
-    bool approximate = kernel && kj_kernel_is_approximate(kernel);
+    bool approximate = kernel && kernel->approximate;
     measured_run run = {.request = request, .recall = {.truth = request->truth}};
     *outcome = (kj_run_outcome){0};
     bool ok = (!approximate || kj_answers_open(&run.answers, request->temporary_folder, error)) &&

@@ -149,9 +149,8 @@ static bool put_kernels(json_t *root, const kj_sweep_plan *plan, kj_error *error
         char digits[KJ_HASH_TEXT_SIZE];
         ok = append(labels, json_string(kernel->label), error) &&
              put(facts, kernel->label,
-                 json_pack("{sb sb ss*}", "approximate",
-                           kj_kernel_is_approximate(kernel->choice.kernel), "outside",
-                           kernel->choice.outside, "hash",
+                 json_pack("{sb sb ss*}", "approximate", kernel->choice.kernel->approximate,
+                           "outside", kernel->choice.outside, "hash",
                            kernel->plugin_path ? kj_hash_text(kernel->plugin_hash, digits) : NULL),
                  error) &&
              put_hidden_settings(json_object_get(facts, kernel->label), kernel, error) &&

@@ -31,8 +31,7 @@ static bool run_case(const kj_variants *variants, const kj_case *input, size_t i
     bool ok = kj_oracle_answer(input, &expected, error) && kj_answer_create(input, &chosen, error);
     for (size_t i = 0; ok && i < variants->count; i++) {
         kj_answer actual = {0};
-        kj_answer *held_to =
-            kj_kernel_is_approximate(variants->items[i].choice.kernel) ? &chosen : &expected;
+        kj_answer *held_to = variants->items[i].choice.kernel->approximate ? &chosen : &expected;
         ok = (!observer->before || observer->before(observer->self, index, i, error)) &&
              kj_trial_run(&variants->items[i], input, KJ_GUARD_ALL, &actual, error) &&
              (kj_trial_is_right(&variants->items[i], input, &actual, held_to) ||

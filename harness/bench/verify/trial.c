@@ -142,7 +142,7 @@ bool kj_trial_run(const kj_variant *variant, const kj_case *input, unsigned guar
 
 bool kj_trial_is_right(const kj_variant *variant, const kj_case *input, const kj_answer *actual,
                        kj_answer *expected) {
-    if (kj_kernel_is_approximate(variant->choice.kernel))
+    if (variant->choice.kernel->approximate)
         kj_oracle_adopt_choice(input, actual, expected);
     return kj_answer_first_difference(expected, actual) == actual->rows;
 }

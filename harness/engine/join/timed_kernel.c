@@ -128,7 +128,7 @@ void kj_timed_kernel_record(const kj_timed_kernel *timed, double scale, kj_recor
     record->multiply_adds = scaled(context->work.multiply_adds, scale);
     record->postings_indexed = context->work.postings_indexed;
     record->index_bytes = kj_instance_peak_bytes(timed->instance);
-    record->approximate = kj_kernel_is_approximate(timed->kernel);
+    record->approximate = timed->kernel->approximate;
     record->own_memory = kj_instance_has_own_memory(timed->instance);
     record->counter_count = kj_kernel_counter_count(timed->kernel);
     for (size_t i = 0; i < record->counter_count; i++) {

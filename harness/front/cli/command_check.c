@@ -124,7 +124,7 @@ static bool print_passes(const checker *check, kj_error *error) {
     }
     printf("PASSED: each agrees with the oracle on all %zu cases of seed %llu\n", kj_cases_count(),
            (unsigned long long)check->seed);
-    if (kj_kernel_is_approximate(check->variants.items[0].choice.kernel))
+    if (check->variants.items[0].choice.kernel->approximate)
         puts("It is approximate, so this covers the scores and order of what it found; `compare` "
              "gives its recall.");
     return true;

@@ -26,8 +26,8 @@ static void print_counter(const kj_counter *counter) {
 static void print_kernel(const kj_kernel *kernel) {
     char text[TEXT_SIZE];
     snprintf(text, sizeof text, "%s%s%s%s", kernel->summary ? kernel->summary : "",
-             kj_kernel_is_approximate(kernel) ? "; approximate" : "",
-             kernel->threaded ? "; threaded" : "", kernel->vectorised ? "; vectorised" : "");
+             kernel->approximate ? "; approximate" : "", kernel->threaded ? "; threaded" : "",
+             kernel->vectorised ? "; vectorised" : "");
     kj_print_entry(stdout, kernel->name, KERNEL_INDENT, text);
     for (size_t i = 0; i < kj_kernel_parameter_count(kernel); i++)
         print_parameter(&kernel->parameters[i]);
