@@ -2,6 +2,7 @@
 #ifndef KJ_BASE_LEXICON_H
 #define KJ_BASE_LEXICON_H
 
+#include "base/map.h"
 #include "base/memory.h"
 
 /* Starts zeroed. A string may hold any bytes. */
@@ -10,8 +11,7 @@ typedef struct {
     kj_bytes text; /* the strings in order, each with a terminator */
     size_t *ends;  /* of each string in `text`, past its terminator */
     size_t ends_capacity;
-    uint64_t *slots;   /* half a hash, then the string's number plus 1; 0 if free */
-    size_t slot_count; /* a power of 2, or 0 */
+    kj_map numbers; /* from the hash of each string to its number plus 1 */
 } kj_lexicon;
 
 /* Gives the string's number, which is the count before the call if the string is new. */

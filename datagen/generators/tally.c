@@ -1,30 +1,25 @@
 #include "datagen/generators/tally.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/memory.h"
 
-enum { SLOTS_AN_ENTRY = 4, DIGIT_BITS = 8, DIGIT_VALUES = 1 << DIGIT_BITS };
+enum { DIGIT_BITS = 8, DIGIT_VALUES = 1 << DIGIT_BITS };
 
 bool kj_tally_create(kj_tally *tally, uint32_t capacity, kj_error *error) {
-    unsigned slot_bits = 1;
-    while ((uint64_t)1 << slot_bits < (uint64_t)capacity * SLOTS_AN_ENTRY)
-        slot_bits++;
     *tally = (kj_tally){
         .entries = kj_allocate(capacity, sizeof *tally->entries, error),
-        .slots = kj_allocate((size_t)1 << slot_bits, sizeof *tally->slots, error),
-        .slot_bits = slot_bits,
         .spare = kj_allocate(capacity, sizeof *tally->spare, error),
         .dims = kj_allocate(capacity, sizeof *tally->dims, error),
         .weights = kj_allocate(capacity, sizeof *tally->weights, error),
     };
-    return tally->entries && tally->slots && tally->spare && tally->dims && tally->weights;
+    return tally->entries && tally->spare && tally->dims && tally->weights &&
+           kj_map_reserve(&tally->places, capacity, error);
 }
 
 void kj_tally_release(kj_tally *tally) {
     free(tally->entries);
-    free(tally->slots);
+    kj_map_release(&tally->places);
     free(tally->spare);
     free(tally->dims);
     free(tally->weights);
@@ -66,7 +61,7 @@ kj_row kj_tally_finish(kj_tally *tally, uint32_t id) {
         tally->dims[i] = tally->entries[i].dim;
         tally->weights[i] = tally->entries[i].weight;
     }
-    memset(tally->slots, 0, sizeof *tally->slots << tally->slot_bits);
+    kj_map_clear(&tally->places);
     tally->count = 0;
     return row;
 }

@@ -10,7 +10,7 @@
 typedef struct {
     kj_description *description;
     kj_stream_values nonzeros, norms; /* of each row */
-    kj_dimension_counts counts;
+    kj_map counts;
     kj_sink pages;
 } survey;
 
@@ -31,7 +31,7 @@ static bool add_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_err
     description->empty_rows += row->nnz == 0;
     return kj_stream_values_add(&so_far->nonzeros, row->nnz, error) &&
            kj_stream_values_add(&so_far->norms, sqrt(squares), error) &&
-           kj_dimension_counts_add(&so_far->counts, row, error) &&
+           kj_map_count(&so_far->counts, row->dims, row->nnz, error) &&
            so_far->pages.put(so_far->pages.self, row, &(kj_row_tag){.precursor = tag->precursor},
                              error);
 }
@@ -44,7 +44,7 @@ static void conclude(survey *whole) {
         KJ_MAX(facts->dimensions, KJ_MAX(facts->history.columns, facts->history.term_count));
     description->row_nonzeros = kj_stream_values_spread(&whole->nonzeros);
     description->row_norm = kj_stream_values_spread(&whole->norms);
-    description->skew = kj_dimension_counts_finish(&whole->counts);
+    description->skew = kj_dimension_skew_of(&whole->counts);
     if (rows > 1)
         description->mean_shared_dimensions =
             description->skew.sharing_pairs / ((double)rows * (double)(rows - 1) / 2);
@@ -71,7 +71,7 @@ static bool survey_rows(const kj_source *source, kj_page_writer *writer,
         conclude(&rows);
     kj_stream_values_release(&rows.nonzeros);
     kj_stream_values_release(&rows.norms);
-    kj_dimension_counts_release(&rows.counts);
+    kj_map_release(&rows.counts);
     return ok;
 }
 

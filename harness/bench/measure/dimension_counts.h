@@ -2,20 +2,7 @@
 #ifndef KJ_MEASURE_DIMENSION_COUNTS_H
 #define KJ_MEASURE_DIMENSION_COUNTS_H
 
-#include "base/error.h"
-#include "kernels/kernel.h"
-
-typedef struct {
-    uint32_t dim;
-    uint32_t rows; /* 0 in a free slot */
-} kj_dimension_count;
-
-/* A hash table. Start from a zeroed one. */
-typedef struct {
-    kj_dimension_count *slots;
-    size_t capacity; /* a power of two, or 0 */
-    size_t in_use;
-} kj_dimension_counts;
+#include "base/map.h"
 
 /* Over the dimensions in use; all 0 if there are none. */
 typedef struct {
@@ -27,10 +14,7 @@ typedef struct {
     double sharing_pairs;     /* pairs of rows, counted once for each dimension that they share */
 } kj_dimension_skew;
 
-bool kj_dimension_counts_add(kj_dimension_counts *counts, const kj_row *row, kj_error *error);
-
-/* Reorders the table, so that it can only be released afterwards. */
-kj_dimension_skew kj_dimension_counts_finish(kj_dimension_counts *counts);
-void kj_dimension_counts_release(kj_dimension_counts *counts);
+/* `counts` is from kj_map_count. This reorders it, so that it can only be released afterwards. */
+kj_dimension_skew kj_dimension_skew_of(kj_map *counts);
 
 #endif

@@ -56,8 +56,8 @@ struct kj_join {
     bool sample_only;
     uint64_t rows_seen, rows_run;
 
-    kj_frequencies frequencies; /* for count_unpruned */
-    double unpruned_s;          /* spent on that count, and left out of wall_s */
+    kj_map frequencies; /* for count_unpruned */
+    double unpruned_s;  /* spent on that count, and left out of wall_s */
 };
 
 kj_join *kj_join_new(const kj_join_settings *settings, kj_error *error);

@@ -39,7 +39,7 @@ void kj_join_close(kj_join *join) {
     free(join->spans);
     kj_keyed_rows_release(&join->r.ordered);
     kj_keyed_rows_release(&join->s.ordered);
-    free(join->frequencies.slots);
+    kj_map_release(&join->frequencies);
     free(join);
 }
 
