@@ -38,6 +38,7 @@ sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects_of = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 KERNEL_FILES := $(sort $(wildcard kernels/*.c))
+FORMAT_NAMES := $(sort $(basename $(notdir $(wildcard datagen/formats/*.c))))
 COMMAND_FILES := $(sort $(wildcard harness/front/cli/command_*.c))
 MAIN_SOURCE := harness/front/cli/main.c
 CORE_SOURCES := $(filter-out kernels/examples/% harness/engine/mpi/% harness/engine/library/% %main.c, \
@@ -74,14 +75,15 @@ update_target = { mkdir -p $(@D); cat >$@.new; cmp -s $@.new $@ && rm $@.new || 
 shell_quote = '$(subst ','\'',$(1))'
 c_string = "$(subst ",\",$(subst \,\\,$(1)))"
 
-GENERATED := $(addprefix $(BUILD)/generated/,kernel_list.h command_list.h build_facts.h) $(KERNEL_HEADER)
+LISTS := $(patsubst %,$(BUILD)/generated/%_list.h,kernel format command)
+GENERATED := $(LISTS) $(BUILD)/generated/build_facts.h $(KERNEL_HEADER)
 COMMIT := $(shell test -e .git && git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 
-$(BUILD)/generated/kernel_list.h: FORCE
-	@for name in $(KERNEL_FILES:kernels/%.c=%); do echo "LISTED($$name)"; done | tr .- __ | $(update_target)
-
-$(BUILD)/generated/command_list.h: FORCE
-	@for name in $(COMMAND_FILES:harness/front/cli/command_%.c=%); do echo "LISTED($$name)"; done | $(update_target)
+$(BUILD)/generated/kernel_list.h: LISTED = $(KERNEL_FILES:kernels/%.c=%)
+$(BUILD)/generated/format_list.h: LISTED = $(FORMAT_NAMES)
+$(BUILD)/generated/command_list.h: LISTED = $(COMMAND_FILES:harness/front/cli/command_%.c=%)
+$(LISTS): FORCE
+	@printf 'LISTED(%s)\n' $(LISTED) | tr .- __ | $(update_target)
 
 $(BUILD)/generated/build_facts.h: FORCE
 	@printf '#define KJ_BUILD_%s\n' 'VERSION "$(VERSION)"' 'COMMIT "$(COMMIT)"' \

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
-#include "datagen/formats/cells.h"
 #include "datagen/formats/format.h"
+#include "datagen/formats/parts/cells.h"
 #include "datagen/members.h"
 
 void kj_file_list_release(kj_file_list *list) {
@@ -177,10 +177,13 @@ bool kj_file_list_add(kj_file_list *list, const char *path, kj_error *error) {
     if (!add_folder(&state, path, 1, error) ||
         (state.has_links && !drop_aliases(list, count_before, strlen(path), error)))
         return false;
-    return list->count > count_before ||
-           kj_fail_at(error, path, 0, "the folder holds no data files: %s",
-                      state.advice
-                          ? state.advice
-                          : "none is " KJ_FORMAT_NAMES
-                            " or a page file, and a table or a FASTA file must be named itself");
+    if (list->count > count_before)
+        return true;
+    if (state.advice)
+        return kj_fail_at(error, path, 0, "the folder holds no data files: %s", state.advice);
+    char names[KJ_FORMAT_NAMES_SIZE];
+    return kj_fail_at(error, path, 0,
+                      "the folder holds no data files: none is %s or a page file, and a table or a "
+                      "FASTA file must be named itself",
+                      kj_format_names(true, names));
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "datagen/file_list.h"
-#include "datagen/formats/cells.h"
+#include "datagen/formats/parts/cells.h"
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
 #include "datagen/reading/keyed.h"

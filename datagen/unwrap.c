@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "datagen/formats/cells.h"
 #include "datagen/formats/format.h"
+#include "datagen/formats/parts/cells.h"
 #include "datagen/members.h"
 #include "datagen/reading/array.h"
 

@@ -134,6 +134,7 @@ const kj_file_format kj_format_fasta = {
     .extensions = {".fasta", ".fa", ".faa"},
     .content = KJ_PROTEINS,
     .in_folders = KJ_NEVER,
+    .vagueness = 3,
     .suggests_text = suggests_text,
     .read = read_fasta,
 };

@@ -1,5 +1,5 @@
-/* The interface of a format. A new one is a file in this folder and a line in each of the lists
- * here and in detect.c. */
+/* The interface of a format. The file datagen/formats/NAME.c defines kj_format_NAME, and the build
+ * lists it. */
 #ifndef KJ_DATAGEN_FORMATS_FORMAT_H
 #define KJ_DATAGEN_FORMATS_FORMAT_H
 
@@ -20,6 +20,10 @@ typedef struct {
     kj_content content;
     kj_folder_rule in_folders;
 
+    /* Where several formats fit, the lowest of these wins. It is for one whose signs others show
+     * too. */
+    unsigned vagueness;
+
     /* A format is known by its content in one of these three ways. */
     bool (*claims_bytes)(const char *start, size_t size); /* binary: the first bytes */
     bool (*claims_line)(const char *line);                /* text: a trimmed line near the start */
@@ -39,14 +43,14 @@ typedef struct {
     bool (*read)(kj_reader *reader);
 } kj_file_format;
 
-extern const kj_file_format kj_format_csr, kj_format_fasta, kj_format_fps, kj_format_jsonl,
-    kj_format_massbank, kj_format_mgf, kj_format_ms2, kj_format_msp, kj_format_mtx, kj_format_mzml,
-    kj_format_mzxml, kj_format_npz, kj_format_svmlight, kj_format_triples;
+#define LISTED(name) extern const kj_file_format kj_format_##name;
+#include "format_list.h"
+#undef LISTED
 
-/* For messages: those that are read in a folder. */
-#define KJ_FORMAT_NAMES                                                                            \
-    "MS2, MGF, MSP, MassBank, mzML, mzXML, Matrix Market, svmlight, SciPy .npz, big-ann .csr, "    \
-    "JSONL, FPS"
+enum { KJ_FORMAT_NAMES_SIZE = 512 };
+
+/* For messages: those of all formats, or of those that are read in a folder. Returns `text`. */
+const char *kj_format_names(bool in_folders, char text[KJ_FORMAT_NAMES_SIZE]);
 
 /* For an output: whether `path` ends in `extension` or that and ".gz", in any case. */
 bool kj_has_extension(const char *path, const char *extension);

@@ -122,6 +122,7 @@ const kj_file_format kj_format_jsonl = {
     .content = KJ_KEYED_ROWS,
     .in_folders = KJ_BY_CONTENT,
     .fits_name = fits_name,
+    .vagueness = 2,
     .suggests_text = suggests_text,
     .confirms = confirms,
     .read = read_jsonl,

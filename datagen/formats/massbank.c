@@ -146,6 +146,7 @@ const kj_file_format kj_format_massbank = {
     .extensions = {".massbank"},
     .content = KJ_SPECTRA,
     .claims_line = claims_line,
+    .vagueness = 1,
     .suggests_text = suggests_text,
     .read = read_massbank,
 };

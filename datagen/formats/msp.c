@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/formats/msp_peaks.h"
+#include "datagen/formats/parts/msp_peaks.h"
 #include "datagen/reading/levels.h"
 #include "datagen/reading/precursors.h"
 #include "datagen/reading/text.h"

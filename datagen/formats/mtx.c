@@ -1,8 +1,8 @@
 /* Matrix Market: a banner, a line of sizes, then entries by coordinate or column by column. */
 #include <string.h>
 
-#include "datagen/formats/cells.h"
 #include "datagen/formats/format.h"
+#include "datagen/formats/parts/cells.h"
 #include "datagen/reading/text.h"
 
 typedef struct {

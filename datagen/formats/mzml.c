@@ -3,7 +3,7 @@
 
 #include "base/number.h"
 #include "datagen/formats/format.h"
-#include "datagen/formats/mzml_terms.h"
+#include "datagen/formats/parts/mzml_terms.h"
 #include "datagen/reading/precursors.h"
 #include "datagen/reading/xml.h"
 

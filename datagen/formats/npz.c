@@ -7,7 +7,7 @@
 #include "datagen/optional.h"
 #include "datagen/reading/compressed.h"
 #ifndef KJ_WITHOUT_ZIP
-#include "datagen/formats/npy.h"
+#include "datagen/formats/parts/npy.h"
 #endif
 
 /* A ZIP archive whose first member is a NumPy array. */

@@ -291,6 +291,7 @@ static bool read_svmlight(kj_reader *reader) {
 const kj_file_format kj_format_svmlight = {
     .name = "svmlight",
     .extensions = {".svm", ".svmlight", ".libsvm"},
+    .vagueness = 4,
     .suggests_text = suggests_text,
     .confirms = confirms,
     .read = read_svmlight,

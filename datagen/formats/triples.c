@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/formats/table.h"
+#include "datagen/formats/parts/table.h"
 #include "datagen/reading/keyed.h"
 
 enum { TELLING_GROUPS = 10 };
@@ -169,6 +169,7 @@ const kj_file_format kj_format_triples = {
     .content = KJ_TRIPLES,
     .in_folders = KJ_NEVER,
     .fits_name = fits_name,
+    .vagueness = 5,
     .suggests_text = suggests_text,
     .read = read_triples,
 };

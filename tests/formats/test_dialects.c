@@ -211,7 +211,7 @@ static void foreign_files(void **state) {
     (void)state;
     static const sample samples[] = {
         {"", "! the file is empty"},
-        {"Some notes\non our three runs\n", "! unknown format; expected MS2"},
+        {"Some notes\non our three runs\n", "! unknown format; expected one of big-ann CSR, FASTA"},
         {"\x89KJP\r\n", "! page file"},
         {"MATLAB 5.0 MAT-file", "! MATLAB file"},
         {"BZh91AY", "! compressed data is damaged"},

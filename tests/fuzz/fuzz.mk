@@ -1,7 +1,8 @@
 # Fuzzing with libFuzzer under ASan and UBSan, one target after another. The inputs that each has
 # found, and any that broke it, stay in build/fuzz/found/.
 
-FUZZ_READERS := ms2 mgf msp massbank mzml mzxml mtx svm npz csr fasta csv jsonl fps any
+# A reader's target is named for its extension, which is that of its file but for these two.
+FUZZ_READERS := $(patsubst triples,csv,$(FORMAT_NAMES:svmlight=svm)) any
 FUZZ_TARGETS ?= $(FUZZ_READERS) spec
 FUZZ_SECONDS ?= 120
 FUZZ_LINK = $(QUIET)$(CC) $(ALL_CFLAGS) -fsanitize=fuzzer $(filter-out %.h,$^) $(LIBRARIES) -o $@

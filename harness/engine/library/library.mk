@@ -38,7 +38,7 @@ LIBRARY_NEEDS := $(SYSTEM_LIBRARIES)
 else
 FILE_ENTRIES := $(addprefix harness/engine/library/,read_file.c $(or $(call if_absent,XXHASH,no_files.c),join_files.c))
 LIBRARY_SOURCES := $(ARRAY_SOURCES) $(filter-out harness/engine/identify/% \
-	$(call if_absent,ZIP,datagen/formats/npy.c datagen/npz_writer.c) \
+	$(call if_absent,ZIP,datagen/formats/parts/npy.c datagen/npz_writer.c) \
 	$(call if_absent,XXHASH,base/hash.c harness/%),$(FILE_SOURCES))
 LIBRARY_NEEDS := $(SYSTEM_LIBRARIES) $(filter-out $(call if_absent,ZLIB,-lz) $(call if_absent,ZSTD,-lzstd) \
 	$(call if_absent,EXPAT,-lexpat) $(call if_absent,XXHASH,-lxxhash) \

@@ -1,6 +1,6 @@
 /* What the cvParam elements of an mzML spectrum, array or parameter group add up to. */
-#ifndef KJ_DATAGEN_FORMATS_MZML_TERMS_H
-#define KJ_DATAGEN_FORMATS_MZML_TERMS_H
+#ifndef KJ_FORMATS_PARTS_MZML_TERMS_H
+#define KJ_FORMATS_PARTS_MZML_TERMS_H
 
 #include "datagen/reading/encoded.h"
 #include "datagen/reading/levels.h"

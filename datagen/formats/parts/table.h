@@ -1,7 +1,7 @@
 /* The layout of a table of triples: what parts its fields, and which of them hold the row, the
  * dimension and the weight. It is worked out from the first lines. */
-#ifndef KJ_DATAGEN_FORMATS_TABLE_H
-#define KJ_DATAGEN_FORMATS_TABLE_H
+#ifndef KJ_FORMATS_PARTS_TABLE_H
+#define KJ_FORMATS_PARTS_TABLE_H
 
 #include "datagen/reading/fields.h"
 

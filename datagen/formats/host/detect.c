@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -7,12 +8,20 @@
 
 enum { LONGEST_TELLING_LINE = 4096, SAMPLED_LINES = 200, LONGEST_KEY = 40 };
 
-/* The last two are last, since the peaks and annotations of other formats can pass for them. */
 static const kj_file_format *const formats[] = {
-    &kj_format_npz,   &kj_format_csr,   &kj_format_mzml,     &kj_format_mzxml,   &kj_format_mgf,
-    &kj_format_ms2,   &kj_format_msp,   &kj_format_massbank, &kj_format_mtx,     &kj_format_fps,
-    &kj_format_jsonl, &kj_format_fasta, &kj_format_svmlight, &kj_format_triples,
+#define LISTED(name) &kj_format_##name,
+#include "format_list.h"
+#undef LISTED
 };
+
+const char *kj_format_names(bool in_folders, char text[KJ_FORMAT_NAMES_SIZE]) {
+    *text = '\0';
+    for (size_t i = 0, used = 0; i < KJ_COUNT_OF(formats); i++, used = strlen(text))
+        if (!in_folders || formats[i]->in_folders != KJ_NEVER)
+            snprintf(text + used, KJ_FORMAT_NAMES_SIZE - used, "%s%s", used ? ", " : "",
+                     formats[i]->name);
+    return text;
+}
 
 bool kj_has_extension(const char *path, const char *extension) {
     size_t length = strlen(path);
@@ -79,19 +88,27 @@ const char *kj_find_line(const char *text, bool (*test)(const char *line)) {
     return text;
 }
 
+static bool would_beat(const kj_file_format *format, const kj_file_format *best) {
+    return !best || format->vagueness < best->vagueness;
+}
+
 /* A claim on any line counts before a weaker sign. Nearly any numbers can pass for a table, so
  * another format's extension counts before that. */
 static const kj_file_format *format_by_lines(const char *text, const kj_file_format *named) {
     char line[LONGEST_TELLING_LINE];
-    for (const char *rest = text; (rest = take_line(rest, line));)
+    const kj_file_format *best = NULL;
+    for (const char *rest = text; !best && (rest = take_line(rest, line));)
         for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-            if (formats[i]->claims_line && formats[i]->claims_line(line))
-                return formats[i];
+            if (formats[i]->claims_line && would_beat(formats[i], best) &&
+                formats[i]->claims_line(line))
+                best = formats[i];
+    if (best)
+        return best;
     for (size_t i = 0; i < KJ_COUNT_OF(formats); i++)
-        if (formats[i]->suggests_text && !(named && formats[i]->content == KJ_TRIPLES) &&
-            formats[i]->suggests_text(text))
-            return formats[i];
-    return NULL;
+        if (formats[i]->suggests_text && would_beat(formats[i], best) &&
+            !(named && formats[i]->content == KJ_TRIPLES) && formats[i]->suggests_text(text))
+            best = formats[i];
+    return best;
 }
 
 const kj_file_format *kj_format_by_text(const kj_input *input, const kj_file_format *named) {

@@ -1,6 +1,6 @@
 /* One NumPy array inside a ZIP archive, read as a stream. */
-#ifndef KJ_DATAGEN_FORMATS_NPY_H
-#define KJ_DATAGEN_FORMATS_NPY_H
+#ifndef KJ_FORMATS_PARTS_NPY_H
+#define KJ_FORMATS_PARTS_NPY_H
 
 #include <zip.h>
 

@@ -1,4 +1,4 @@
-#include "datagen/formats/mzml_terms.h"
+#include "datagen/formats/parts/mzml_terms.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,4 +1,4 @@
-#include "datagen/formats/table.h"
+#include "datagen/formats/parts/table.h"
 
 #include <math.h>
 #include <string.h>

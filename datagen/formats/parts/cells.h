@@ -1,8 +1,8 @@
 /* A 10x folder of single cells: barcodes.tsv, features.tsv, genes.tsv or peaks.bed, and matrix.mtx,
  * whose columns are the cells. The three names may share a prefix, and each file may be compressed.
  */
-#ifndef KJ_DATAGEN_FORMATS_CELLS_H
-#define KJ_DATAGEN_FORMATS_CELLS_H
+#ifndef KJ_FORMATS_PARTS_CELLS_H
+#define KJ_FORMATS_PARTS_CELLS_H
 
 #include "datagen/reading/sorter.h"
 

@@ -69,8 +69,9 @@ static bool fail_unknown(kj_reader *reader, const kj_input *text) {
         return kj_reader_fail(reader, "%s", advice);
     if (is_blank_file(text))
         return kj_reader_fail(reader, "no usable rows: the file is empty");
-    return kj_reader_fail(reader, "unknown format; expected " KJ_FORMAT_NAMES
-                                  ", FASTA or a table of triples");
+    char names[KJ_FORMAT_NAMES_SIZE];
+    return kj_reader_fail(reader, "unknown format; expected one of %s",
+                          kj_format_names(false, names));
 }
 
 static bool read_text(kj_reader *reader, const kj_file_format *format, kj_input *text) {

@@ -1,4 +1,4 @@
-#include "datagen/formats/npy.h"
+#include "datagen/formats/parts/npy.h"
 
 #include <libdeflate.h>
 #include <string.h>

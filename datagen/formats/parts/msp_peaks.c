@@ -1,4 +1,4 @@
-#include "datagen/formats/msp_peaks.h"
+#include "datagen/formats/parts/msp_peaks.h"
 
 #include <string.h>
 

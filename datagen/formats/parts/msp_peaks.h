@@ -1,7 +1,7 @@
 /* The peak list of an MSP record. Its numbers may be parted by almost anything, so "41,12 42,15" is
  * one peak or two. Each line is therefore read in every way, and the list's count picks one. */
-#ifndef KJ_DATAGEN_FORMATS_MSP_PEAKS_H
-#define KJ_DATAGEN_FORMATS_MSP_PEAKS_H
+#ifndef KJ_FORMATS_PARTS_MSP_PEAKS_H
+#define KJ_FORMATS_PARTS_MSP_PEAKS_H
 
 #include "datagen/reading/reader.h"
 

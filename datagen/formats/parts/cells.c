@@ -1,4 +1,4 @@
-#include "datagen/formats/cells.h"
+#include "datagen/formats/parts/cells.h"
 
 #include <string.h>
 
