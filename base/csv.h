@@ -2,7 +2,9 @@
  *
  * A spreadsheet runs a cell that starts with = + - or @, so such a cell is written after an
  * apostrophe, unless it is a plain number. So is a cell that starts with an apostrophe, a tab or a
- * line end. Reading takes that apostrophe off again, so every text comes back as it was. */
+ * line end. Reading takes that apostrophe off again, so every text comes back as it was.
+ *
+ * The reading is ours, since resuming a sweep must know at which byte its last whole row ends. */
 #ifndef KJ_BASE_CSV_H
 #define KJ_BASE_CSV_H
 

@@ -27,7 +27,8 @@ bool kj_encoded_add_text(kj_reader *reader, kj_encoded *array, const char *text,
     return kj_bytes_append(all, text, length, reader->error);
 }
 
-/* In place. Padding may be missing, or stand between pieces that were encoded apart. */
+/* In place. Padding may be missing, or stand between pieces that were encoded apart, and libc's
+ * b64_pton refuses both. */
 static bool decode_base64(kj_reader *reader, kj_bytes *text) {
     /* The values of '+' to 'z', each plus one, so that 0 marks any other character. */
     static const unsigned char values[] = {

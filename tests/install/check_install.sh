@@ -34,14 +34,14 @@ check_destdir_and_uninstall() {
 # Headers that fail stand in front of those of every library but libc and OpenMP.
 check_library_without_files() {
     mkdir "$scratch/absent"
-    for header in expat jansson libdeflate papi xxhash zip zlib zstd; do
+    for header in archive expat jansson libdeflate papi xxhash zip zlib zstd; do
         echo '#error not installed' >"$scratch/absent/$header.h"
     done
     make_in "$1" library BUILD=bare WITH_FILES=0 CPPFLAGS="-I$scratch/absent" LDFLAGS=-Wl,--no-undefined
     gcc -I"$scratch/archive/include" tests/install/library_example.c "$1/bare/libknnjoin.a" -fopenmp \
         -ldl -lm -o "$scratch/bare"
     [ "$("$scratch/bare" | wc -l)" = 6 ]
-    { "$scratch/bare" a b 2>&1 || true; } | grep -q WITH_FILES=0
+    { "$scratch/bare" a b 2>&1 || true; } | grep -q libxxhash-dev
 }
 
 # use NAME PREFIX [VARIABLE=VALUE]...

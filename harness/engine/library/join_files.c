@@ -1,6 +1,16 @@
 /* The join of files, which brings in the readers and their libraries. */
+#include "datagen/optional.h"
 #include "harness/engine/library/handle.h"
 
+#ifdef KJ_WITHOUT_XXHASH
+knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,
+                                  knnjoin_callback callback, void *user) {
+    (void)r_path, (void)s_path, (void)callback, (void)user;
+    return handle ? kj_conclude(handle, kj_fail_usage(&handle->error,
+                                                      KJ_LACKS("a join of files", "libxxhash-dev")))
+                  : KNNJOIN_BAD_CALL;
+}
+#else
 knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,
                                   knnjoin_callback callback, void *user) {
     if (!kj_begin(handle))
@@ -26,3 +36,4 @@ knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const cha
     }
     return kj_conclude_join(handle, &to, ok);
 }
+#endif

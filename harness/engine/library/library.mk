@@ -1,7 +1,8 @@
 # libknnjoin: what knnjoin.h reaches, with every other symbol made local. The join of arrays and the
 # join of files are separate members of the archive, so a program links only the one that it calls.
 
-# With `auto`, the library has those readers whose libraries are installed, and installs nothing.
+# With 1, the library has every reader. Otherwise it lacks those that need what is ABSENT, and nothing
+# is installed: `auto` looks for the libraries, and 0 does without them all.
 WITH_FILES ?= 1
 SONAME := libknnjoin.so.0
 STATIC_LIBRARY := $(BUILD)/libknnjoin.a
@@ -26,17 +27,16 @@ ABSENT := $(call unless_found,ZLIB,zlib.h,-lz) $(call unless_found,ZSTD,zstd.h,-
 	$(call unless_found,EXPAT,expat.h,-lexpat) $(call unless_found,XXHASH,xxhash.h,-lxxhash) \
 	$(call unless_found,ZIP,zip.h libdeflate.h,-lzip -ldeflate) \
 	$(call unless_found,ARCHIVE,archive.h zlib.h,-larchive -lz) $(call unless_found,JANSSON,jansson.h,-ljansson)
+else ifeq ($(WITH_FILES),0)
+ABSENT := ZLIB ZSTD EXPAT XXHASH ZIP ARCHIVE JANSSON
+endif
+ifneq ($(WITH_FILES),1)
 ALL_CFLAGS += $(addprefix -DKJ_WITHOUT_,$(ABSENT))
 NEED := :
 endif
 if_absent = $(if $(filter $(1),$(ABSENT)),$(2))
 
-ifeq ($(WITH_FILES),0)
-FILE_ENTRIES := harness/engine/library/no_files.c
-LIBRARY_SOURCES := $(ARRAY_SOURCES)
-LIBRARY_NEEDS := $(SYSTEM_LIBRARIES)
-else
-FILE_ENTRIES := $(addprefix harness/engine/library/,read_file.c $(or $(call if_absent,XXHASH,no_files.c),join_files.c))
+FILE_ENTRIES := $(addprefix harness/engine/library/,read_file.c join_files.c)
 LIBRARY_SOURCES := $(ARRAY_SOURCES) $(filter-out harness/engine/identify/% \
 	$(call if_absent,ZIP,datagen/formats/parts/npy.c datagen/npz_writer.c) \
 	$(call if_absent,XXHASH,base/hash.c harness/%),$(FILE_SOURCES))
@@ -44,7 +44,6 @@ LIBRARY_NEEDS := $(SYSTEM_LIBRARIES) $(filter-out $(call if_absent,ZLIB,-lz) $(c
 	$(call if_absent,EXPAT,-lexpat) $(call if_absent,XXHASH,-lxxhash) \
 	$(call if_absent,ARCHIVE,-larchive) $(call if_absent,JANSSON,-ljansson) \
 	$(call if_absent,ZIP,-lzip -ldeflate),$(FILE_LIBRARIES))
-endif
 LIBRARY_PARTS := $(BUILD)/library/parts.a
 
 $(call objects_of,$(FILE_SOURCES) $(addprefix harness/engine/library/,join_files.c read_file.c)): | file-packages
@@ -55,7 +54,7 @@ $(call objects_of,$(LIBRARY_SOURCES)): private ALL_CFLAGS += \
 
 .PHONY: library shared-library
 shared-library: $(SHARED_LIBRARY)
-library: $(STATIC_LIBRARY) $(SHARED_LIBRARY) ## build libknnjoin, static and shared (WITH_FILES=0: arrays only)
+library: $(STATIC_LIBRARY) $(SHARED_LIBRARY) ## build libknnjoin, static and shared (WITH_FILES=0: with only a compiler)
 
 $(BUILD)/tidy/tests/install/library_example.ok: $(BUILD)/include/knnjoin/knnjoin.h
 $(BUILD)/include/knnjoin/knnjoin.h: harness/engine/library/knnjoin.h

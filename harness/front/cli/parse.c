@@ -1,3 +1,5 @@
+/* Not getopt_long, which takes abbreviations that a later option would break, takes a following
+ * option for a missing value, and reads `-output` as a file named "utput". */
 #include "harness/front/cli/parse.h"
 
 #include <string.h>
