@@ -34,7 +34,7 @@ static void a_terminal_gets_one_line_that_fits(void **state) {
     (void)state;
     int screen = posix_openpt(O_RDWR | O_NOCTTY);
     if (screen < 0 || grantpt(screen) != 0 || unlockpt(screen) != 0)
-        skip();
+        skip_because("no-terminal");
     assert_int_equal(ioctl(screen, TIOCSWINSZ, &(struct winsize){.ws_col = 28}), 0);
     assert_int_equal(bytes_to_a_pipe(ptsname(screen)), 0);
     char shown[128] = "";

@@ -173,7 +173,7 @@ static void a_users_folder_is_read_and_their_page_file_kept(void **state) {
 static void openms_runs_come_out_of_the_package(void **state) {
     (void)state;
     if (!kj_path_exists("/usr/bin/dpkg-deb"))
-        skip();
+        skip_because("no-dpkg");
     write_text("package/DEBIAN/control", "Package: openms-doc\nVersion: 1\nArchitecture: all\n");
     write_text("package/doc/examples/BSA/BSA1.mzML", "one");
     write_text("package/doc/examples/BSA/BSA2.mzML", "two");

@@ -153,7 +153,7 @@ static void direct_reads_give_the_same_bytes(void **state) {
         assert_string_equal(run.out, EXPECTED);
     run_free(&run);
     if (unsupported)
-        skip();
+        skip_because("no-direct-reads");
 }
 
 static void wrong_calls_name_what_is_wrong(void **state) {

@@ -28,7 +28,7 @@ static void require_two_cores(void) {
     cpu_set_t cores;
     assert_int_equal(sched_getaffinity(0, sizeof cores, &cores), 0);
     if (CPU_COUNT(&cores) < 2)
-        skip();
+        skip_because("one-core");
     for (size_t core = 0, found = 0; found < 2; core++)
         if (CPU_ISSET(core, &cores))
             snprintf(found++ ? second : first, sizeof first, "%zu", core);

@@ -64,7 +64,7 @@ static void every_thread_is_counted_and_only_in_the_kernel(void **state) {
         assert_true(*record.events[0].reason);
         const kj_event_count *faults = &record.events[1];
         if (strstr(faults->reason, "disabled") || strstr(faults->reason, "forbids"))
-            skip();
+            skip_because("no-papi");
         assert_string_equal(faults->reason, "");
         assert_in_range(faults->count, THREADS * TOUCHED, (THREADS + 2) * TOUCHED);
     }
@@ -85,7 +85,7 @@ static void a_busy_first_thread_is_no_part_of_the_kernel(void **state) {
         assert_true(touch_fresh_pages(TOUCHED));
     const kj_event_count *faults = &record.events[0];
     if (strstr(faults->reason, "disabled") || strstr(faults->reason, "forbids"))
-        skip();
+        skip_because("no-papi");
     assert_string_equal(faults->reason, "");
     assert_in_range(faults->count, THREADS * TOUCHED, (THREADS + 2) * TOUCHED);
 }

@@ -85,7 +85,7 @@ static void start_with_real_papi(void) {
     papi = (made_up_papi){0};
     const char *reason = reason_for("perf::TASK-CLOCK");
     if (strstr(reason, "disabled") || strstr(reason, "forbids"))
-        skip();
+        skip_because("no-papi");
 }
 
 static void every_set_is_read_outside_parallel_regions(void **state) {

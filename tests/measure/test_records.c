@@ -56,7 +56,7 @@ static void assert_null_because(const char *name, const char *words) {
 static void skip_without_papi(void) {
     join("", "--kernel bf");
     if (strstr(reason(FAULTS), "disabled") || strstr(reason(FAULTS), "forbids"))
-        skip();
+        skip_because("no-papi");
 }
 
 static void threads_outside_the_team_leave_events_null(void **state) {
@@ -98,7 +98,7 @@ static void migrations_are_counted_in_kernel_mode(void **state) {
              "--events perf::CPU-MIGRATIONS,perf::CPU-MIGRATIONS:u=1");
     assert_null_because("perf::CPU-MIGRATIONS:u=1", "only in kernel mode");
     if (count("hops") == 0 || strstr(reason("perf::CPU-MIGRATIONS"), "perf_event_paranoid=1"))
-        skip();
+        skip_because("no-migrations");
     assert_true(count("perf::CPU-MIGRATIONS") >= count("hops"));
 }
 
@@ -121,7 +121,7 @@ static void reads_from_tmpfs_are_not_direct(void **state) {
     (void)state;
     struct statfs system;
     if (statfs("/dev/shm", &system) != 0 || system.f_type != TMPFS_MAGIC)
-        skip();
+        skip_because("no-tmpfs");
     join("", "--direct --temp-dir /dev/shm");
     assert_int_equal(count("direct"), 0);
     assert_contains(json_string_value(json_object_get(record, "note")), "kept in memory");

@@ -19,6 +19,13 @@
         abort();                                                                                   \
     } while (0)
 
+/* tests/expected_skip.sh lists the reasons. */
+#define skip_because(reason)                                                                       \
+    do {                                                                                           \
+        print_message("[  REASON  ] %s\n", reason);                                                \
+        skip();                                                                                    \
+    } while (0)
+
 /* For a call that returns false or NULL and fills a kj_error: assert_ok(f(&error), &error). */
 #define assert_ok(call, error)                                                                     \
     do {                                                                                           \

@@ -128,7 +128,7 @@ static void a_time_limit_ends_a_hang(void **state) {
 static void a_memory_limit_refuses_a_greedy_kernel(void **state) {
     (void)state;
 #ifdef __SANITIZE_ADDRESS__
-    skip(); /* the sanitizer's shadow memory is past any limit */
+    skip_because("sanitizer"); /* the sanitizer's shadow memory is past any limit */
 #endif
     write_spec("kernels = unruly.so:fault=greedy\nmemory_limit = 200M\n");
     knnjoin_fails(1, "out_of_memory", SWEEP);

@@ -27,7 +27,7 @@ static void for_each_twin(void (*compare)(const kj_simd *vector, size_t trial)) 
         twins++;
     }
     if (twins == 0)
-        skip();
+        skip_because("no-vectors");
 }
 
 /* One weight, at any place, is the only negative one, another the only fraction. */
