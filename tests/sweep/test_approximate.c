@@ -121,6 +121,63 @@ static void a_tool_states_its_times_and_is_marked(void **state) {
     free(folder);
 }
 
+static void write_command(const char *body) {
+    write_text("command", body);
+    free(output_of(WORDS("chmod", "+x", "command")));
+}
+
+#define WHOLE_COMMAND "exec:./command:name=whole,input=files,a=1"
+
+static void a_whole_command_gets_the_files_and_the_point(void **state) {
+    (void)state;
+    write_command("#!/bin/sh\necho \"$@\" >>calls\n");
+    knnjoin_succeeds(SWEEP, "--set", "kernels=" WHOLE_COMMAND, "--set", "metric=cosine", "--set",
+                     "axes.buffer=1M 2M", "--set", "k=9");
+    char *calls = read_whole("calls", NULL);
+    assert_string_equal(calls,
+                        "r.svm s.svm 9 1 name=whole input=files a=1 metric=cosine buffer=1M\n"
+                        "r.svm s.svm 9 1 name=whole input=files a=1 metric=cosine buffer=2M\n");
+    free(calls);
+    assert_cells(0, 0,
+                 WORDS("kernel", "whole:a=1", "status", "ok", "build_s", "0", "recall", "",
+                       "neighbours", "", "r_rows", "4"));
+    kj_folder folder = open_results("out");
+    assert_string_equal(first_cell(&folder, 0, 0, "kernel_wall_s"),
+                        first_cell(&folder, 0, 0, "wall_s"));
+    kj_folder_close(&folder);
+    assert_int_equal(count_entries("cache"), 2); /* R and S, and no exact result */
+    char *summary = read_whole("out/summary.csv", NULL), *ranking = knnjoin_output("rank", "out");
+    assert_contains(summary, "whole:a=1,ok,1,1,0,0,,,,"); /* one good run, without cpu_s */
+    assert_contains(ranking, "Recall under 0.999 or unknown:");
+    free(summary);
+    free(ranking);
+}
+
+static void a_whole_command_may_state_times_beside_other_tools(void **state) {
+    (void)state;
+    write_command("#!/bin/sh\necho \"$8 $9\" >calls\necho build_s 1e-6\necho search_s 2e-6\n");
+    knnjoin_succeeds(SWEEP, "--set", "kernels=exec:./tool iib " WHOLE_COMMAND);
+    assert_cells(0, 0, WORDS("recall", "1"));
+    assert_cells(0, 2, WORDS("kernel_wall_s", "3e-06", "recall", "", "verdict", ""));
+    knnjoin_succeeds(SWEEP, "--restart", "--set", "kernels=" WHOLE_COMMAND, "--set", "sample=50%",
+                     "--set", "sample_kernels=whole");
+    assert_cells(0, 0, WORDS("kernel_wall_s", "5e-06", "sampled", "0.5"));
+    char *calls = read_whole("calls", NULL);
+    assert_string_equal(calls, "sample=2 \n");
+    free(calls);
+}
+
+static void a_whole_command_needs_a_file_a_side_and_both_times(void **state) {
+    (void)state;
+    write_command("#!/bin/sh\necho search_s 1e-6\n");
+    knnjoin_fails(1, "no line `build_s", SWEEP, "--set", "kernels=" WHOLE_COMMAND);
+    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", "kernels=" WHOLE_COMMAND,
+                  "--set", "r=uniform:rows=5");
+    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", "kernels=" WHOLE_COMMAND,
+                  "--set", "s=r.svm s.svm");
+    knnjoin_fails(1, "only in a sweep", "join", "r.svm", "s.svm", "--kernel", WHOLE_COMMAND);
+}
+
 static void a_tool_joins_like_a_kernel(void **state) {
     (void)state;
     knnjoin_succeeds("gen", "uniform", "--rows", "60", "--dims", "50", "--nnz", "6", "-o", "a.kjp");
@@ -216,6 +273,9 @@ int main(void) {
         input_test(check_holds_scores_but_allows_misses),
         input_test(compare_gives_recall_as_text_and_json),
         input_test(a_tool_states_its_times_and_is_marked),
+        input_test(a_whole_command_gets_the_files_and_the_point),
+        input_test(a_whole_command_may_state_times_beside_other_tools),
+        input_test(a_whole_command_needs_a_file_a_side_and_both_times),
         input_test(a_tool_joins_like_a_kernel),
         input_test(each_misdeed_becomes_a_row),
         input_test(rescoring_works_out_of_core),

@@ -14,14 +14,11 @@
 #include "harness/bench/measure/outside_files.h"
 
 enum { R_FILE, S_FILE, OUT_FILE, MESSAGES, FILES };
-enum {
-    FIXED_ARGUMENTS = 6,
-    MOST_ARGUMENTS = FIXED_ARGUMENTS + KJ_KERNEL_TEXT_SIZE,
-    WORD_SIZE = 32
-};
+enum { WORD_SIZE = 32 };
 
 typedef struct {
     const kj_outside_call *call;
+    kj_outside_command command;
     FILE *files[FILES];
     kj_sample sample; /* of size 0 if all of R runs */
     uint32_t k;       /* as the tool is asked */
@@ -39,6 +36,8 @@ static bool prepare_files(tool_run *run, kj_error *error) {
         if (fcntl(fileno(run->files[i]), F_SETFD, 0) != 0)
             return kj_fail_errno(error, NULL, "pass a file on");
     }
+    if (run->command.whole)
+        return call->point || kj_fail(error, "a tool with input=files runs only in a sweep");
     const kj_dataset_facts *r = kj_dataset_facts_of(call->r);
     const kj_dataset_facts *s = kj_dataset_facts_of(call->s);
     if (s->rows > INT32_MAX)
@@ -51,18 +50,27 @@ static bool prepare_files(tool_run *run, kj_error *error) {
 }
 
 static bool start_and_wait(tool_run *run, kj_error *error) {
-    kj_outside_command command = kj_outside_command_of(run->call->command);
-    char words[FILES + 2][WORD_SIZE];
+    kj_outside_command command = run->command;
+    char *const *point = command.whole ? run->call->point : NULL;
+    char paths[FILES][WORD_SIZE], k[WORD_SIZE], threads[WORD_SIZE], sample[WORD_SIZE];
     for (size_t i = 0; i < FILES; i++)
-        snprintf(words[i], WORD_SIZE, "/dev/fd/%d", fileno(run->files[i]));
-    snprintf(words[FILES], WORD_SIZE, "%u", run->k);
-    snprintf(words[FILES + 1], WORD_SIZE, "%d", run->threads);
-    const char *arguments[MOST_ARGUMENTS + 1] = {command.program,  words[R_FILE],
-                                                 words[S_FILE],    words[FILES],
-                                                 words[FILES + 1], words[OUT_FILE]};
-    char *rest = *command.settings ? command.settings : NULL;
-    for (size_t i = FIXED_ARGUMENTS; rest; i++)
-        arguments[i] = strsep(&rest, ",");
+        snprintf(paths[i], WORD_SIZE, "/dev/fd/%d", fileno(run->files[i]));
+    snprintf(k, WORD_SIZE, "%u", run->k);
+    snprintf(threads, WORD_SIZE, "%d", run->threads);
+    snprintf(sample, WORD_SIZE, "sample=%" PRIu64, run->sample.size);
+    /* The text of the settings bounds their number, and a point has fewer keys than that. */
+    const char *arguments[2 * KJ_KERNEL_TEXT_SIZE] = {command.program,
+                                                      point ? point[0] : paths[R_FILE],
+                                                      point ? point[1] : paths[S_FILE], k, threads};
+    const char **next = &arguments[5];
+    if (!point)
+        *next++ = paths[OUT_FILE];
+    for (char *rest = *command.settings ? command.settings : NULL; rest;)
+        *next++ = strsep(&rest, ",");
+    for (size_t i = 2; point && point[i]; i++)
+        *next++ = point[i];
+    if (point && run->sample.size)
+        *next = sample;
     kj_program program = {.arguments = arguments,
                           .limits = run->call->limits,
                           .messages = fileno(run->files[MESSAGES])};
@@ -118,8 +126,12 @@ static kj_run_status read_statements(const tool_run *run, kj_record *record, kj_
     }
     record->lacks_cpu_s = !read_seconds(output, "cpu_s", &record->cpu_s, cause);
     stated(output, "version", record->tool_version, sizeof record->tool_version);
-    if (!read_seconds(output, "build_s", &record->build_s, cause) ||
-        !read_seconds(output, "search_s", &record->search_s, cause))
+    bool timed_by_us = run->command.whole && !stated(output, "build_s", reason, sizeof reason) &&
+                       !stated(output, "search_s", reason, sizeof reason);
+    if (timed_by_us)
+        record->search_s = run->elapsed_s;
+    else if (!read_seconds(output, "build_s", &record->build_s, cause) ||
+             !read_seconds(output, "search_s", &record->search_s, cause))
         return KJ_RUN_FAILED;
     if (record->build_s >= 0 && record->search_s >= 0 && record->cpu_s >= 0 &&
         record->build_s + record->search_s > 0 &&
@@ -136,6 +148,7 @@ static void describe_run(const tool_run *run, kj_record *record) {
     record->k = settings->k;
     record->threads = run->threads;
     record->approximate = record->outside = true;
+    record->whole_command = run->command.whole;
     record->peak_rss_bytes = run->child.peak_rss_bytes;
     record->sampled =
         run->sample.size ? (double)run->sample.size / (double)run->sample.population : 1;
@@ -157,7 +170,8 @@ static kj_run_status run_tool(tool_run *run, const kj_result_sink *answers, kj_r
     if (status != KJ_RUN_OK)
         return status;
     describe_run(run, record);
-    return kj_import_neighbours(run->files[OUT_FILE], &run->sample, run->k, answers, cause)
+    return run->command.whole ||
+                   kj_import_neighbours(run->files[OUT_FILE], &run->sample, run->k, answers, cause)
                ? KJ_RUN_OK
                : KJ_RUN_FAILED;
 }
@@ -168,9 +182,12 @@ kj_run_status kj_run_outside_tool(const kj_outside_call *call, const kj_result_s
     uint64_t s_rows = kj_dataset_facts_of(call->s)->rows;
     tool_run run = {
         .call = call,
+        .command = kj_outside_command_of(call->command),
         .sample = kj_sample_of(settings, kj_dataset_facts_of(call->r)->rows),
         .k = (uint32_t)KJ_MAX(KJ_MIN((uint64_t)settings->k + settings->exclude_self, s_rows), 1),
         .threads = kj_join_threads(settings)};
+    if (run.command.whole)
+        run.k = settings->k;
     if (!settings->run_sample_only)
         run.sample.size = 0;
     *record = (kj_record){0};

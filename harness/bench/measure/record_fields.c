@@ -123,6 +123,8 @@ static void add_costs(field_list *list, const kj_record *record) {
 
 static void add_result(field_list *list, const kj_record *record) {
     list->reason = record->sampled < 1 ? "only a sample of R was run" : NULL;
+    if (record->whole_command)
+        list->reason = "a whole command keeps its answers";
     add_count(list, "neighbours", record->neighbours);
     list->reason = unless_outside(record, record->page_size ? list->reason : IN_MEMORY);
     add_hash(list, "result_hash", record->result_hash);

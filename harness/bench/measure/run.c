@@ -36,7 +36,8 @@ static kj_run_status join_here(measured_run *run, kj_record *record, kj_error *c
                             request->s,
                             &request->settings,
                             request->limits,
-                            request->temporary_folder};
+                            request->temporary_folder,
+                            request->point};
     kj_run_status status = KJ_RUN_OK;
     if (request->settings.kernel.outside)
         status = kj_run_outside_tool(&call, &sink, record, cause);
@@ -125,7 +126,7 @@ bool kj_run_once(const kj_run_request *request, kj_run_outcome *outcome, kj_erro
     *outcome = (kj_run_outcome){0};
     bool ok = (!approximate || kj_answers_open(&run.answers, request->temporary_folder, error)) &&
               run_child(&run, outcome, error);
-    if (ok && outcome->status == KJ_RUN_OK && approximate)
+    if (ok && outcome->status == KJ_RUN_OK && approximate && !outcome->record.whole_command)
         ok = judge_answers(&run, outcome, error);
     else if (ok)
         judge_hash(request->truth, &outcome->record);

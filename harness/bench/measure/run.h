@@ -13,6 +13,7 @@ typedef struct {
     const kj_dataset *r, *s;
     kj_join_settings settings;
     const char *command; /* of an outside tool, if not the settings' kernel_text */
+    char *const *point;  /* for a whole command, as in kj_outside_call */
     kj_child_limits limits;
     const cpu_set_t *processors;   /* to run on */
     const kj_truth *truth;         /* gives the record its recall */

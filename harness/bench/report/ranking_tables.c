@@ -156,12 +156,18 @@ static void add_standing(const kj_ranking *ranking, const kj_standing *standing,
                 shown ? kj_recall_text(arena, standing->least_recall) : "");
 }
 
-static const char *heading_above(const kj_standing *standing, const kj_standing *before) {
+static const char *heading_above(const kj_ranking *ranking, const kj_standing *standing,
+                                 const kj_standing *before) {
     bool first_inexact = standing->inexact && !(before && before->inexact);
+    bool unmeasured = false;
+    for (size_t i = 0; i < ranking->slice.folder->kernel_count; i++)
+        unmeasured |= ranking->standings[i].inexact && isnan(ranking->standings[i].mean_recall);
+    const char *recall = unmeasured ? "Recall under 0.999 or unknown" : "Recall under 0.999";
     if (!standing->complete && (first_inexact || !before || before->complete))
-        return standing->inexact ? "Recall under 0.999, and not placed, since points are missing:"
-                                 : "Not placed, since points are missing:";
-    return first_inexact ? "Recall under 0.999:" : NULL;
+        return kj_arena_format(ranking->arena, "%s%s placed, since points are missing:",
+                               standing->inexact ? recall : "",
+                               standing->inexact ? ", and not" : "Not");
+    return first_inexact ? kj_arena_format(ranking->arena, "%s:", recall) : NULL;
 }
 
 /* Such as "over iib in kernel_wall_s at k=5". */
@@ -185,7 +191,7 @@ kj_ranking_table kj_standings_table(const kj_ranking *ranking) {
     kj_grid grid = {.arena = arena};
     for (size_t i = 0; i < folder->kernel_count; i++) {
         const kj_standing *standing = &ranking->standings[i];
-        kj_grid_add_row(&grid, heading_above(standing, i ? standing - 1 : NULL));
+        kj_grid_add_row(&grid, heading_above(ranking, standing, i ? standing - 1 : NULL));
         add_standing(ranking, standing, &grid);
         kj_text_add(&marks, "%s", marks_of(ranking, standing));
         add_note(&notes, kj_arena_format(arena, "! %s: ", folder->kernels[standing->kernel]),

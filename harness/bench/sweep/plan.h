@@ -17,6 +17,7 @@ typedef struct {
     uint64_t plugin_hash; /* of the file as it was loaded */
     kj_kernel_choice choice;
     bool sampled;
+    bool whole_command; /* an outside tool that is given the files themselves */
 } kj_plan_kernel;
 
 typedef struct {

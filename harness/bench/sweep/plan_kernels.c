@@ -32,6 +32,7 @@ static bool find_in_path(const char *program, char **path, kj_error *error) {
 static bool locate_tool(const kj_spec *spec, const kj_spec_entry *entry, kj_plan_kernel *kernel,
                         kj_error *error) {
     kj_outside_command command = kj_outside_command_of(kernel->text);
+    kernel->whole_command = command.whole;
     if (strchr(command.program, '/')) {
         kernel->plugin_path = kj_spec_path(spec, entry, command.program, error);
         if (!kernel->plugin_path)

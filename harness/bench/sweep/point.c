@@ -218,6 +218,16 @@ static bool apply_keys(point_draft *draft, size_t index, kj_error *error) {
     return !draft->ratio || apply_ratio(draft, error);
 }
 
+static bool suits_whole_commands(const kj_sweep_plan *plan, const kj_recipe *recipe,
+                                 kj_error *error) {
+    for (size_t i = 0; i < plan->kernel_count; i++)
+        if (plan->kernels[i].whole_command && (recipe->generated || recipe->item_count > 1))
+            return kj_spec_fail(plan->spec, recipe->entry, error,
+                                "'%s' has input=files, so this must be one file or folder",
+                                plan->kernels[i].label);
+    return true;
+}
+
 bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_error *error) {
     point->join = kj_join_paper_defaults();
     point->join.events = plan->events;
@@ -225,7 +235,8 @@ bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_er
     for (size_t i = 0; i < plan->kernel_count; i++)
         point->kernels[i] = plan->kernels[i].choice;
     for (size_t side = 0; side < KJ_SIDES; side++)
-        if (!start_recipe(plan, index, side, &point->sides[side], error))
+        if (!start_recipe(plan, index, side, &point->sides[side], error) ||
+            !suits_whole_commands(plan, &point->sides[side], error))
             return false;
     point_draft draft = {
         .plan = plan, .keys = &kj_plan_dataset_at(plan, index)->keys, .point = point, .scale = 1};
@@ -255,4 +266,45 @@ kj_join_settings kj_point_settings(const kj_sweep_plan *plan, const kj_point *po
     settings.run_sample_only =
         plan->kernels[kernel].sampled && (settings.sample_rows > 0 || settings.sample_share > 0);
     return settings;
+}
+
+/* Takes over `word`, which is NULL after a failure. */
+static bool add_word(kj_texts *words, char *word, kj_error *error) {
+    bool ok = word && kj_texts_add(words, word, error);
+    free(word);
+    return ok;
+}
+
+static bool add_setting(kj_texts *words, const char *key, const char *value, kj_error *error) {
+    static const char *const told_apart[] = {"r", "s", "k", "threads", "sample", "sample_seed"};
+    for (size_t i = 0; i < KJ_COUNT_OF(told_apart); i++)
+        if (strcmp(key, told_apart[i]) == 0)
+            return true;
+    return (!kj_key_sets_point(key) && strcmp(key, KJ_DATASET_AXIS) != 0) ||
+           add_word(words, kj_format(error, "%s=%s", key, value), error);
+}
+
+static bool is_axis(const kj_sweep_plan *plan, const char *key) {
+    for (size_t i = 0; i < plan->axis_count; i++)
+        if (strcmp(plan->axes[i].name, key) == 0)
+            return true;
+    return false;
+}
+
+bool kj_point_words(const kj_sweep_plan *plan, size_t index, const kj_point *point, kj_texts *words,
+                    kj_error *error) {
+    const kj_spec *keys = &kj_plan_dataset_at(plan, index)->keys;
+    bool ok = true;
+    for (const kj_recipe *side = point->sides; ok && side < point->sides + KJ_SIDES; side++)
+        ok = add_word(words, kj_data_path(plan, side->entry, side->items[0], error), error);
+    for (const kj_spec_entry *entry = keys->entries; ok && entry < keys->entries + keys->count;
+         entry++)
+        ok = is_axis(plan, entry->key) || add_setting(words, entry->key, entry->value, error);
+    for (const kj_plan_axis *axis = plan->axes; ok && axis < plan->axes + plan->axis_count; axis++)
+        ok = add_setting(words, axis->name, *kj_plan_axis_value(axis, index), error);
+    ok = ok &&
+         kj_reserve(&words->items, &words->capacity, words->count + 1, sizeof *words->items, error);
+    if (ok)
+        words->items[words->count] = NULL;
+    return ok;
 }

@@ -32,4 +32,8 @@ bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_er
 kj_join_settings kj_point_settings(const kj_sweep_plan *plan, const kj_point *point, size_t kernel,
                                    uint64_t s_rows);
 
+/* Appends what a whole command is told of a point, as kj_outside_call describes it. */
+bool kj_point_words(const kj_sweep_plan *plan, size_t index, const kj_point *point, kj_texts *words,
+                    kj_error *error);
+
 #endif

@@ -71,8 +71,11 @@ static const char *judge_record(sweep_runner *runner, size_t point, const kj_rec
                         record->sample_rows ? kj_hash_text(record->sample_hash, sample) : "");
 }
 
-static bool has_approximate_kernel(const kj_folder *folder) {
-    return memchr(folder->approximate, true, sizeof folder->approximate) != NULL;
+static bool measures_recall(const sweep_runner *runner) {
+    for (size_t i = 0; i < runner->plan->kernel_count; i++)
+        if (runner->folder.approximate[i] && !runner->plan->kernels[i].whole_command)
+            return true;
+    return false;
 }
 
 static bool is_long(const kj_sweep_plan *plan, const kj_run_outcome *outcome) {
@@ -104,7 +107,7 @@ static bool record_run(sweep_runner *runner, kj_folder_run run, const char *plac
                               ? judge_record(runner, run.point, record)
                               : "",
                           outcome};
-    if (run.ok && has_approximate_kernel(&runner->folder) && record->sampled == 1 &&
+    if (run.ok && measures_recall(runner) && record->sampled == 1 && !record->whole_command &&
         !record->has_recall)
         entry.verdict = KJ_NOT_EXACT;
     if (!kj_run_log_append(runner->log, &runner->folder, &entry, error))
@@ -178,10 +181,11 @@ static bool run_point(sweep_runner *runner, size_t index, kj_error *error) {
         return false;
     kj_dataset *r, *s;
     bool ok = kj_inputs_open(runner->inputs, &point, &r, &s, error);
-    bool needs_truth = has_approximate_kernel(&runner->folder);
+    bool needs_truth = measures_recall(runner);
     kj_truth *truth =
         ok && needs_truth ? kj_cache_truth(&runner->inputs->cache, r, s, &point.join, error) : NULL;
-    ok = ok && (truth || !needs_truth);
+    kj_texts words = {0};
+    ok = ok && (truth || !needs_truth) && kj_point_words(plan, index, &point, &words, error);
     cpu_set_t processors = processors_for(plan, point.join.threads);
     for (size_t i = 0; ok && i < due_count; i++) {
         kj_run_request request = {
@@ -189,6 +193,7 @@ static bool run_point(sweep_runner *runner, size_t index, kj_error *error) {
             .s = s,
             .settings = kj_point_settings(plan, &point, due[i], kj_dataset_facts_of(s)->rows),
             .command = plan->kernels[due[i]].command,
+            .point = words.items,
             .limits = plan->limits,
             .processors = plan->pinning == KJ_PIN_NONE ? NULL : &processors,
             .truth = truth};
@@ -199,6 +204,7 @@ static bool run_point(sweep_runner *runner, size_t index, kj_error *error) {
         malloc_trim(0); /* what is resident here would count in the child's peak */
         ok = run_kernel(runner, run, &request, error);
     }
+    kj_texts_release(&words);
     free(truth);
     kj_dataset_close(r);
     kj_dataset_close(s);

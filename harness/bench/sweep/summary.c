@@ -11,6 +11,7 @@ enum { MOST_NOTES = 10, POINT_TEXT_SIZE = 256 };
 
 static const char *const ESTIMATED[] = {"cpu_s",         "kernel_wall_s", "wall_s",
                                         "io_modelled_s", "io_measured_s", "recall"};
+enum { IN_EVERY_GOOD_RUN = 1 }; /* of those; an outside tool need not state cpu_s */
 
 static void write_header(FILE *stream, const kj_folder *folder) {
     fputs("point,", stream);
@@ -58,10 +59,11 @@ static bool write_line(FILE *stream, const kj_folder *folder, const kj_agreement
         fputc(',', stream);
         kj_csv_write_cell(stream, cells[i]);
     }
-    write_number(stream, (double)estimates[0].count);
+    const kj_estimate *of_all = &estimates[IN_EVERY_GOOD_RUN];
+    write_number(stream, (double)of_all->count);
     write_number(stream, kj_folder_number(folder, rows[0], "sampled"));
     write_number(stream, kj_folder_number(folder, rows[0], "stand_in"));
-    write_number(stream, estimates[0].count ? estimates[0].confidence : NAN);
+    write_number(stream, of_all->count ? of_all->confidence : NAN);
     for (size_t i = 0; i < KJ_COUNT_OF(ESTIMATED); i++) {
         write_number(stream, estimates[i].median);
         write_number(stream, estimates[i].low);

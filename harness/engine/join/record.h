@@ -50,6 +50,7 @@ typedef struct {
     bool has_recall;
     bool outside; /* an outside tool, of which only times and peak memory are known */
     bool lacks_cpu_s;
+    bool whole_command; /* an outside tool that read the files itself, and gave us no answers */
     double recall;
     double build_s, search_s; /* its own parts of kernel_wall_s */
     char tool_version[128];
