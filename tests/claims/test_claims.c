@@ -36,12 +36,12 @@ static void write_point(FILE *csv, const made_sweep *sweep, int point, int repea
     for (int other = 0; other < 2 && sweep->iib[point] > 0; other++) {
         double seconds =
             other ? sweep->iiib[point] * exp(sweep->noise * signs[repeat]) : sweep->iib[point];
-        fprintf(csv, "%d,%d,%d,%s,%s,%.17g,%d,%g,%s%d,%d,%d,%s,1\n", point, repeat + 1, 10 << point,
-                sweep->crash && other && point == 1 && repeat == 2 ? "crashed" : "ok",
+        fprintf(csv, "%d,%d,%d,%s,%s,%.17g,%d,%g,%s%d,%d,%d,%s,1,%g\n", point, repeat + 1,
+                10 << point, sweep->crash && other && point == 1 && repeat == 2 ? "crashed" : "ok",
                 other ? "iiib" : "iib", seconds, 8 >> point,
                 sweep->shares[point] > 0 ? sweep->shares[point] : 1,
                 sweep->wrong && other ? "bad" : "abc", point, sweep->r_rows, sweep->s_rows,
-                sweep->origin);
+                sweep->origin, seconds);
     }
 }
 
@@ -60,7 +60,7 @@ static void write_sweep(const char *path, made_sweep sweep) {
     assert_ok(output, &error);
     fprintf(kj_output_stream(output),
             "point,repeat,axis_%s,status,kernel,cpu_s,io_modelled_s,sampled,sample_hash,r_rows,"
-            "s_rows,r_origin,io_measured_s\n",
+            "s_rows,r_origin,io_measured_s,kernel_wall_s\n",
             sweep.axis);
     for (int run = 0; run < sweep.repeats * POINTS; run++)
         write_point(kj_output_stream(output), &sweep, run % POINTS, run / POINTS);
@@ -124,6 +124,7 @@ static void each_take_gives_its_number(void **state) {
     expect("value=iib\ntake=growth\nalong=axis_k\nabove=1", KJ_HOLDS, 16, 16, 16);
     expect("value=iiib\ntake=decline\nalong=axis_k\nabove=1", KJ_DOES_NOT_HOLD, .25, .25, .25);
     expect("value=iib\ntake=power\nalong=axis_k\nabove=1.5", KJ_HOLDS, 2, 2, 2);
+    expect("value=iib\ntake=growth\nalong=axis_k\nfrom=20\nabove=1", KJ_HOLDS, 4, 4, 4);
     expect("value=iib\ntake=growth\nalong=io_modelled_s\nbelow=1", KJ_HOLDS, .0625, .0625, .0625);
     expect("value=iib\ntake=least\nabove=2", KJ_DOES_NOT_HOLD, 2, 2, 2);
     expect("value=iib\ntake=most\nbelow=32", KJ_DOES_NOT_HOLD, 32, 32, 32);

@@ -7,7 +7,7 @@
 #include "harness/bench/report/arena.h"
 #include "harness/bench/sweep/folder.h"
 
-enum { POINTS = 6, REPEATS = 3 };
+enum { POINTS = 6 };
 
 static void write_provenance(kj_arena *arena, const char *path, const made_up_sweep *sweep) {
     json_t *root = json_pack(
@@ -16,7 +16,7 @@ static void write_provenance(kj_arena *arena, const char *path, const made_up_sw
         "format", 1, "name", sweep->name, "figure", "title", sweep->title, "axes", "name", "rows",
         "values", "1000", "2000", "4000", "changes_result", 1, "name", "k", "values",
         sweep->first_k, "20", "changes_result", 1, "kernels", "bf", sweep->kernel, "repeats",
-        "usual", REPEATS, "stand_in", sweep->stand_in, "inputs", "name", "r.mgf", "hash",
+        "usual", sweep->repeats, "stand_in", sweep->stand_in, "inputs", "name", "r.mgf", "hash",
         sweep->input, "machine", "cpu", sweep->cpu, "cores", 2, "not_measured", "PAPI_TOT_CYC",
         "no hardware counters");
     const char *file = kj_arena_format(arena, "%s/" KJ_PROVENANCE_FILE, path);
@@ -34,14 +34,14 @@ static void write_run(FILE *csv, const made_up_sweep *sweep, int point, int repe
     fputs(last && sweep->crash ? ",crashed," : ",ok,", csv);
     kj_csv_write_cell(csv, other ? sweep->kernel : "bf");
     if (last && sweep->crash) {
-        fputs(",,,,,,,,,,signal 11\n", csv);
+        fputs(",,,,,,,,,,,signal 11\n", csv);
         return;
     }
     double seconds =
         (other ? sweep->slowdown : 10) * (point + 1) * (1 + sweep->spread * (2 - repeat));
-    fprintf(csv, ",1,%g,%g,%g,%d,%s,%s%d,,%d,\n", seconds, 0.5 * (point + 1), 0.001 * repeat,
-            other ? 1500 : 0, other ? "1" : "0.02", last && sweep->wrong ? "bad" : "abc", point,
-            77);
+    fprintf(csv, ",1,%g,%g,%g,%g,%d,%s,%s%d,,%d,\n", seconds, seconds, 0.5 * (point + 1),
+            0.001 * repeat, other ? 1500 : 0, other ? "1" : "0.02",
+            last && sweep->wrong ? "bad" : "abc", point, 77);
 }
 
 void write_sweep(const char *path, made_up_sweep sweep) {
@@ -51,6 +51,7 @@ void write_sweep(const char *path, made_up_sweep sweep) {
     sweep.first_k = sweep.first_k ? sweep.first_k : "5";
     sweep.cpu = sweep.cpu ? sweep.cpu : "Abacus";
     sweep.input = sweep.input ? sweep.input : "feedbeef";
+    sweep.repeats = sweep.repeats ? sweep.repeats : 3;
     sweep.slowdown = sweep.slowdown > 0 ? sweep.slowdown : 1;
     sweep.spread = sweep.spread > 0 ? sweep.spread : 0.01;
     kj_error error;
@@ -59,10 +60,10 @@ void write_sweep(const char *path, made_up_sweep sweep) {
     kj_output *output = kj_output_open(kj_arena_format(&arena, "%s/" KJ_RUNS_FILE, path), &error);
     assert_ok(output, &error);
     FILE *csv = kj_output_stream(output);
-    fputs("point,repeat,axis_rows,axis_k,status,kernel,threads,cpu_s,io_modelled_s,io_measured_s,"
-          "postings_indexed,sampled,sample_hash,PAPI_TOT_CYC,own_counter,message\n",
+    fputs("point,repeat,axis_rows,axis_k,status,kernel,threads,cpu_s,kernel_wall_s,io_modelled_s,"
+          "io_measured_s,postings_indexed,sampled,sample_hash,PAPI_TOT_CYC,own_counter,message\n",
           csv);
-    for (int run = 0; run < REPEATS * POINTS * 2; run++)
+    for (int run = 0; run < sweep.repeats * POINTS * 2; run++)
         write_run(csv, &sweep, run / 2 % POINTS, 1 + run / 2 / POINTS, run % 2);
     assert_ok(kj_output_commit(output, &error), &error);
     kj_arena_free(&arena);

@@ -15,6 +15,7 @@ typedef struct {
     const char *cpu, *input; /* the machine's processor, and the hash of the input */
     double slowdown;         /* multiplies the other kernel's times */
     double spread;           /* in place of 0.01 */
+    int repeats;             /* 3 */
     bool stand_in;
     bool crash;      /* the other kernel crashes at the last point */
     bool wrong;      /* or gives another result there */

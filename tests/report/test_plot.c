@@ -128,7 +128,8 @@ static void write_lone_point(const char *kernels, const char *rows) {
     write_text(
         "s/runs.csv",
         kj_arena_format(&arena,
-                        "point,repeat,kernel,status,cpu_s,io_modelled_s,io_measured_s,sampled\n%s",
+                        "point,repeat,kernel,status,cpu_s,io_modelled_s,io_measured_s,sampled,"
+                        "kernel_wall_s\n%s",
                         rows));
     kj_arena_free(&arena);
 }
@@ -136,7 +137,7 @@ static void write_lone_point(const char *kernels, const char *rows) {
 static void one_kernel_at_one_point_is_drawn(void **state) {
     (void)state;
     const char *const *rows =
-        WORDS("0,1,iib,ok,2,0,,1\n", "0,1,iib,crashed,,,,\n", "0,1,iib,ok,2,0,,0.5\n");
+        WORDS("0,1,iib,ok,2,0,,1,2\n", "0,1,iib,crashed,,,,,\n", "0,1,iib,ok,2,0,,0.5,2\n");
     for (; *rows; rows++) {
         write_lone_point("\"iib\"", *rows);
         knnjoin_succeeds("plot", "s", "--y-scale", "log");
@@ -148,7 +149,7 @@ static void one_kernel_at_one_point_is_drawn(void **state) {
 
 static void a_ratio_with_0_is_no_missing_value(void **state) {
     (void)state;
-    write_lone_point("\"bf\", \"iib\"", "0,1,bf,ok,0,,,1\n0,1,iib,ok,2,,,1\n");
+    write_lone_point("\"bf\", \"iib\"", "0,1,bf,ok,0,,,1,0\n0,1,iib,ok,2,,,1,2\n");
     knnjoin_succeeds("plot", "s", "--ratio", "bf/iib", "--name", "zero");
     assert_file_mentions("s/zero.dat", "\n1 1 0 0 0 0 1\n");
     knnjoin_succeeds("plot", "s", "--ratio", "iib/bf", "--name", "infinite");

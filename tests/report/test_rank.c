@@ -30,12 +30,13 @@ static void the_fastest_peer_is_chosen_at_each_point(void **state) {
     const char *header =
         "sweep,point,dataset,kernel,baseline,column,time,baseline_time,speed_up,"
         "speed_up_least,speed_up_most,pairs,recall,baseline_recall,outside,sampled,stand_in,"
-        "real,drift,flaw\n";
+        "real,drift,flaw,point_number,time_least,time_most,clearly\n";
     assert_prints(
         KNNJOIN("rank", "s", "--baseline", "fastest-peer", "--by-point", "--csv"),
-        WORDS(header, "suite,text,text,tuned,mkl,kernel_wall_s,1,2,2,2,2,3,1,1,0,0,0,1,,\n",
+        WORDS(header,
+              "suite,text,text,tuned,mkl,kernel_wall_s,1,2,2,2,2,3,1,1,0,0,0,1,,,0,0.9,1.1,\n",
               "zipf,tuned,scipy,kernel_wall_s,2,1,0.5,", "spectra,iib,scipy,kernel_wall_s,2,16,8,",
-              "spectra,mkl,scipy,kernel_wall_s,,16,,,,0,,1,1,0,1,0,,declined\n"));
+              "spectra,mkl,scipy,kernel_wall_s,,16,,,,0,,1,1,0,1,0,,declined,2,,,\n"));
     assert_prints(KNNJOIN("rank", "s", "--baseline", "fastest-peer", "--by-point"),
                   WORDS("Speed-up of tuned", "text     mkl      2.00  1.00      2.00"));
     assert_prints(KNNJOIN("rank", "s", "--baseline", "tuned", "--at", "dataset=zipf", "--csv"),
@@ -62,12 +63,24 @@ static void drift_between_batches_cancels(void **state) {
 static void format_1_is_ranked_and_mistakes_are_named(void **state) {
     (void)state;
     write_sweep("s", (made_up_sweep){.kernel = "iiib"});
-    assert_prints(KNNJOIN("rank", "s", "--csv"), WORDS("made,exact,1,iiib,bf,cpu_s,10,6,6,"));
+    assert_prints(KNNJOIN("rank", "s", "--csv"),
+                  WORDS("made,exact,1,iiib,bf,kernel_wall_s,10,6,6,"));
     knnjoin_fails(2, "needs a sweep with an outside tool", "rank", "s", "--baseline",
                   "fastest-peer");
     knnjoin_fails(2, "no kernel 'x'", "rank", "s", "--baseline", "x");
     knnjoin_fails(2, "not a column of numbers", "rank", "s", "--column", "status");
     knnjoin_fails(2, "goes with --by-point", "rank", "s", "--kernel", "bf");
+}
+
+static void a_lead_is_clear_only_with_six_pairs(void **state) {
+    (void)state;
+    write_sweep("five", (made_up_sweep){.repeats = 5});
+    write_sweep("six", (made_up_sweep){.repeats = 6});
+#define BY_POINT(folder, baseline)                                                                 \
+    KNNJOIN("rank", folder, "--baseline", baseline, "--by-point", "--csv")
+    assert_prints(BY_POINT("five", "bf"), WORDS(",1,1.94,2.02,\n"));
+    assert_prints(BY_POINT("six", "bf"), WORDS(",1,1.92,2.02,better\n", ",1,19.2,20.2,\n"));
+    assert_prints(BY_POINT("six", "iib"), WORDS(",1,19.2,20.2,worse\n"));
 }
 
 static void more_recall_is_better(void **state) {
@@ -98,6 +111,7 @@ int main(void) {
         scratch_test(kernels_are_placed_by_their_geometric_mean),
         scratch_test(the_fastest_peer_is_chosen_at_each_point),
         scratch_test(a_wrong_kernel_gets_no_place),
+        scratch_test(a_lead_is_clear_only_with_six_pairs),
         scratch_test(more_recall_is_better),
         scratch_test(a_cost_of_0_wins_whatever_the_baseline),
         scratch_test(drift_between_batches_cancels),

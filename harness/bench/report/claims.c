@@ -11,12 +11,12 @@
 static const char *const TAKE_NAMES[] = {"least",  "most",    "mean", "spread",
                                          "growth", "decline", "power"};
 
-enum { SAYS, SWEEP, VALUE, TAKE, COLUMN, PER, ALONG, ABOVE, BELOW, REQUIRES, REASON };
+enum { SAYS, SWEEP, VALUE, TAKE, COLUMN, PER, ALONG, FROM, ABOVE, BELOW, REQUIRES, REASON };
 enum { BY_CONSTRUCTION = REASON + 1, LIKE, CLAIM_KEYS };
 enum { R_ROWS = CLAIM_KEYS, S_ROWS, KEYS };
 static const char *const KEY_NAMES[KEYS] = {
-    "says",     "sweep",  "value",           "take", "column", "per",   "along", "above", "below",
-    "requires", "reason", "by_construction", "like", "r_rows", "s_rows"};
+    "says",  "sweep", "value",    "take",   "column",          "per",  "along",  "from",
+    "above", "below", "requires", "reason", "by_construction", "like", "r_rows", "s_rows"};
 
 /* A section as it was written. Its keys are checked together once all are known. */
 typedef struct {
@@ -108,8 +108,11 @@ static bool read_take(const reader *in, const section *from, kj_claim *claim) {
         return refuse(in, from, TAKE, "is least, most, mean, spread, growth, decline or power");
     claim->take = (kj_take)take;
     claim->along = from->values[ALONG];
-    return (take >= KJ_TAKE_GROWTH) == (claim->along != NULL) ||
-           refuse(in, from, ALONG, "is needed by growth, decline and power, and by no other");
+    claim->from = -INFINITY;
+    if ((take >= KJ_TAKE_GROWTH) != (claim->along != NULL))
+        return refuse(in, from, ALONG, "is needed by growth, decline and power, and by no other");
+    return (claim->along || !from->values[FROM] || refuse(in, from, FROM, "needs `along`")) &&
+           read_number(in, from, FROM, &claim->from);
 }
 
 /* The spaces keep the slash apart from those in a plug-in's path. */

@@ -27,6 +27,7 @@ struct kj_claim {
     const char *column;
     kj_take take;
     const char *along;           /* the column that orders the points, for the last three takes */
+    double from;                 /* points where that is less are left out */
     double above, below;         /* exclusive limits; infinite where there is none */
     const kj_claim *premise;     /* an earlier claim without which this one cannot hold, or NULL */
     const kj_claim *like;        /* the earlier claim of which this is another reading, or NULL */

@@ -9,7 +9,8 @@
 typedef struct {
     kj_claim_point *points;
     size_t count;
-    size_t zeros; /* the further ones at which a value is 0, and so has no logarithm */
+    size_t wanted; /* those of the folder that the claim does not leave out */
+    size_t zeros;  /* the further ones at which a value is 0, and so has no logarithm */
     double least_share, most_share; /* of R that was run, by the more sampled of the kernels */
 } measured_points;
 
@@ -31,6 +32,9 @@ static void add_point(kj_arena *arena, const kj_claim *claim, kj_series over,
     kj_series under = over;
     if (claim->divisor)
         under.kernel = kj_find_kernel(over.folder, claim->divisor);
+    if (claim->along && cell_number(over, claim->along) < claim->from)
+        return;
+    all->wanted++;
     if (kj_series_failure(over) || kj_series_failure(under))
         return;
     kj_estimate estimate = claim->divisor ? kj_series_ratio(arena, over, under, claim->column)
@@ -69,15 +73,15 @@ static const char *lacking(kj_arena *arena, const kj_claim *claim, const kj_fold
     return NULL;
 }
 
-static const char *obstacle_of(kj_arena *arena, const kj_claim *claim, const kj_folder *folder,
-                               const measured_points *all, kj_bounded number) {
+static const char *obstacle_of(kj_arena *arena, const kj_claim *claim, const measured_points *all,
+                               kj_bounded number) {
     if (all->zeros > 0)
         return kj_arena_format(arena,
                                "%zu of %zu points have a value of 0, and the test takes logarithms",
-                               all->zeros, folder->point_count);
-    if (all->count < folder->point_count)
+                               all->zeros, all->wanted);
+    if (all->count < all->wanted)
         return kj_arena_format(arena, "%zu of %zu points are missing or failed",
-                               folder->point_count - all->count, folder->point_count);
+                               all->wanted - all->count, all->wanted);
     if (isnan(number.value))
         return "the test needs a sweep along one axis, with two values or more";
     if (compares_points(claim->take) && all->least_share < all->most_share)
@@ -104,6 +108,6 @@ kj_claim_value kj_measure_claim(kj_arena *arena, const kj_claim *claim, const kj
         found.number.low /= KJ_ASSUMED_ERROR;
         found.number.high *= KJ_ASSUMED_ERROR;
     }
-    found.obstacle = obstacle_of(arena, claim, folder, &all, found.number);
+    found.obstacle = obstacle_of(arena, claim, &all, found.number);
     return found;
 }

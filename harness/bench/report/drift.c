@@ -41,7 +41,7 @@ static bool mixes_batches(const kj_slice *slice) {
 const char *kj_drift_note(kj_arena *arena, const kj_slice *slice) {
     if (!mixes_batches(slice))
         return "";
-    const char *column = kj_wall_column(slice->folder);
+    const char *column = KJ_WALL_TIME;
     kj_drift all = {NAN, NAN};
     for (size_t point = 0; point < slice->folder->point_count; point++) {
         if (!kj_slice_holds(slice, point))

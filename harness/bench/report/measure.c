@@ -124,11 +124,6 @@ bool kj_has_outside_tool(const kj_folder *folder) {
     return memchr(folder->outside, true, folder->kernel_count) != NULL;
 }
 
-const char *kj_wall_column(const kj_folder *folder) {
-    return kj_csv_column(&folder->csv, "kernel_wall_s") == KJ_CSV_NO_COLUMN ? "cpu_s"
-                                                                            : "kernel_wall_s";
-}
-
 const char *kj_generator_of(const char *origin) {
     return origin ? kj_after_prefix(origin, "gen ") : NULL;
 }

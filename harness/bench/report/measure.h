@@ -7,7 +7,8 @@
 #include "harness/bench/sweep/folder.h"
 
 #define KJ_RECALL "recall"
-#define KJ_FULL_RECALL 0.999 /* from here on, a kernel is compared with the exact ones */
+#define KJ_WALL_TIME "kernel_wall_s" /* the time that every kind of kernel has */
+#define KJ_FULL_RECALL 0.999         /* from here on, a kernel is compared with the exact ones */
 
 typedef struct {
     const char *title;
@@ -37,9 +38,6 @@ bool kj_column_has_numbers(const kj_folder *folder, const char *column);
 const kj_folder_axis *kj_dataset_axis(const kj_folder *folder);
 
 bool kj_has_outside_tool(const kj_folder *folder);
-
-/* The time that every kind of kernel has: kernel_wall_s, or cpu_s in a folder without that. */
-const char *kj_wall_column(const kj_folder *folder);
 
 typedef enum { KJ_DATA_UNKNOWN, KJ_DATA_REAL, KJ_DATA_GENERATED, KJ_DATA_STAND_IN } kj_data_kind;
 

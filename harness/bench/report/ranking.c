@@ -188,7 +188,7 @@ static void order_standings(kj_ranking *ranking) {
 static bool read_request(const kj_folder *folder, const kj_rank_request *request,
                          kj_ranking *ranking, size_t *baseline) {
     kj_arena *arena = ranking->arena;
-    ranking->column = request->column ? request->column : kj_wall_column(folder);
+    ranking->column = request->column ? request->column : KJ_WALL_TIME;
     size_t usual = kj_find_kernel(folder, "iib") % folder->kernel_count;
     ranking->baseline = request->baseline ? request->baseline : folder->kernels[usual];
     ranking->against_peers = strcmp(ranking->baseline, KJ_FASTEST_PEER) == 0;

@@ -12,7 +12,7 @@
 
 typedef struct {
     const char *baseline; /* a kernel or KJ_FASTEST_PEER; NULL for iib, or else the first */
-    const char *column;   /* NULL for kj_wall_column */
+    const char *column;   /* NULL for KJ_WALL_TIME */
     kj_name_list at;
 } kj_rank_request;
 

@@ -59,6 +59,12 @@ kj_grid kj_standings_csv(const kj_ranking *ranking, const char *sweep) {
     return grid;
 }
 
+static const char *clear_verdict(const kj_estimate *speed_up) {
+    if (!kj_estimate_excludes(speed_up, 1, KJ_USUAL_CONFIDENCE))
+        return "";
+    return speed_up->median > 1 ? "better" : "worse";
+}
+
 static void add_point(const kj_ranking *ranking, const char *sweep, kj_series ours, kj_grid *grid) {
     kj_arena *arena = ranking->arena;
     const kj_folder *folder = ours.folder;
@@ -87,6 +93,11 @@ static void add_point(const kj_ranking *ranking, const char *sweep, kj_series ou
     add_count(grid, "real", kj_data_at(folder, ours.point) == KJ_DATA_REAL);
     add_real(grid, "drift", drift.least * drift.most < 1 ? drift.least : drift.most);
     add_text(grid, "flaw", duel.flaw);
+    add_count(grid, "point_number", kj_folder_point_number(folder, ours.point));
+    kj_estimate time = kj_series_estimate(arena, ours, ranking->column);
+    add_real(grid, "time_least", time.minimum);
+    add_real(grid, "time_most", time.maximum);
+    add_text(grid, "clearly", clear_verdict(&duel.speed_up));
 }
 
 kj_grid kj_points_csv(const kj_ranking *ranking, const char *sweep, size_t only) {

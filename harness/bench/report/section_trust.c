@@ -130,7 +130,7 @@ typedef struct {
 } noise;
 
 static void listen_to(kj_arena *arena, kj_series series, noise *heard) {
-    kj_estimate time = kj_series_without_drift(arena, series, kj_wall_column(series.folder));
+    kj_estimate time = kj_series_without_drift(arena, series, KJ_WALL_TIME);
     if (time.count == 0)
         return;
     heard->timed++;

@@ -77,14 +77,13 @@ static const char *usual_columns(const kj_view *view, const kj_plot_request *req
     const kj_folder *folder = view->folder;
     bool by_wall = kj_dataset_axis(folder) || kj_has_outside_tool(folder);
     if (view->x_column)
-        return strcmp(view->x_column, kj_wall_column(folder)) == 0 ? KJ_RECALL
-                                                                   : kj_wall_column(folder);
+        return strcmp(view->x_column, KJ_WALL_TIME) == 0 ? KJ_RECALL : KJ_WALL_TIME;
     if (request->ratio || request->heat_map)
-        return by_wall ? kj_wall_column(folder) : "cpu_s";
+        return by_wall ? KJ_WALL_TIME : "cpu_s";
     if (kj_folder_figure(folder, "y"))
         return kj_folder_figure(folder, "y");
     if (by_wall)
-        return kj_wall_column(folder);
+        return KJ_WALL_TIME;
     return kj_folder_axis_named(folder, "threads")
                ? "cpu_s kernel_wall_s io_modelled_s io_measured_s"
                : "cpu_s io_modelled_s io_measured_s";
