@@ -93,7 +93,7 @@ void kj_build_random_row(kj_builder *builder, kj_case_side *side, const kj_famil
     if (kj_draw(builder, 100) < family->empty_percent)
         return;
     uint32_t nnz = family->nnz - kj_draw(builder, 1 + family->nnz * 3 / 4);
-    int exponent = (int)kj_draw(builder, 2 * (size_t)family->norm_spread + 1) - family->norm_spread;
+    int exponent = (int)kj_draw(builder, 2 * (size_t)family->norm_range + 1) - family->norm_range;
     for (uint32_t rank = draw_rank(builder, family, 0, nnz); rank < family->dims;
          rank = draw_rank(builder, family, rank + 1, nnz)) {
         uint32_t dim = family->dimensions == KJ_DIMS_SCATTERED ? scatter(rank, family->dims) : rank;

@@ -48,7 +48,7 @@ struct kj_family {
     uint32_t k;            /* or 0 to draw a small one */
     kj_weight_law weights;
     kj_dimension_law dimensions;
-    int norm_spread;        /* rows are scaled by up to this power of two, either way */
+    int norm_range;         /* rows are scaled by up to this power of two, either way */
     unsigned empty_percent; /* of rows */
     uint32_t precursors;    /* how many distinct ones there are; 0 for no window */
     bool unit_length;
