@@ -1,7 +1,6 @@
 /* Every kernel, through pages and buffers of seeded sizes, against the naive oracle. */
 #include "base/random.h"
-#include "harness/bench/verify/cases.h"
-#include "harness/bench/verify/oracle.h"
+#include "harness/bench/verify/case.h"
 #include "tests/join/datasets.h"
 #include "tests/support/support.h"
 

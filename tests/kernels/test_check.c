@@ -3,8 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "harness/bench/verify/case_file.h"
-#include "harness/bench/verify/cases.h"
+#include "harness/bench/verify/case.h"
 #include "tests/kernels/plugins.h"
 
 /* Runs the command that ends a report through a shell, as a user would. */

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "harness/bench/verify/conformance.h"
+#include "harness/bench/verify/check.h"
 #include "tests/support/support.h"
 
 /* Of all answers to the usual cases, on any processor. It changes only when the cases do. */

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "harness/bench/verify/variants.h"
+#include "harness/bench/verify/check.h"
 #include "tests/kernels/plugins.h"
 
 static bool join_nothing(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {

@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "base/random.h"
-#include "harness/bench/verify/cases.h"
-#include "harness/bench/verify/variants.h"
+#include "harness/bench/verify/case.h"
+#include "harness/bench/verify/check.h"
 #include "harness/engine/join/join.h"
 #include "harness/engine/storage/page_writer.h"
 #include "tests/support/case_rows.h"

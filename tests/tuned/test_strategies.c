@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "harness/bench/verify/conformance.h"
+#include "harness/bench/verify/check.h"
 #include "kernels/tuned/settings.h"
 #include "tests/tuned/fixture.h"
 

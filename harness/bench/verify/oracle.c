@@ -1,8 +1,8 @@
-#include "harness/bench/verify/oracle.h"
-
+/* The right answer to a case, found naively and without kj_dot or kj_topk. */
 #include <string.h>
 
 #include "base/memory.h"
+#include "harness/bench/verify/case.h"
 
 bool kj_answer_create(const kj_case *input, kj_answer *answer, kj_error *error) {
     *answer = (kj_answer){.rows = input->r.count, .k = input->k};

@@ -1,8 +1,7 @@
 /* Delta debugging: drop ever smaller runs of rows and features, and keep what still fails. */
-#include "harness/bench/verify/shrink.h"
-
 #include "base/clocks.h"
 #include "base/memory.h"
+#include "harness/bench/verify/check.h"
 
 static const double budget_s = 15;
 

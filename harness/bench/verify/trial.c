@@ -1,15 +1,107 @@
-#include "harness/bench/verify/trial.h"
-
+/* Runs one kernel on one case, in guarded memory. */
 #include <math.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/memory.h"
+#include "harness/bench/verify/check.h"
 #include "harness/engine/storage/keyed_rows.h"
+
+/* Memory through which a kernel sees one side's blocks, set up so that a misuse faults. */
+
+typedef struct {
+    const kj_case_side *side;
+    unsigned guards;
+    char *memory;     /* kj_row views from the start, their arrays down from the end */
+    size_t size;      /* without the page after it, which is the fence */
+    size_t low, high; /* the bytes between these are free */
+} guarded_side;
+
+/* As a weight this is NaN, and as a dimension it is out of range. */
+enum { POISON = 0xFF };
+
+/* Poison between arrays, since no kernel may count on their being adjacent. */
+enum { GAP = sizeof(float) };
+
+static size_t page_size(void) {
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+static bool protect(char *memory, size_t size, int access, kj_error *error) {
+    return mprotect(memory, size, access) == 0 || kj_fail_errno(error, NULL, "protect memory");
+}
+
+static void guarded_rewind(guarded_side *guarded) {
+    guarded->low = 0;
+    guarded->high = guarded->size;
+}
+
+/* Close it after a failure too. */
+static bool guarded_open(guarded_side *guarded, const kj_case_side *side, unsigned guards,
+                         kj_error *error) {
+    size_t page = page_size();
+    size_t needed =
+        side->count * (sizeof(kj_row) + 2 * (size_t)GAP) + side->feature_count * sizeof(kj_feature);
+    *guarded = (guarded_side){.side = side, .guards = guards, .size = (needed / page + 1) * page};
+    char *memory = mmap(NULL, guarded->size + page, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED)
+        return kj_fail_errno(error, NULL, "map memory");
+    guarded->memory = memory;
+    guarded_rewind(guarded);
+    return !(guards & KJ_GUARD_FENCE) || protect(memory + guarded->size, page, PROT_NONE, error);
+}
+
+static void guarded_close(guarded_side *guarded) {
+    if (guarded->memory)
+        munmap(guarded->memory, guarded->size + page_size());
+    guarded->memory = NULL;
+}
+
+static void *take_array(guarded_side *guarded, uint32_t nnz) {
+    guarded->high -= nnz * sizeof(float) + GAP;
+    memset(guarded->memory + guarded->high, POISON, GAP);
+    return guarded->memory + guarded->high + GAP;
+}
+
+/* Shows rows `first` to `end` - 1. Without KJ_GUARD_RETIRE, only after guarded_rewind may a row
+ * be shown again. */
+static bool guarded_show(guarded_side *guarded, size_t first, size_t end, kj_block *block,
+                         kj_error *error) {
+    if (!protect(guarded->memory, guarded->size, PROT_READ | PROT_WRITE, error))
+        return false;
+    if (guarded->guards & KJ_GUARD_RETIRE) {
+        memset(guarded->memory, POISON, guarded->low);
+        memset(guarded->memory + guarded->high, POISON, guarded->size - guarded->high);
+        guarded_rewind(guarded);
+    }
+    kj_row *rows = (kj_row *)(void *)(guarded->memory + guarded->low);
+    guarded->low += (end - first) * sizeof *rows;
+    for (size_t row = end; row-- > first;) {
+        uint32_t nnz = guarded->side->rows[row].nnz;
+        void *last = take_array(guarded, nnz);
+        void *other = take_array(guarded, nnz);
+        /* The fence meets dimensions in some blocks and weights in others. */
+        rows[row - first] = nnz % 2 ? kj_case_unpack_row(guarded->side, row, other, last)
+                                    : kj_case_unpack_row(guarded->side, row, last, other);
+    }
+    *block = (kj_block){rows, end - first};
+    return !(guarded->guards & KJ_GUARD_READ_ONLY) ||
+           protect(guarded->memory, guarded->size, PROT_READ, error);
+}
+
+static bool guarded_hide(guarded_side *guarded, kj_error *error) {
+    return !(guarded->guards & KJ_GUARD_RETIRE) ||
+           protect(guarded->memory, guarded->size, PROT_NONE, error);
+}
+
+/* One kernel on one case, in this process. */
 
 typedef struct {
     const kj_case *input;
     kj_instance *instance;
-    kj_guarded_side r, s;
+    guarded_side r, s;
     kj_topk *sets; /* one for each row of R, over its places in the answer */
     /* With a window: the blocks at hand by precursor, and the sets and spans in that order. */
     kj_keyed_rows keyed_r, keyed_s;
@@ -43,16 +135,16 @@ static bool join_in_window(trial *run, size_t first, kj_block block, kj_error *e
 static bool scan_s(trial *run, kj_error *error) {
     const kj_case_side *s = &run->input->s;
     if (!(run->s.guards & KJ_GUARD_RETIRE))
-        kj_guarded_rewind(&run->s);
+        guarded_rewind(&run->s);
     for (size_t first = 0, end; first < s->count; first = end) {
         end = kj_case_block_end(s, first);
         kj_block block;
-        if (!kj_guarded_show(&run->s, first, end, &block, error) ||
+        if (!guarded_show(&run->s, first, end, &block, error) ||
             !(run->input->windowed ? join_in_window(run, first, block, error)
                                    : kj_instance_join(run->instance, block, error)))
             return false;
     }
-    return kj_guarded_hide(&run->s, error);
+    return guarded_hide(&run->s, error);
 }
 
 static kj_topk *set_of(const trial *run, uint32_t id) {
@@ -81,11 +173,11 @@ static bool scan_r(trial *run, kj_error *error) {
     for (size_t first = 0, end; first < r->count; first = end) {
         end = kj_case_block_end(r, first);
         kj_block block;
-        if (!kj_guarded_show(&run->r, first, end, &block, error) ||
+        if (!guarded_show(&run->r, first, end, &block, error) ||
             !join_r_block(run, first, block, error))
             return false;
     }
-    return kj_guarded_hide(&run->r, error);
+    return guarded_hide(&run->r, error);
 }
 
 static void empty_sets(trial *run, const kj_answer *answer) {
@@ -124,12 +216,11 @@ bool kj_trial_run(const kj_variant *variant, const kj_case *input, unsigned guar
                  .sets = kj_allocate(input->r.count, sizeof(kj_topk), error),
                  .keyed_sets = kj_allocate(input->r.count, sizeof(kj_topk), error),
                  .spans = kj_allocate(input->r.count, sizeof(kj_span), error)};
-    bool ok = run.sets && run.keyed_sets && run.spans &&
-              kj_guarded_open(&run.r, &input->r, guards, error) &&
-              kj_guarded_open(&run.s, &input->s, guards, error) &&
-              join_all(&run, variant, answer, error);
-    kj_guarded_close(&run.r);
-    kj_guarded_close(&run.s);
+    bool ok =
+        run.sets && run.keyed_sets && run.spans && guarded_open(&run.r, &input->r, guards, error) &&
+        guarded_open(&run.s, &input->s, guards, error) && join_all(&run, variant, answer, error);
+    guarded_close(&run.r);
+    guarded_close(&run.s);
     free(run.sets);
     free(run.keyed_sets);
     free(run.spans);

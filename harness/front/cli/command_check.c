@@ -3,10 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "harness/bench/verify/case_file.h"
-#include "harness/bench/verify/cases.h"
-#include "harness/bench/verify/explain.h"
-#include "harness/bench/verify/shrink.h"
+#include "harness/bench/verify/case.h"
+#include "harness/bench/verify/check.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 

@@ -1,9 +1,9 @@
-/* What the families of conformance cases are made with. Private to harness/bench/verify/.
+/* What the families of conformance cases are made with.
  *
  * A case must be the same on every processor and compiler. So use only exact or correctly rounded
  * arithmetic, and never draw twice in one expression, where C leaves the order open. */
-#ifndef KJ_VERIFY_BUILDER_H
-#define KJ_VERIFY_BUILDER_H
+#ifndef KJ_VERIFY_PRIVATE_H
+#define KJ_VERIFY_PRIVATE_H
 
 #include "base/random.h"
 #include "harness/bench/verify/case.h"
