@@ -7,8 +7,7 @@
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
 #include "datagen/reading/keyed.h"
-#include "datagen/reading/levels.h"
-#include "datagen/reading/peptide_rows.h"
+#include "datagen/reading/spectra.h"
 #include "datagen/transpose.h"
 #include "datagen/unwrap.h"
 

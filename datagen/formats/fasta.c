@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/reading/peptide_rows.h"
+#include "datagen/reading/spectra.h"
 #include "datagen/reading/text.h"
 
 enum { LEAST_TELLING_BASES = 200 };

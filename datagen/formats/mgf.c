@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/reading/levels.h"
 #include "datagen/reading/peaks.h"
+#include "datagen/reading/spectra.h"
 
 typedef struct {
     uint64_t begin_line; /* of the open block, or 0 outside one */

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "datagen/formats/format.h"
-#include "datagen/reading/levels.h"
 #include "datagen/reading/peaks.h"
 #include "datagen/reading/precursors.h"
+#include "datagen/reading/spectra.h"
 
 typedef struct {
     bool in_scan;

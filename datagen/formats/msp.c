@@ -7,8 +7,8 @@
 
 #include "datagen/formats/format.h"
 #include "datagen/formats/parts/msp_peaks.h"
-#include "datagen/reading/levels.h"
 #include "datagen/reading/precursors.h"
+#include "datagen/reading/spectra.h"
 #include "datagen/reading/text.h"
 
 enum { LONGEST_WRAPPED_TEXT = KJ_CHUNK / 2 };

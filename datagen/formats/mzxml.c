@@ -4,8 +4,8 @@
 
 #include "datagen/formats/format.h"
 #include "datagen/reading/encoded.h"
-#include "datagen/reading/levels.h"
 #include "datagen/reading/precursors.h"
+#include "datagen/reading/spectra.h"
 #include "datagen/reading/xml.h"
 
 typedef enum { IGNORED, PAIRS, RULER, MZ_ONLY, INTENSITY_ONLY } content;

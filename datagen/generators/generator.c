@@ -1,6 +1,7 @@
 #include "datagen/generators/generator.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -8,7 +9,51 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "datagen/generators/model.h"
-#include "datagen/generators/weights.h"
+
+/* The `weights` setting: other weights on the dimensions that a generator drew. */
+
+enum { LARGEST_COUNT = 100 };
+
+static const char *const names[] = {
+    [KJ_WEIGHTS_DRAWN] = "drawn",
+    [KJ_WEIGHTS_ONES] = "ones",
+    [KJ_WEIGHTS_INTEGERS] = "integers",
+    [KJ_WEIGHTS_SIGNED] = "signed",
+};
+
+/* An unknown name is a usage error. */
+static bool weights_choose(const char *name, kj_generator_weights *weights, kj_error *error) {
+    for (size_t i = 0; i < KJ_COUNT_OF(names); i++) {
+        if (strcasecmp(names[i], name) == 0) {
+            *weights = (kj_generator_weights)i;
+            return true;
+        }
+    }
+    return kj_fail_usage(error, "weights is '%s'; use drawn, ones, integers or signed", name);
+}
+
+static const char *weights_name(kj_generator_weights weights) {
+    return names[weights];
+}
+
+/* At least n with a chance of 1 / n^2. Every machine rounds a square root alike. */
+static float draw_count(kj_random *random) {
+    double count = floor(1 / sqrt(1 - kj_random_unit(random)));
+    return (float)KJ_MIN(count, LARGEST_COUNT);
+}
+
+/* Call it after the model's `draw`, so that the dimensions are the same for every setting. */
+static void weights_apply(kj_generator_weights weights, kj_draft *draft) {
+    for (uint32_t i = 0; weights != KJ_WEIGHTS_DRAWN && i < draft->tally.count; i++) {
+        float *weight = &draft->tally.entries[i].weight;
+        if (weights == KJ_WEIGHTS_ONES)
+            *weight = 1;
+        else if (weights == KJ_WEIGHTS_INTEGERS)
+            *weight = draw_count(&draft->random);
+        else if (kj_random_below(&draft->random, 2))
+            *weight = -*weight;
+    }
+}
 
 enum { DEFAULT_SEED = 1, MOST_NNZ = 1 << 24 };
 
@@ -77,7 +122,7 @@ bool kj_generator_set(kj_generator *generator, const char *key, const char *valu
         return kj_fail_usage(error, "%s cannot be set for %s, whose shape follows real data", key,
                              kj_generator_name(generator));
     if (strcmp(key, "weights") == 0)
-        return kj_weights_choose(value, &generator->weights, error);
+        return weights_choose(value, &generator->weights, error);
     bool is_dims = strcmp(key, "dims") == 0;
     uint64_t number;
     if (!read_whole(key, value, 1, is_dims ? KJ_MAX_DIMENSION + 1 : MOST_NNZ, &number, error))
@@ -102,7 +147,7 @@ const char *kj_generator_describe(const kj_generator *generator,
         snprintf(shape, sizeof shape, " dims=%u nnz=%u", generator->dims, generator->nnz);
     char weights[sizeof " weights=integers"] = "";
     if (generator->weights != KJ_WEIGHTS_DRAWN)
-        snprintf(weights, sizeof weights, " weights=%s", kj_weights_name(generator->weights));
+        snprintf(weights, sizeof weights, " weights=%s", weights_name(generator->weights));
     char distinct[KJ_GENERATOR_TEXT_SIZE / 4] = "";
     if (generator->distinct > 0)
         snprintf(distinct, sizeof distinct, " distinct=%" PRIu64, generator->distinct);
@@ -130,7 +175,7 @@ bool kj_generate(const kj_generator *generator, kj_sink sink, kj_error *error) {
         draft.number = original_of(generator, id);
         draft.random = kj_random_stream(generator->seed, draft.number);
         model->draw(generator, &draft);
-        kj_weights_apply(generator->weights, &draft);
+        weights_apply(generator->weights, &draft);
         kj_row row = kj_tally_finish(&draft.tally, id);
         kj_row_tag tag = {draft.name[0] ? draft.name : NULL, draft.precursor};
         ok = sink.put(sink.self, &row, &tag, error);

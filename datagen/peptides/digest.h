@@ -1,7 +1,7 @@
 /* Turns proteins into their distinct peptides and decoys, by rising mass. Only the accessions must
  * fit in memory. */
-#ifndef KJ_DATAGEN_PEPTIDES_DIGEST_H
-#define KJ_DATAGEN_PEPTIDES_DIGEST_H
+#ifndef KJ_PEPTIDES_DIGEST_H
+#define KJ_PEPTIDES_DIGEST_H
 
 #include "datagen/peptides/peptidoform.h"
 

@@ -1,6 +1,163 @@
 #include "datagen/reading/encoded.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "datagen/optional.h"
+#include "datagen/reading/xml.h"
+
+enum { SCALE_SIZE = 8, NIBBLES = 8 };
+
+typedef struct {
+    const unsigned char *bytes;
+    size_t at, end; /* in nibbles */
+} nibbles;
+
+static unsigned peek(const nibbles *from) {
+    return from->bytes[from->at / 2] >> (from->at % 2 ? 0 : 4) & 0xF;
+}
+
+/* A last lone 0 is padding. */
+static bool has_integer(const nibbles *from) {
+    return from->at < from->end && (from->at + 1 < from->end || peek(from) != 0);
+}
+
+/* A head of 0 to 8 counts leading 0 nibbles, one of 9 to 15 counts 1 to 7 leading F nibbles, and
+ * the others follow from the least significant. */
+static bool take_integer(nibbles *from, uint32_t *value) {
+    unsigned head = peek(from);
+    unsigned stored = NIBBLES - (head > NIBBLES ? head - NIBBLES : head);
+    if (from->end - ++from->at < stored)
+        return false;
+    *value = head > NIBBLES ? UINT32_MAX << (4 * stored) : 0;
+    for (unsigned i = 0; i < stored; i++, from->at++)
+        *value |= peek(from) << (4 * i);
+    return true;
+}
+
+static bool decode_pic(nibbles from, double *values, size_t room, size_t *count) {
+    for (uint32_t value; *count < room && has_integer(&from); values[(*count)++] = value)
+        if (!take_integer(&from, &value))
+            return false;
+    return true;
+}
+
+/* Two plain values, then each one's distance from the line through the two before it. */
+static bool decode_linear(nibbles from, double scale, double *values, size_t room, size_t *count) {
+    uint64_t before = 0; /* unsigned, so that damaged data wraps and does not overflow */
+    uint64_t last = 0;
+    while (*count < room && has_integer(&from)) {
+        uint64_t value;
+        if (*count < 2) {
+            if (from.end - from.at < NIBBLES)
+                return false;
+            value = kj_load(from.bytes + from.at / 2, 4, false);
+            from.at += NIBBLES;
+        } else {
+            uint32_t distance;
+            if (!take_integer(&from, &distance))
+                return false;
+            value = 2 * last - before + (uint64_t)(int32_t)distance;
+        }
+        before = last;
+        last = value;
+        values[(*count)++] = (double)(int64_t)value / scale;
+    }
+    return true;
+}
+
+bool kj_numpress_decode(kj_numpress coding, const unsigned char *bytes, size_t size, double *values,
+                        size_t room, size_t *count) {
+    *count = 0;
+    if (coding == KJ_NUMPRESS_PIC || size == 0)
+        return decode_pic((nibbles){bytes, 0, 2 * size}, values, room, count);
+    if (size < SCALE_SIZE)
+        return false;
+    double scale = kj_element_value((kj_element){'f', SCALE_SIZE, true}, bytes);
+    bytes += SCALE_SIZE;
+    size -= SCALE_SIZE;
+    if (coding == KJ_NUMPRESS_LINEAR)
+        return decode_linear((nibbles){bytes, 0, 2 * size}, scale, values, room, count);
+    for (; *count < KJ_MIN(room, size / 2); ++*count)
+        values[*count] = exp((double)kj_load(bytes + 2 * *count, 2, false) / scale) - 1;
+    return size % 2 == 0;
+}
+
+enum { DICTIONARY_HEADER = 16 }; /* uint64s: where the indices start, and the count of numbers */
+
+typedef struct {
+    const unsigned char *bytes;
+    size_t count;
+    kj_element type; /* of at most 8 bytes */
+} shuffled;
+
+static double shuffled_value(shuffled array, size_t index) {
+    unsigned char element[8] = {0};
+    for (size_t i = 0; i < array.type.size; i++)
+        element[i] = array.bytes[i * array.count + index];
+    return kj_element_value(array.type, element);
+}
+
+/* The narrowest that serves. Writers differ on a dictionary that just fills a width. */
+static size_t index_width(uint64_t distinct, size_t index_bytes, size_t declared) {
+    size_t width = distinct <= 1U << 8 ? 1 : distinct <= 1U << 16 ? 2 : 4;
+    bool full = distinct == UINT64_C(1) << 8 * width;
+    return full && index_bytes == 2 * width * declared ? 2 * width : width;
+}
+
+static bool decode_dictionary(kj_element type, const unsigned char *bytes, size_t size,
+                              size_t declared, double *values, size_t room, size_t *count) {
+    if (size < DICTIONARY_HEADER)
+        return false;
+    uint64_t start = kj_load(bytes, 8, false);
+    uint64_t distinct = kj_load(bytes + 8, 8, false);
+    if (distinct == 0)
+        return size == DICTIONARY_HEADER;
+    if (start > size || distinct > size || start != DICTIONARY_HEADER + distinct * type.size)
+        return false;
+    size_t width = index_width(distinct, size - start, declared);
+    shuffled numbers = {bytes + DICTIONARY_HEADER, distinct, type};
+    shuffled indices = {bytes + start, (size - start) / width, {'u', width, false}};
+    for (; *count < KJ_MIN(room, indices.count); ++*count) {
+        double index = shuffled_value(indices, *count);
+        if (index >= (double)distinct)
+            return false;
+        values[*count] = shuffled_value(numbers, (size_t)index);
+    }
+    return (size - start) % width == 0;
+}
+
+static double rounded(kj_element type, double value) {
+    return type.kind == 'f' && type.size == sizeof(float) ? (float)value : value;
+}
+
+/* The first two numbers stand as they are, and one of them was added to every difference. Each step
+ * rounds as the writer's did, in the array's own type, or errors would pile up. */
+static void undo_prediction(bool linear, kj_element type, double *values, size_t count) {
+    for (size_t i = 2; i < count; i++) {
+        double sum = rounded(type, values[i] + (linear ? 2 : 1) * values[i - 1]);
+        if (linear)
+            sum = rounded(type, sum - values[i - 2]);
+        values[i] = rounded(type, sum - values[linear]);
+    }
+}
+
+bool kj_transform_decode(kj_transform transform, kj_element type, const unsigned char *bytes,
+                         size_t size, size_t declared, double *values, size_t room, size_t *count) {
+    *count = 0;
+    if (transform == KJ_TRANSFORM_DICTIONARY)
+        return decode_dictionary(type, bytes, size, declared, values, room, count);
+    shuffled array = {bytes, size / type.size, type};
+    *count = KJ_MIN(room, array.count);
+    for (size_t i = 0; i < *count; i++)
+        values[i] = transform == KJ_TRANSFORM_SHUFFLE
+                        ? shuffled_value(array, i)
+                        : kj_element_value(type, bytes + i * type.size);
+    if (transform == KJ_TRANSFORM_DELTA || transform == KJ_TRANSFORM_LINEAR)
+        undo_prediction(transform == KJ_TRANSFORM_LINEAR, type, values, *count);
+    return true;
+}
+
 #ifndef KJ_WITHOUT_ZLIB
 #include <zlib.h>
 #endif
@@ -8,9 +165,6 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 #endif
-
-#include "datagen/optional.h"
-#include "datagen/reading/xml.h"
 
 enum {
     ZLIB_OR_GZIP = 32,

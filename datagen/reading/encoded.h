@@ -1,11 +1,42 @@
 /* The arrays of mzML and mzXML: base64, then perhaps zlib or zstd, then numpress or plain numbers.
  */
-#ifndef KJ_DATAGEN_READING_ENCODED_H
-#define KJ_DATAGEN_READING_ENCODED_H
+#ifndef KJ_READING_ENCODED_H
+#define KJ_READING_ENCODED_H
+
+#include <stdbool.h>
+#include <stddef.h>
 
 #include "base/memory.h"
-#include "datagen/reading/numpress.h"
-#include "datagen/reading/transforms.h"
+#include "datagen/reading/array.h"
+
+/* The three MS-Numpress codings (Teleman et al., 2014). */
+
+typedef enum {
+    KJ_NUMPRESS_NONE,
+    KJ_NUMPRESS_LINEAR,
+    KJ_NUMPRESS_PIC,
+    KJ_NUMPRESS_SLOF
+} kj_numpress;
+
+/* Decodes the first `room` values at most, and gives their count. False if the bytes are damaged.
+ */
+bool kj_numpress_decode(kj_numpress coding, const unsigned char *bytes, size_t size, double *values,
+                        size_t room, size_t *count);
+
+/* What mzML writers do to an array's numbers so that they compress better. */
+
+typedef enum {
+    KJ_TRANSFORM_NONE,
+    KJ_TRANSFORM_SHUFFLE,    /* the first byte of every number, then the second, and so on */
+    KJ_TRANSFORM_DICTIONARY, /* the distinct numbers, then an index for each; both shuffled */
+    KJ_TRANSFORM_DELTA,      /* differences from the number before (Bhamber et al., 2021) */
+    KJ_TRANSFORM_LINEAR,     /* differences from the line through the two before */
+} kj_transform;
+
+/* Decodes the first `room` numbers at most, and gives their count. `declared` is the count that the
+ * spectrum states, or any larger one. False if the bytes are damaged. */
+bool kj_transform_decode(kj_transform transform, kj_element type, const unsigned char *bytes,
+                         size_t size, size_t declared, double *values, size_t room, size_t *count);
 
 typedef enum { KJ_UNCOMPRESSED, KJ_ZLIB, KJ_ZSTD } kj_compression;
 

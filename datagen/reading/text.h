@@ -1,6 +1,6 @@
 /* Lines, words and numbers of the text formats. */
-#ifndef KJ_DATAGEN_READING_TEXT_H
-#define KJ_DATAGEN_READING_TEXT_H
+#ifndef KJ_READING_TEXT_H
+#define KJ_READING_TEXT_H
 
 #include <string.h>
 

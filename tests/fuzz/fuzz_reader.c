@@ -10,7 +10,7 @@
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
 #include "datagen/reading/keyed.h"
-#include "datagen/reading/peptide_rows.h"
+#include "datagen/reading/spectra.h"
 #include "datagen/source.h"
 #include "tests/fuzz/fuzz.h"
 

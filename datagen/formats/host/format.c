@@ -1,7 +1,7 @@
 #include "datagen/formats/format.h"
 
 #include "datagen/bytes/wide.h"
-#include "datagen/reading/levels.h"
+#include "datagen/reading/spectra.h"
 
 static kj_content content_of(const kj_reader *reader, const kj_file_format *format) {
     return reader->cells && format == &kj_format_mtx ? KJ_CELLS : format->content;

@@ -3,7 +3,7 @@
 #define KJ_FORMATS_PARTS_MZML_TERMS_H
 
 #include "datagen/reading/encoded.h"
-#include "datagen/reading/levels.h"
+#include "datagen/reading/spectra.h"
 
 typedef enum { KJ_OTHER_ARRAY, KJ_MZ_ARRAY, KJ_INTENSITY_ARRAY } kj_array_role;
 

@@ -1,8 +1,265 @@
 #include "harness/engine/join/results.h"
 
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/csv.h"
 #include "base/memory.h"
+#include "base/number.h"
+#include "datagen/bytes/scratch.h"
 #include "datagen/formats/format.h"
-#include "harness/engine/join/result_writer.h"
+#include "datagen/npz_writer.h"
+#include "harness/engine/storage/names.h"
+#include "harness/engine/storage/precursors.h"
+#include "kernels/host/host.h"
+
+/* What the formats of results share. */
+
+/* Each function leaves a failed write to be found on the stream. `finish` may be NULL. */
+typedef struct {
+    bool (*start)(kj_result_writer *writer, kj_error *error);
+    bool (*put)(kj_result_writer *writer, uint32_t r, const kj_neighbour *neighbours, size_t count,
+                kj_error *error);
+    bool (*finish)(kj_result_writer *writer, kj_error *error);
+} kj_result_methods;
+
+struct kj_result_writer {
+    FILE *stream;
+    const char *label;
+    kj_result_layout layout;
+    const kj_result_methods *methods;
+    uint64_t r_rows, s_rows;
+    uint64_t rows_written, neighbours_written;
+    kj_names *r_names, *s_names;                /* with layout.names */
+    kj_precursors *r_precursors, *s_precursors; /* with layout.precursors */
+    float *scores;                              /* ground truth: those that wait to be written */
+    size_t score_count;
+    uint64_t scores_written;
+    kj_scratch parts[3]; /* npz: its arrays, until their lengths are known */
+    kj_neighbour *by_id; /* npz: room for one row */
+};
+
+/* Writes bytes at `offset`, then goes on where the stream stood. */
+static bool write_at(kj_result_writer *writer, uint64_t offset, const void *bytes, size_t size,
+                     kj_error *error) {
+    FILE *stream = writer->stream;
+    off_t resume = fflush(stream) == 0 ? ftello(stream) : -1;
+    return (resume >= 0 && fseeko(stream, (off_t)offset, SEEK_SET) == 0 &&
+            fwrite(bytes, 1, size, stream) == size && fseeko(stream, resume, SEEK_SET) == 0) ||
+           kj_fail_errno(error, writer->label, "write");
+}
+
+/* For a format without ids of R: fails unless all rows before `r` have been written. */
+static bool require_row(const kj_result_writer *writer, uint64_t r, kj_error *error) {
+    return r == writer->rows_written ||
+           kj_fail_at(error, writer->label, 0, "this format needs every row of R, in order");
+}
+
+/* Results as TSV or CSV: one line a neighbour. */
+
+static char separator_of(const kj_result_writer *writer) {
+    return writer->layout.format == KJ_RESULTS_CSV ? ',' : '\t';
+}
+
+static bool start_table(kj_result_writer *writer, kj_error *error) {
+    (void)error;
+    if (writer->layout.omit_header)
+        return true;
+    char separator = separator_of(writer);
+    fprintf(writer->stream, "r%crank%cs%cscore", separator, separator, separator);
+    if (writer->layout.names)
+        fprintf(writer->stream, "%cr_name%cs_name", separator, separator);
+    if (writer->layout.files)
+        fprintf(writer->stream, "%cr_file%cs_file", separator, separator);
+    if (writer->layout.precursors)
+        fprintf(writer->stream, "%cr_precursor%cs_precursor", separator, separator);
+    putc_unlocked('\n', writer->stream);
+    return true;
+}
+
+static void write_text(kj_result_writer *writer, const char *text) {
+    putc_unlocked(separator_of(writer), writer->stream);
+    kj_table_write_cell(writer->stream, separator_of(writer), text);
+}
+
+/* A row without a name goes by its id. */
+static bool write_name(kj_result_writer *writer, kj_names *names, uint32_t id, kj_error *error) {
+    const char *name = kj_name_of(names, id, error);
+    if (!name)
+        return false;
+    if (*name)
+        write_text(writer, name);
+    else
+        fprintf(writer->stream, "%c%u", separator_of(writer), id);
+    return true;
+}
+
+/* Empty for a row without one. */
+static bool write_precursor(kj_result_writer *writer, kj_precursors *table, uint32_t id,
+                            kj_error *error) {
+    const kj_stored_precursor *stored = kj_precursor_of(table, id, error);
+    char text[KJ_NUMBER_SIZE] = "";
+    if (stored && stored->key > 0)
+        kj_number_write(stored->key, text);
+    fprintf(writer->stream, "%c%s", separator_of(writer), text);
+    return stored != NULL;
+}
+
+static bool write_lines(kj_result_writer *writer, uint32_t r, const kj_neighbour *neighbours,
+                        size_t count, kj_error *error) {
+    char separator = separator_of(writer);
+    char line[4 * KJ_NUMBER_SIZE];
+    size_t r_length = kj_whole_write(r, line);
+    line[r_length++] = separator;
+    for (size_t i = 0; i < count; i++) {
+        size_t length = r_length + kj_whole_write(i + 1, line + r_length);
+        line[length++] = separator;
+        length += kj_whole_write(neighbours[i].id, line + length);
+        line[length++] = separator;
+        length += kj_number_write(neighbours[i].score, line + length);
+        fwrite_unlocked(line, 1, length, writer->stream);
+        if (writer->layout.names && !(write_name(writer, writer->r_names, r, error) &&
+                                      write_name(writer, writer->s_names, neighbours[i].id, error)))
+            return false;
+        if (writer->layout.files) {
+            write_text(writer, kj_dataset_file_of(writer->layout.r, r));
+            write_text(writer, kj_dataset_file_of(writer->layout.s, neighbours[i].id));
+        }
+        if (writer->layout.precursors &&
+            !(write_precursor(writer, writer->r_precursors, r, error) &&
+              write_precursor(writer, writer->s_precursors, neighbours[i].id, error)))
+            return false;
+        putc_unlocked('\n', writer->stream);
+    }
+    return true;
+}
+
+static const kj_result_methods table_results = {start_table, write_lines, NULL};
+
+/* Results in Matrix Market: entry (r, s), counted from 1, is the score of a neighbour. */
+
+enum { HEADER_ROOM = 128 };
+
+/* The number of entries is known only at the end. Spaces before it keep the length constant. */
+static size_t format_header(const kj_result_writer *writer, char text[HEADER_ROOM]) {
+    return (size_t)snprintf(text, HEADER_ROOM,
+                            "%%%%MatrixMarket matrix coordinate real general\n"
+                            "%" PRIu64 " %" PRIu64 " %20" PRIu64 "\n",
+                            writer->r_rows, writer->s_rows, writer->neighbours_written);
+}
+
+static bool reserve_header(kj_result_writer *writer, kj_error *error) {
+    (void)error;
+    char text[HEADER_ROOM];
+    fwrite(text, 1, format_header(writer, text), writer->stream);
+    return true;
+}
+
+static bool write_entries(kj_result_writer *writer, uint32_t r, const kj_neighbour *neighbours,
+                          size_t count, kj_error *error) {
+    (void)error;
+    for (size_t i = 0; i < count; i++) {
+        char score[KJ_NUMBER_SIZE];
+        kj_number_write(neighbours[i].score, score);
+        fprintf(writer->stream, "%u %u %s\n", r + 1, neighbours[i].id + 1, score);
+    }
+    return true;
+}
+
+static bool complete_header(kj_result_writer *writer, kj_error *error) {
+    char text[HEADER_ROOM];
+    return write_at(writer, 0, text, format_header(writer, text), error);
+}
+
+static const kj_result_methods matrix_results = {reserve_header, write_entries, complete_header};
+
+/* Results as SciPy's .npz: the R x S matrix of scores, with each row in ascending id. */
+
+enum { ENDS, IDS, SCORES };
+
+static bool start_npz(kj_result_writer *writer, kj_error *error) {
+    for (size_t i = 0; i < KJ_COUNT_OF(writer->parts); i++)
+        writer->parts[i].folder = writer->layout.temporary_folder;
+    writer->by_id =
+        kj_allocate(KJ_MIN(writer->layout.k, writer->s_rows), sizeof *writer->by_id, error);
+    return writer->by_id != NULL;
+}
+
+static bool put_npz_row(kj_result_writer *writer, uint32_t r, const kj_neighbour *neighbours,
+                        size_t count, kj_error *error) {
+    if (!require_row(writer, r, error))
+        return false;
+    kj_neighbour *sorted = writer->by_id;
+    if (count > 0)
+        memcpy(sorted, neighbours, count * sizeof *sorted);
+    kj_sort_by_id(sorted, count);
+    for (size_t i = 0; i < count; i++)
+        if (!kj_scratch_write(&writer->parts[IDS], &sorted[i].id, sizeof sorted->id, error) ||
+            !kj_scratch_write(&writer->parts[SCORES], &sorted[i].score, sizeof sorted->score,
+                              error))
+            return false;
+    uint64_t end = writer->neighbours_written + count;
+    return kj_scratch_write(&writer->parts[ENDS], &end, sizeof end, error);
+}
+
+static bool finish_npz(kj_result_writer *writer, kj_error *error) {
+    kj_scratch *parts = writer->parts;
+    kj_npz_matrix matrix = {writer->r_rows, writer->s_rows, &parts[ENDS],
+                            &parts[IDS],    &parts[SCORES], sizeof(double)};
+    return require_row(writer, writer->r_rows, error) &&
+           kj_npz_write(&matrix, writer->stream, writer->label, error);
+}
+
+static const kj_result_methods npz_results = {start_npz, put_npz_row, finish_npz};
+
+/* Results in the big-ann ground-truth layout: uint32 rows and k, then rows x k int32 ids, then as
+ * many float32 scores. A missing neighbour has id -1 and score 0. */
+
+enum { HEADER_SIZE = 2 * sizeof(uint32_t), SCORE_BATCH = 1 << 16 };
+
+static bool start_ground_truth(kj_result_writer *writer, kj_error *error) {
+    if (writer->s_rows > INT32_MAX + 1ULL)
+        return kj_fail_at(error, writer->label, 0, "S has too many rows for 32-bit signed ids");
+    writer->scores = kj_allocate(SCORE_BATCH, sizeof *writer->scores, error);
+    uint32_t header[] = {(uint32_t)writer->r_rows, writer->layout.k};
+    fwrite(header, 1, sizeof header, writer->stream);
+    return writer->scores != NULL;
+}
+
+static bool flush_scores(kj_result_writer *writer, kj_error *error) {
+    uint64_t before = writer->r_rows * writer->layout.k + writer->scores_written;
+    size_t count = writer->score_count;
+    writer->scores_written += count;
+    writer->score_count = 0;
+    return write_at(writer, HEADER_SIZE + before * sizeof(float), writer->scores,
+                    count * sizeof(float), error);
+}
+
+static bool put_ground_truth_row(kj_result_writer *writer, uint32_t r,
+                                 const kj_neighbour *neighbours, size_t count, kj_error *error) {
+    if (!require_row(writer, r, error))
+        return false;
+    for (size_t i = 0; i < writer->layout.k; i++) {
+        int32_t id = i < count ? (int32_t)neighbours[i].id : -1;
+        double score = i < count ? neighbours[i].score : 0;
+        if (fwrite_unlocked(&id, sizeof id, 1, writer->stream) != 1)
+            return kj_fail_errno(error, writer->label, "write");
+        writer->scores[writer->score_count++] = score > FLT_MAX ? INFINITY : (float)score;
+        if (writer->score_count == SCORE_BATCH && !flush_scores(writer, error))
+            return false;
+    }
+    return true;
+}
+
+static bool finish_ground_truth(kj_result_writer *writer, kj_error *error) {
+    return require_row(writer, writer->r_rows, error) && flush_scores(writer, error);
+}
+
+static const kj_result_methods ground_truth_results = {start_ground_truth, put_ground_truth_row,
+                                                       finish_ground_truth};
 
 kj_result_format kj_result_format_of(const char *path) {
     static const struct {
@@ -19,14 +276,14 @@ kj_result_format kj_result_format_of(const char *path) {
 
 static const kj_result_methods *methods_of(kj_result_format format) {
     if (format == KJ_RESULTS_MTX)
-        return &kj_matrix_results;
+        return &matrix_results;
     if (format == KJ_RESULTS_NPZ)
-        return &kj_npz_results;
-    return format == KJ_RESULTS_GROUND_TRUTH ? &kj_ground_truth_results : &kj_table_results;
+        return &npz_results;
+    return format == KJ_RESULTS_GROUND_TRUTH ? &ground_truth_results : &table_results;
 }
 
 bool kj_result_check_names(kj_result_format format, kj_error *error) {
-    return methods_of(format) == &kj_table_results ||
+    return methods_of(format) == &table_results ||
            kj_fail_usage(error,
                          "this output format has no place for names or files; write .tsv or .csv");
 }

@@ -5,7 +5,28 @@
 #include <stdio.h>
 
 #include "harness/engine/join/join.h"
-#include "harness/engine/join/result_layout.h"
+#include "harness/engine/storage/dataset.h"
+
+/* The shape of a join's output. */
+
+typedef enum {
+    KJ_RESULTS_TSV,
+    KJ_RESULTS_CSV,
+    KJ_RESULTS_MTX,         /* the R x S neighbour matrix */
+    KJ_RESULTS_NPZ,         /* the same for SciPy */
+    KJ_RESULTS_GROUND_TRUTH /* the big-ann layout */
+} kj_result_format;
+
+typedef struct {
+    kj_result_format format;
+    const kj_dataset *r, *s;
+    uint32_t k;
+    bool names;                   /* add each side's name; only for TSV and CSV */
+    bool files;                   /* add the file that each side came from; likewise */
+    bool precursors;              /* add each side's precursor; likewise */
+    bool omit_header;             /* for pieces of TSV or CSV that will be concatenated */
+    const char *temporary_folder; /* may be NULL */
+} kj_result_layout;
 
 /* By extension: .csv, .mtx, .npz, and .gt, .bin or .ibin, each with or without .gz. Anything else,
  * and NULL, is TSV. */

@@ -1,11 +1,75 @@
 #include "harness/engine/storage/page_writer.h"
 
 #include <string.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 #include "base/io.h"
 #include "base/memory.h"
-#include "harness/engine/storage/table_spool.h"
+#include "base/temporary.h"
+#include "harness/engine/storage/layout.h"
+
+/* A table of a page file, which waits until the pages before it are written. */
+
+typedef struct {
+    const char *folder; /* for the temporary file; may be NULL */
+    int descriptor;     /* which holds the whole chunks; -1 until there is one */
+    uint64_t size;
+    char chunk[KJ_TABLE_CHUNK];
+} kj_table_spool;
+
+static const char spool_label[] = "temporary file of names, precursors and terms";
+
+static void table_spool_start(kj_table_spool *spool, const char *folder) {
+    spool->folder = folder;
+    spool->descriptor = -1;
+    spool->size = 0;
+}
+
+static bool store_chunk(kj_table_spool *spool, uint64_t number, kj_error *error) {
+    if (spool->descriptor < 0)
+        spool->descriptor = kj_temporary_file(spool->folder, error);
+    return spool->descriptor >= 0 && kj_write_at(spool->descriptor, spool->chunk, KJ_TABLE_CHUNK,
+                                                 number * KJ_TABLE_CHUNK, spool_label, error);
+}
+
+static bool table_spool_add(kj_table_spool *spool, const void *bytes, size_t size,
+                            kj_error *error) {
+    for (size_t done = 0; done < size;) {
+        size_t used = spool->size % KJ_TABLE_CHUNK;
+        size_t piece = KJ_MIN(size - done, KJ_TABLE_CHUNK - used);
+        memcpy(spool->chunk + used, (const char *)bytes + done, piece);
+        spool->size += piece;
+        done += piece;
+        if (used + piece == KJ_TABLE_CHUNK &&
+            !store_chunk(spool, spool->size / KJ_TABLE_CHUNK - 1, error))
+            return false;
+    }
+    return true;
+}
+
+/* Copies it into the page file, and gives its checksum. */
+static bool table_spool_write(kj_table_spool *spool, kj_page_target file, uint64_t offset,
+                              uint64_t *checksum, kj_error *error) {
+    bool stored = spool->descriptor >= 0;
+    if (stored && !store_chunk(spool, spool->size / KJ_TABLE_CHUNK, error))
+        return false;
+    *checksum = 0;
+    for (uint64_t done = 0; done < spool->size; done += KJ_TABLE_CHUNK) {
+        size_t size = KJ_MIN(spool->size - done, KJ_TABLE_CHUNK);
+        if (stored && !kj_read_at(spool->descriptor, spool->chunk, size, done, spool_label, error))
+            return false;
+        *checksum = XXH3_64bits_withSeed(spool->chunk, size, *checksum);
+        if (!kj_write_at(file.descriptor, spool->chunk, size, offset + done, file.label, error))
+            return false;
+    }
+    return true;
+}
+
+static void table_spool_close(kj_table_spool *spool) {
+    if (spool->descriptor >= 0)
+        close(spool->descriptor);
+}
 
 /* A batch that is written and filled again stays in the processor's cache. One that is held is
  * fresh memory, which is cheaper in huge pages once there is enough data to fill some. */
@@ -45,18 +109,18 @@ kj_page_writer *kj_page_writer_open(int descriptor, const char *label, uint32_t 
     writer->label = label;
     writer->header.facts.page_size = page_size;
     writer->header.facts.longest_row_pages = 1;
-    kj_table_spool_start(&writer->names, temporary_folder);
-    kj_table_spool_start(&writer->precursors, temporary_folder);
-    kj_table_spool_start(&writer->terms, temporary_folder);
+    table_spool_start(&writer->names, temporary_folder);
+    table_spool_start(&writer->precursors, temporary_folder);
+    table_spool_start(&writer->terms, temporary_folder);
     return writer;
 }
 
 void kj_page_writer_close(kj_page_writer *writer) {
     if (!writer)
         return;
-    kj_table_spool_close(&writer->names);
-    kj_table_spool_close(&writer->precursors);
-    kj_table_spool_close(&writer->terms);
+    table_spool_close(&writer->names);
+    table_spool_close(&writer->precursors);
+    table_spool_close(&writer->terms);
     free(writer->extent_starts);
     free(writer->batch.bytes);
     free(writer->map);
@@ -133,9 +197,9 @@ static bool put_name(kj_table_spool *names, uint32_t id, const char *name, kj_er
     if (names->size == 0 && !*name)
         return true;
     for (uint32_t missing = names->size == 0 ? id : 0; missing > 0; missing--)
-        if (!kj_table_spool_add(names, "", 1, error))
+        if (!table_spool_add(names, "", 1, error))
             return false;
-    return kj_table_spool_add(names, name, strlen(name) + 1, error);
+    return table_spool_add(names, name, strlen(name) + 1, error);
 }
 
 static bool note_extent(kj_page_writer *writer, uint32_t id, kj_error *error) {
@@ -151,7 +215,7 @@ static bool cover_earlier_rows(kj_page_writer *writer, uint32_t rows, kj_error *
         bool starts = extent < writer->extent_count && writer->extent_starts[extent] == id;
         extent += starts;
         kj_stored_precursor none = {.charges = starts ? KJ_STARTS_EXTENT : 0, .source = id};
-        if (!kj_table_spool_add(&writer->precursors, &none, sizeof none, error))
+        if (!table_spool_add(&writer->precursors, &none, sizeof none, error))
             return false;
     }
     return true;
@@ -165,7 +229,7 @@ static bool put_precursor(kj_page_writer *writer, uint32_t id, kj_stored_precurs
     if (facts->precursors == 0 && !cover_earlier_rows(writer, id, error))
         return false;
     facts->precursors += stored.key > 0;
-    return kj_table_spool_add(&writer->precursors, &stored, sizeof stored, error);
+    return table_spool_add(&writer->precursors, &stored, sizeof stored, error);
 }
 
 static bool put_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
@@ -201,7 +265,7 @@ kj_sink kj_page_writer_sink(kj_page_writer *writer) {
 }
 
 bool kj_page_writer_add_terms(kj_page_writer *writer, const kj_lexicon *terms, kj_error *error) {
-    return kj_table_spool_add(&writer->terms, terms->text.items, terms->text.count, error);
+    return table_spool_add(&writer->terms, terms->text.items, terms->text.count, error);
 }
 
 static bool write_tables(kj_page_writer *writer, kj_error *error) {
@@ -209,12 +273,12 @@ static bool write_tables(kj_page_writer *writer, kj_error *error) {
     kj_page_target file = {writer->descriptor, writer->label, &header->facts};
     header->names_bytes = writer->names.size;
     header->terms_bytes = writer->terms.size;
-    return kj_table_spool_write(&writer->names, file, kj_names_offset(&header->facts),
-                                &header->names_checksum, error) &&
-           kj_table_spool_write(&writer->precursors, file, kj_precursors_offset(header),
-                                &header->facts.precursor_hash, error) &&
-           kj_table_spool_write(&writer->terms, file, kj_terms_offset(header),
-                                &header->terms_checksum, error);
+    return table_spool_write(&writer->names, file, kj_names_offset(&header->facts),
+                             &header->names_checksum, error) &&
+           table_spool_write(&writer->precursors, file, kj_precursors_offset(header),
+                             &header->facts.precursor_hash, error) &&
+           table_spool_write(&writer->terms, file, kj_terms_offset(header), &header->terms_checksum,
+                             error);
 }
 
 bool kj_page_writer_finish(kj_page_writer *writer, const kj_dataset_history *history,

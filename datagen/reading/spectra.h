@@ -1,8 +1,10 @@
-/* Which spectra become rows. Every format reports what its file states, and this decides. */
-#ifndef KJ_DATAGEN_READING_LEVELS_H
-#define KJ_DATAGEN_READING_LEVELS_H
+/* From the peaks and proteins that a reader has met to rows. */
+#ifndef KJ_READING_SPECTRA_H
+#define KJ_READING_SPECTRA_H
 
 #include "datagen/reading/reader.h"
+
+/* Which spectra become rows. Every format reports what its file states, and this decides. */
 
 /* Beside the levels 1, 2, 3 and so on. */
 #define KJ_LEVEL_UNSTATED 0
@@ -30,5 +32,15 @@ bool kj_end_spectrum(kj_reader *reader, kj_spectrum_kind kind);
 
 /* False, with the error for an input that gave no rows because `skipped` spectra were dropped. */
 bool kj_fail_other_levels(kj_reader *reader, uint64_t skipped);
+
+/* From the proteins that a reader has met to rows. All its files make one database. */
+
+/* Takes what kj_digest_add does. */
+bool kj_reader_add_protein(kj_reader *reader, const char *accession, const char *residues,
+                           size_t length);
+
+/* After the last file. A row has weight 1 at each b and y ion: in the bin of its m/z at charge 1,
+ * or with XCorr in its cell. */
+bool kj_reader_end_proteins(kj_reader *reader);
 
 #endif
