@@ -12,10 +12,3 @@ $(patsubst %.c,$(BUILD)/%.log,$(wildcard tests/measure/test_*.c)): $(WAYWARD_PLU
 
 MADE_UP_CALLS := open64 PAPI_event_name_to_code PAPI_add_event PAPI_read PAPI_get_component_info
 $(BUILD)/tests/measure/test_machines: TEST_LINK_FLAGS = $(MADE_UP_CALLS:%=-Wl,--wrap=%)
-
-# The merging of ranks' records, compiled apart so that it does not bring MPI with it.
-$(BUILD)/tests/measure/test_records: $(BUILD)/objects/tests/measure/rank_records.o
-$(BUILD)/objects/tests/measure/rank_records.o: harness/engine/mpi/records.c $(BUILD)/generated/flags \
-		| $(GENERATED) compiler-packages
-	@mkdir -p $(@D)
-	$(QUIET)$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@

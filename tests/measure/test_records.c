@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/vfs.h>
 
-#include "harness/engine/mpi/records.h"
+#include "harness/engine/join/record.h"
 #include "tests/support/support.h"
 
 enum { NAPS = 20, INDEX_BYTES = 4096 }; /* as in plugins/wayward.c */

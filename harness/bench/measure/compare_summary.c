@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "base/memory.h"
 #include "harness/bench/measure/compare.h"
 #include "harness/bench/measure/statistics.h"
 
@@ -23,8 +22,8 @@ static void print_value(FILE *stream, double value, bool fractional) {
 static void print_row(FILE *stream, const char *name, kj_compare_tally tallies[2]) {
     double a = median_of(kj_compare_tally_find(&tallies[0], name));
     double b = median_of(kj_compare_tally_find(&tallies[1], name));
-    bool fractional =
-        strstr(name, "recall") || strcmp(name + KJ_MAX(strlen(name), 2) - 2, "_s") == 0;
+    const kj_record_column *column = kj_record_column_named(name);
+    bool fractional = column && kj_column_is_real(column);
     fprintf(stream, "%-*s", NAME_WIDTH, name);
     print_value(stream, a, fractional);
     print_value(stream, b, fractional);

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "harness/bench/measure/record_fields.h"
 
 kj_compare_series *kj_compare_tally_find(kj_compare_tally *tally, const char *name) {
     for (size_t i = 0; i < tally->series_count; i++)
@@ -33,26 +32,18 @@ static bool add(kj_compare_tally *tally, const char *name, double value, const c
 
 /* Those that say nothing about this kind of kernel are left out. */
 static bool is_compared(const kj_field *field) {
-    static const char *const always[] = {"kernel_wall_s", "cpu_s", "multiply_adds",
-                                         "postings_indexed", "index_bytes"};
-    static const char *const if_measured[] = {"recall", "estimated_recall", "build_s", "search_s"};
-    for (size_t i = 0; i < KJ_COUNT_OF(always); i++)
-        if (strcmp(field->name, always[i]) == 0)
-            return true;
-    for (size_t i = 0; i < KJ_COUNT_OF(if_measured); i++)
-        if (strcmp(field->name, if_measured[i]) == 0)
-            return !field->reason;
-    return false;
+    const kj_record_column *column = field->column;
+    return !column || column->traits & KJ_TRAIT_COMPARED ||
+           (column->traits & KJ_TRAIT_COMPARED_IF_MEASURED && !field->reason);
 }
 
 bool kj_compare_tally_add(kj_compare_tally *tally, const kj_record *record, kj_error *error) {
     tally->last = *record;
     kj_field *fields = kj_allocate(KJ_MAX_FIELDS, sizeof *fields, error);
     size_t count = fields ? kj_record_fields(record, fields) : 0;
-    size_t fixed = count - record->counter_count - record->event_count;
     bool ok = fields != NULL;
     for (size_t i = 0; ok && i < count; i++)
-        if (i >= fixed || is_compared(&fields[i]))
+        if (is_compared(&fields[i]))
             ok = add(tally, fields[i].name, fields[i].number, fields[i].reason, error);
     free(fields);
     return ok;

@@ -2,7 +2,7 @@
 #ifndef KJ_MEASURE_COMPARE_TALLY_H
 #define KJ_MEASURE_COMPARE_TALLY_H
 
-#include "harness/engine/join/record.h"
+#include "harness/bench/measure/record_fields.h"
 
 typedef struct {
     char name[KJ_EVENT_NAME_SIZE + 8];
@@ -14,7 +14,7 @@ typedef struct {
 /* Start from a zeroed one. */
 typedef struct {
     kj_record last;
-    kj_compare_series series[8 + KJ_MAX_COUNTERS + KJ_MAX_EVENTS];
+    kj_compare_series series[KJ_MAX_FIELDS];
     size_t series_count;
 } kj_compare_tally;
 

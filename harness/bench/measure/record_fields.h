@@ -10,12 +10,13 @@ typedef enum { KJ_FIELD_NULL, KJ_FIELD_COUNT, KJ_FIELD_REAL, KJ_FIELD_TEXT } kj_
 typedef struct {
     char name[KJ_EVENT_NAME_SIZE + 8];
     kj_field_kind kind;
-    double number;      /* of a count or a real; NAN otherwise */
-    char text[1024];    /* the value as a CSV cell, before quoting; empty for null */
-    const char *reason; /* why it is null; static, or points into the record */
+    double number;                  /* of a count or a real; NAN otherwise */
+    char text[1024];                /* the value as a CSV cell, before quoting; empty for null */
+    const char *reason;             /* why it is null; static, or points into the record */
+    const kj_record_column *column; /* NULL for a counter or an event */
 } kj_field;
 
-enum { KJ_MAX_FIELDS = 57 + KJ_MAX_COUNTERS + KJ_MAX_EVENTS };
+enum { KJ_MAX_FIELDS = KJ_MAX_RECORD_COLUMNS + KJ_MAX_COUNTERS + KJ_MAX_EVENTS };
 
 /* Lists the fixed fields, then the kernel's counters, then the events, and returns how many.
  * A zeroed record lists just the fixed ones, which are the same for every run. */

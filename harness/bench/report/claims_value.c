@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "harness/bench/report/measure.h"
+#include "harness/engine/join/record.h"
 
 /* The points that have a value. */
 typedef struct {
@@ -13,15 +14,6 @@ typedef struct {
     size_t zeros;  /* the further ones at which a value is 0, and so has no logarithm */
     double least_share, most_share; /* of R that was run, by the more sampled of the kernels */
 } measured_points;
-
-static bool is_io(const char *column) {
-    return strcmp(column, "io_modelled_s") == 0 || strcmp(column, "pages_read") == 0 ||
-           strcmp(column, "seeks") == 0;
-}
-
-static bool is_work(const char *column) {
-    return strcmp(column, "multiply_adds") == 0 || strcmp(column, "postings_indexed") == 0;
-}
 
 static double cell_number(kj_series series, const char *column) {
     return kj_axis_number(kj_series_cell(series, column));
@@ -50,7 +42,9 @@ static void add_point(kj_arena *arena, const kj_claim *claim, kj_series over,
     }
     all->points[all->count++] = point;
     /* The I/O of a sampled run is that of the whole join. */
-    double share = is_io(claim->column) ? 1 : fmin(kj_series_share(over), kj_series_share(under));
+    double share = kj_column_is(claim->column, KJ_TRAIT_IO)
+                       ? 1
+                       : fmin(kj_series_share(over), kj_series_share(under));
     all->least_share = fmin(all->least_share, share);
     all->most_share = fmax(all->most_share, share);
 }
@@ -99,7 +93,7 @@ kj_claim_value kj_measure_claim(kj_arena *arena, const kj_claim *claim, const kj
     kj_series series = {folder, 0, kj_find_kernel(folder, claim->kernel)};
     for (; series.point < folder->point_count; series.point++)
         add_point(arena, claim, series, &all);
-    bool exact = is_io(claim->column) || is_work(claim->column);
+    bool exact = kj_column_is(claim->column, KJ_TRAIT_REPEATABLE);
     kj_noise noise = exact ? (kj_noise){0} : kj_noise_of(claim->take, all.points, all.count);
     found.noise = noise.deviation;
     found.number = kj_reduce_points(claim->take, all.points, all.count, noise);

@@ -5,39 +5,31 @@
 
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/ratio.h"
+#include "harness/engine/join/record.h"
+
+static kj_column_words words_of(const kj_record_column *column) {
+    const char *unit = column->type == KJ_COLUMN_SECONDS ? "seconds"
+                       : column->type == KJ_COLUMN_BYTES ? "bytes"
+                       : column->type == KJ_COLUMN_SHARE ? "share"
+                                                         : "count";
+    return (kj_column_words){column->label ? column->label : column->name, unit,
+                             column->traits & KJ_TRAIT_COMPUTATION};
+}
 
 kj_column_words kj_words_for_column(const char *column) {
     static const struct {
         const char *column;
         kj_column_words words;
-    } known[] = {
-        {"cpu_s", {"CPU time", "seconds", true}},
-        {"kernel_wall_s", {"Wall time in the kernel", "seconds", true}},
-        {"wall_s", {"Wall time of the join", "seconds", true}},
+    } beside_the_record[] = {
         {"elapsed_s", {"Elapsed time, not scaled", "seconds", true}},
-        {"build_s", {"Time to build the index", "seconds", true}},
-        {"search_s", {"Time to search", "seconds", true}},
-        {KJ_RECALL, {"Recall", "share", false}},
-        {"estimated_recall", {"Estimated recall", "share", false}},
-        {"io_modelled_s", {"Modelled I/O time", "seconds", false}},
-        {"io_measured_s", {"Measured I/O time", "seconds", false}},
-        {"multiply_adds", {"Multiply-adds", "count", true}},
-        {"unpruned_multiply_adds", {"Multiply-adds without pruning", "count", true}},
-        {"postings_indexed", {"Postings indexed", "count", false}},
-        {"pages_read", {"Pages read", "count", false}},
-        {"seeks", {"Seeks", "count", false}},
-        {"r_blocks", {"Blocks of R", "count", false}},
-        {"s_blocks", {"Blocks of S", "count", false}},
-        {"index_bytes", {"Peak size of the index", "bytes", false}},
-        {"peak_rss_bytes", {"Peak resident memory", "bytes", false}},
-        {"sampled", {"Share of R that was run", "share", false}},
         {"load_average", {"Load average", "processes", false}},
         {"perf::TASK-CLOCK", {"perf::TASK-CLOCK", "nanoseconds", true}},
     };
-    for (size_t i = 0; i < KJ_COUNT_OF(known); i++)
-        if (strcmp(known[i].column, column) == 0)
-            return known[i].words;
-    return (kj_column_words){column, "count", false};
+    for (size_t i = 0; i < KJ_COUNT_OF(beside_the_record); i++)
+        if (strcmp(beside_the_record[i].column, column) == 0)
+            return beside_the_record[i].words;
+    const kj_record_column *known = kj_record_column_named(column);
+    return known ? words_of(known) : (kj_column_words){column, "count", false};
 }
 
 bool kj_is_time(const char *column) {
@@ -45,11 +37,7 @@ bool kj_is_time(const char *column) {
 }
 
 bool kj_more_is_better(const char *column) {
-    static const char *const gains[] = {KJ_RECALL, "estimated_recall", "neighbours"};
-    for (size_t i = 0; i < KJ_COUNT_OF(gains); i++)
-        if (strcmp(gains[i], column) == 0)
-            return true;
-    return false;
+    return kj_column_is(column, KJ_TRAIT_GAIN);
 }
 
 const char *kj_words_for_axis(const char *name) {
@@ -77,7 +65,8 @@ const char *kj_words_for_axis(const char *name) {
 }
 
 bool kj_column_has_numbers(const kj_folder *folder, const char *column) {
-    if (strcmp(column, "result_hash") == 0 || strcmp(column, "sample_hash") == 0)
+    const kj_record_column *known = kj_record_column_named(column);
+    if (known && known->type == KJ_COLUMN_HASH)
         return false; /* though one may happen to be all digits */
     for (size_t row = 0; row < folder->csv.row_count; row++)
         if (folder->runs[row].ok && !isnan(kj_folder_number(folder, row, column)))

@@ -1,10 +1,10 @@
 /* A sweep's work counts and counters, as tables. */
 #include <string.h>
 
-#include "harness/bench/measure/record_fields.h"
 #include "harness/bench/report/captions.h"
 #include "harness/bench/report/scale.h"
 #include "harness/bench/report/sections.h"
+#include "harness/engine/join/record.h"
 
 /* Why cells of these columns are empty, for some runs or for all. */
 static void add_reasons(kj_text *page, const kj_folder *folder, const char *const *columns,
@@ -77,19 +77,12 @@ static bool is_the_sweep_s_own(const char *column) {
 
 /* The columns that not every sweep has: the kernels' counters and PAPI events. */
 static const char **find_counters(kj_arena *arena, const kj_csv *csv, size_t *count) {
-    const kj_record *blank = kj_arena_allocate(arena, 1, sizeof *blank);
-    kj_field *fields = kj_arena_allocate(arena, KJ_MAX_FIELDS, sizeof *fields);
     const char **counters = kj_arena_allocate(arena, csv->column_count, sizeof *counters);
     *count = 0;
-    if (!blank || !fields || !counters)
-        return NULL;
-    size_t field_count = kj_record_fields(blank, fields);
-    for (size_t column = 0; column < csv->column_count; column++) {
-        bool fixed = is_the_sweep_s_own(csv->cells[column]);
-        for (size_t i = 0; i < field_count; i++)
-            fixed |= strcmp(csv->cells[column], fields[i].name) == 0;
-        if (!fixed)
-            counters[(*count)++] = csv->cells[column];
+    for (size_t i = 0; counters && i < csv->column_count; i++) {
+        const kj_record_column *column = kj_record_column_named(csv->cells[i]);
+        if (column ? column->applies != NULL : !is_the_sweep_s_own(csv->cells[i]))
+            counters[(*count)++] = csv->cells[i];
     }
     return counters;
 }

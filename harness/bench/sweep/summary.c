@@ -6,12 +6,20 @@
 #include "base/number.h"
 #include "harness/bench/sweep/audit.h"
 #include "harness/bench/sweep/folder_files.h"
+#include "harness/engine/join/record.h"
 
 enum { MOST_NOTES = 10, POINT_TEXT_SIZE = 256 };
 
-static const char *const ESTIMATED[] = {"cpu_s",         "kernel_wall_s", "wall_s",
-                                        "io_modelled_s", "io_measured_s", "recall"};
-enum { IN_EVERY_GOOD_RUN = 1 }; /* of those; an outside tool need not state cpu_s */
+/* The place of kernel_wall_s, from 0. An outside tool need not state cpu_s. */
+enum { IN_EVERY_GOOD_RUN = 1 };
+
+/* The name of the column that is estimated at this place, from 0; NULL after the last. */
+static const char *estimated(size_t place) {
+    const kj_record_column *column = kj_record_columns;
+    while (column->name && column->summary_place != place + 1)
+        column++;
+    return column->name;
+}
 
 static void write_header(FILE *stream, const kj_folder *folder) {
     fputs("point,", stream);
@@ -22,8 +30,8 @@ static void write_header(FILE *stream, const kj_folder *folder) {
         fputc(',', stream);
     }
     fputs("kernel,status,runs,sampled,stand_in,confidence", stream);
-    for (size_t i = 0; i < KJ_COUNT_OF(ESTIMATED); i++)
-        fprintf(stream, ",%s,%s_low,%s_high", ESTIMATED[i], ESTIMATED[i], ESTIMATED[i]);
+    for (size_t i = 0; estimated(i); i++)
+        fprintf(stream, ",%s,%s_low,%s_high", estimated(i), estimated(i), estimated(i));
     fputc('\n', stream);
 }
 
@@ -41,9 +49,9 @@ static bool write_line(FILE *stream, const kj_folder *folder, const kj_agreement
     size_t count = kj_folder_rows(folder, point, kernel, &rows);
     if (count == 0)
         return true;
-    kj_estimate estimates[KJ_COUNT_OF(ESTIMATED)];
-    for (size_t i = 0; i < KJ_COUNT_OF(ESTIMATED); i++)
-        if (!kj_folder_estimate(folder, point, kernel, ESTIMATED[i], &estimates[i], error))
+    kj_estimate estimates[KJ_MAX_RECORD_COLUMNS] = {0};
+    for (size_t i = 0; estimated(i); i++)
+        if (!kj_folder_estimate(folder, point, kernel, estimated(i), &estimates[i], error))
             return false;
     const char *cells[KJ_MAX_AXES + 2];
     size_t used = 0;
@@ -64,7 +72,7 @@ static bool write_line(FILE *stream, const kj_folder *folder, const kj_agreement
     write_number(stream, kj_folder_number(folder, rows[0], "sampled"));
     write_number(stream, kj_folder_number(folder, rows[0], "stand_in"));
     write_number(stream, of_all->count ? of_all->confidence : NAN);
-    for (size_t i = 0; i < KJ_COUNT_OF(ESTIMATED); i++) {
+    for (size_t i = 0; estimated(i); i++) {
         write_number(stream, estimates[i].median);
         write_number(stream, estimates[i].low);
         write_number(stream, estimates[i].high);

@@ -1,7 +1,10 @@
 #include "harness/engine/join/record.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <string.h>
+
+#include "base/memory.h"
 
 static const uint64_t *counter_named(const kj_record *record, const char *name) {
     for (size_t i = 0; i < record->counter_count; i++)
@@ -17,6 +20,257 @@ bool kj_record_estimated_recall(const kj_record *record, double *recall) {
         return false;
     *recall = *places > 0 ? 1 - (double)*misses / (double)*places : 1;
     return true;
+}
+
+static bool has_estimated_recall(const kj_record *record) {
+    double recall;
+    return kj_record_estimated_recall(record, &recall);
+}
+
+static double estimated_recall(const kj_record *record) {
+    double recall;
+    return kj_record_estimated_recall(record, &recall) ? round(recall * 1e6) / 1e6 : NAN;
+}
+
+static bool has_window(const kj_record *record) {
+    return record->windowed;
+}
+
+static const char *if_outside(const kj_record *record) {
+    return record->outside ? "an outside tool runs without the buffer, and counts nothing" : NULL;
+}
+
+static const char *unless_outside(const kj_record *record) {
+    return record->outside ? NULL : "only an outside tool states it";
+}
+
+static const char *unless_paged(const kj_record *record) {
+    return record->outside || record->page_size ? if_outside(record) : "the rows were in memory";
+}
+
+static const char *if_unstated(const kj_record *record) {
+    return record->lacks_cpu_s ? "the outside tool did not state it" : NULL;
+}
+
+static const char *if_own_memory(const kj_record *record) {
+    if (record->outside || !record->own_memory)
+        return if_outside(record);
+    return "the kernel allocates for itself, and only memory from context->allocate can be counted";
+}
+
+static const char *unless_requested(const kj_record *record) {
+    return record->has_unpruned ? NULL : "it is counted only on request (count-unpruned)";
+}
+
+static const char *if_rss_unknown(const kj_record *record) {
+    return record->peak_rss_bytes ? NULL : "/proc/self/status could not be read";
+}
+
+static const char *unless_all_seen(const kj_record *record) {
+    if (record->whole_command)
+        return "a whole command keeps its answers";
+    return record->sampled < 1 ? "only a sample of R was run" : NULL;
+}
+
+static const char *unless_hashed(const kj_record *record) {
+    return unless_paged(record) ? unless_paged(record) : unless_all_seen(record);
+}
+
+static const char *unless_sample_named(const kj_record *record) {
+    return record->sample_rows ? NULL : "no sample of R was named";
+}
+
+static const char *unless_recall_measured(const kj_record *record) {
+    return record->has_recall
+               ? NULL
+               : "it is measured by sweep and compare, where a kernel is approximate";
+}
+
+#define AT(member) .offset = offsetof(kj_record, member), .size = sizeof((kj_record *)0)->member
+
+/* clang-format off */
+const kj_record_column kj_record_columns[] = {
+    {"kernel", KJ_COLUMN_TEXT, AT(kernel)},
+    {"k", KJ_COLUMN_COUNT, AT(k)},
+    {"threads", KJ_COLUMN_COUNT, AT(threads), .merge = KJ_MERGE_SUM},
+    {"isa", KJ_COLUMN_TEXT, AT(isa), .why_empty = if_outside, .merge = KJ_MERGE_MIXED},
+    {"r_rows", KJ_COLUMN_COUNT, AT(r.rows)},
+    {"s_rows", KJ_COLUMN_COUNT, AT(s.rows)},
+    {"r_nonzeros", KJ_COLUMN_COUNT, AT(r.nonzeros)},
+    {"s_nonzeros", KJ_COLUMN_COUNT, AT(s.nonzeros)},
+    {"r_origin", KJ_COLUMN_TEXT, AT(r.origin)},
+    {"s_origin", KJ_COLUMN_TEXT, AT(s.origin)},
+    {"stand_in", KJ_COLUMN_COUNT, AT(stand_in)},
+    {"r_blocks", KJ_COLUMN_COUNT, AT(r.blocks), .label = "Blocks of R",
+     .why_empty = if_outside, .merge = KJ_MERGE_SUM},
+    {"s_blocks", KJ_COLUMN_COUNT, AT(s.blocks), .label = "Blocks of S", .why_empty = if_outside},
+
+    {"page_size", KJ_COLUMN_COUNT, AT(page_size), .why_empty = unless_paged},
+    {"r_pages", KJ_COLUMN_COUNT, AT(r.pages), .why_empty = unless_paged},
+    {"s_pages", KJ_COLUMN_COUNT, AT(s.pages), .why_empty = unless_paged},
+    {"r_frames", KJ_COLUMN_COUNT, AT(r.frames), .why_empty = unless_paged},
+    {"s_frames", KJ_COLUMN_COUNT, AT(s.frames), .why_empty = unless_paged},
+    {"pages_read", KJ_COLUMN_COUNT, AT(pages_read), .label = "Pages read",
+     .why_empty = unless_paged, .merge = KJ_MERGE_SUM, .traits = KJ_TRAIT_IO | KJ_TRAIT_REPEATABLE},
+    {"seeks", KJ_COLUMN_COUNT, AT(seeks), .label = "Seeks",
+     .why_empty = unless_paged, .merge = KJ_MERGE_SUM, .traits = KJ_TRAIT_IO | KJ_TRAIT_REPEATABLE},
+    {"disk", KJ_COLUMN_TEXT, AT(disk), .why_empty = unless_paged},
+    {"io_modelled_s", KJ_COLUMN_SECONDS, AT(io_modelled_s), .label = "Modelled I/O time",
+     .why_empty = unless_paged, .merge = KJ_MERGE_SUM, .summary_place = 4,
+     .traits = KJ_TRAIT_IO | KJ_TRAIT_REPEATABLE},
+    {"io_measured_s", KJ_COLUMN_SECONDS, AT(io_measured_s), .label = "Measured I/O time",
+     .why_empty = unless_paged, .merge = KJ_MERGE_SUM, .summary_place = 5},
+    {"direct", KJ_COLUMN_COUNT, AT(direct), .why_empty = unless_paged, .merge = KJ_MERGE_LEAST},
+
+    {"cpu_s", KJ_COLUMN_SECONDS, AT(cpu_s), .label = "CPU time",
+     .why_empty = if_unstated, .merge = KJ_MERGE_SUM, .summary_place = 1,
+     .traits = KJ_TRAIT_COMPUTATION | KJ_TRAIT_SCALED | KJ_TRAIT_COMPARED},
+    {"kernel_wall_s", KJ_COLUMN_SECONDS, AT(kernel_wall_s), .label = "Wall time in the kernel",
+     .merge = KJ_MERGE_MOST, .summary_place = 2,
+     .traits = KJ_TRAIT_COMPUTATION | KJ_TRAIT_SCALED | KJ_TRAIT_COMPARED},
+    {"wall_s", KJ_COLUMN_SECONDS, AT(wall_s), .label = "Wall time of the join",
+     .merge = KJ_MERGE_MOST, .summary_place = 3, .traits = KJ_TRAIT_COMPUTATION},
+    {"multiply_adds", KJ_COLUMN_COUNT, AT(multiply_adds), .label = "Multiply-adds",
+     .why_empty = if_outside, .merge = KJ_MERGE_SUM,
+     .traits = KJ_TRAIT_COMPUTATION | KJ_TRAIT_SCALED | KJ_TRAIT_REPEATABLE | KJ_TRAIT_COMPARED},
+    {"postings_indexed", KJ_COLUMN_COUNT, AT(postings_indexed), .label = "Postings indexed",
+     .why_empty = if_outside, .merge = KJ_MERGE_SUM,
+     .traits = KJ_TRAIT_REPEATABLE | KJ_TRAIT_COMPARED},
+    {"index_bytes", KJ_COLUMN_BYTES, AT(index_bytes), .label = "Peak size of the index",
+     .why_empty = if_own_memory, .merge = KJ_MERGE_MOST, .traits = KJ_TRAIT_COMPARED},
+    {"unpruned_multiply_adds", KJ_COLUMN_COUNT, AT(unpruned_multiply_adds),
+     .label = "Multiply-adds without pruning",
+     .why_empty = unless_requested, .merge = KJ_MERGE_SUM, .traits = KJ_TRAIT_COMPUTATION},
+    {"peak_rss_bytes", KJ_COLUMN_BYTES, AT(peak_rss_bytes), .label = "Peak resident memory",
+     .why_empty = if_rss_unknown, .merge = KJ_MERGE_MOST_IF_KNOWN},
+
+    {"neighbours", KJ_COLUMN_COUNT, AT(neighbours),
+     .why_empty = unless_all_seen, .merge = KJ_MERGE_SUM, .traits = KJ_TRAIT_GAIN},
+    {"result_hash", KJ_COLUMN_HASH, AT(result_hash),
+     .why_empty = unless_hashed, .merge = KJ_MERGE_SUM},
+    {"sample_rows", KJ_COLUMN_COUNT, AT(sample_rows), .why_empty = unless_sample_named},
+    {"sample_hash", KJ_COLUMN_HASH, AT(sample_hash), .why_empty = unless_sample_named},
+    {"sampled", KJ_COLUMN_SHARE, AT(sampled), .label = "Share of R that was run"},
+    {"note", KJ_COLUMN_TEXT, AT(note)},
+
+    {"approximate", KJ_COLUMN_COUNT, AT(approximate)},
+    {"recall", KJ_COLUMN_SHARE, AT(recall), .label = "Recall",
+     .why_empty = unless_recall_measured, .summary_place = 6,
+     .traits = KJ_TRAIT_GAIN | KJ_TRAIT_COMPARED_IF_MEASURED},
+    {"outside", KJ_COLUMN_COUNT, AT(outside)},
+    {"build_s", KJ_COLUMN_SECONDS, AT(build_s), .label = "Time to build the index",
+     .why_empty = unless_outside, .traits = KJ_TRAIT_COMPUTATION | KJ_TRAIT_COMPARED_IF_MEASURED},
+    {"search_s", KJ_COLUMN_SECONDS, AT(search_s), .label = "Time to search",
+     .why_empty = unless_outside, .traits = KJ_TRAIT_COMPUTATION | KJ_TRAIT_COMPARED_IF_MEASURED},
+    {"tool_version", KJ_COLUMN_TEXT, AT(tool_version), .why_empty = unless_outside},
+
+    {"eligible_pairs", KJ_COLUMN_COUNT, AT(eligible_pairs),
+     .applies = has_window, .merge = KJ_MERGE_SUM},
+    {"estimated_recall", KJ_COLUMN_SHARE, .derive = estimated_recall, .label = "Estimated recall",
+     .applies = has_estimated_recall, .traits = KJ_TRAIT_GAIN | KJ_TRAIT_COMPARED_IF_MEASURED},
+    {0},
+};
+/* clang-format on */
+
+_Static_assert(KJ_COUNT_OF(kj_record_columns) <= KJ_MAX_RECORD_COLUMNS, "raise the limit");
+
+const kj_record_column *kj_record_column_named(const char *name) {
+    for (const kj_record_column *column = kj_record_columns; column->name; column++)
+        if (strcmp(column->name, name) == 0)
+            return column;
+    return NULL;
+}
+
+bool kj_column_is(const char *name, kj_column_trait trait) {
+    const kj_record_column *column = kj_record_column_named(name);
+    return column && column->traits & trait;
+}
+
+bool kj_column_is_real(const kj_record_column *column) {
+    return column->type == KJ_COLUMN_SECONDS || column->type == KJ_COLUMN_SHARE;
+}
+
+uint64_t kj_record_whole(const kj_record *record, const kj_record_column *column) {
+    const void *member = (const char *)record + column->offset;
+    if (column->size == sizeof(bool))
+        return *(const bool *)member;
+    return column->size == sizeof(uint32_t) ? *(const uint32_t *)member : *(const uint64_t *)member;
+}
+
+double kj_record_real(const kj_record *record, const kj_record_column *column) {
+    const void *member = (const char *)record + column->offset;
+    return column->derive ? column->derive(record) : *(const double *)member;
+}
+
+const char *kj_record_text(const kj_record *record, const kj_record_column *column) {
+    return (const char *)record + column->offset;
+}
+
+static void *member_of(kj_record *record, const kj_record_column *column) {
+    return (char *)record + column->offset;
+}
+
+static void set_whole(kj_record *record, const kj_record_column *column, uint64_t value) {
+    void *member = member_of(record, column);
+    if (column->size == sizeof(bool))
+        *(bool *)member = value;
+    else if (column->size == sizeof(uint32_t))
+        *(uint32_t *)member = (uint32_t)value;
+    else
+        *(uint64_t *)member = value;
+}
+
+static uint64_t scaled(uint64_t count, double factor) {
+    return factor == 1 ? count : (uint64_t)fmin(round((double)count * factor), 0x1p63);
+}
+
+void kj_record_scale(kj_record *record, double factor) {
+    for (const kj_record_column *column = kj_record_columns; column->name; column++) {
+        if (!(column->traits & KJ_TRAIT_SCALED))
+            continue;
+        if (kj_column_is_real(column))
+            *(double *)member_of(record, column) *= factor;
+        else
+            set_whole(record, column, scaled(kj_record_whole(record, column), factor));
+    }
+    for (size_t i = 0; i < record->counter_count; i++)
+        record->counters[i].count = scaled(record->counters[i].count, factor);
+    for (size_t i = 0; i < record->event_count; i++)
+        record->events[i].count = scaled(record->events[i].count, factor);
+}
+
+/* Serves whole numbers and reals alike. */
+#define MERGED(rule, a, b)                                                                         \
+    ((rule) == KJ_MERGE_SUM                            ? (a) + (b)                                 \
+     : (rule) == KJ_MERGE_LEAST                        ? KJ_MIN(a, b)                              \
+     : (rule) == KJ_MERGE_MOST || ((a) > 0 && (b) > 0) ? KJ_MAX(a, b)                              \
+                                                       : 0)
+
+static void merge_column(kj_record *total, const kj_record *rank, const kj_record_column *column) {
+    if (column->merge == KJ_MERGE_MIXED) {
+        if (strcmp(kj_record_text(total, column), kj_record_text(rank, column)) != 0)
+            snprintf(member_of(total, column), column->size, "mixed");
+    } else if (kj_column_is_real(column)) {
+        double ours = kj_record_real(total, column), theirs = kj_record_real(rank, column);
+        *(double *)member_of(total, column) = MERGED(column->merge, ours, theirs);
+    } else {
+        uint64_t ours = kj_record_whole(total, column), theirs = kj_record_whole(rank, column);
+        set_whole(total, column, MERGED(column->merge, ours, theirs));
+    }
+}
+
+void kj_record_add_rank(kj_record *total, const kj_record *rank) {
+    for (const kj_record_column *column = kj_record_columns; column->name; column++)
+        if (column->merge != KJ_MERGE_FIRST)
+            merge_column(total, rank, column);
+    total->own_memory |= rank->own_memory;
+    for (size_t i = 0; i < total->counter_count; i++)
+        total->counters[i].count += rank->counters[i].count;
+    for (size_t i = 0; i < total->event_count; i++) {
+        total->events[i].count += rank->events[i].count;
+        if (*rank->events[i].reason) /* a sum that lacks a rank is no count */
+            memcpy(total->events[i].reason, rank->events[i].reason, KJ_REASON_SIZE);
+    }
 }
 
 void kj_record_note(kj_record *record, const char *format, ...) {

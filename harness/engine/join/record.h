@@ -1,4 +1,5 @@
-/* The record of a run: what `--stats` and each row of runs.csv hold. */
+/* The record of a run, and the table of its columns: what `--stats` and each row of runs.csv hold.
+ * A new column is a member of kj_record and a row of that table, in record.c. */
 #ifndef KJ_JOIN_RECORD_H
 #define KJ_JOIN_RECORD_H
 
@@ -65,6 +66,74 @@ typedef struct {
 
     char note[1024]; /* what the user should be told, such as a raised buffer; or empty */
 } kj_record;
+
+/* The type of a column gives its unit too. */
+typedef enum {
+    KJ_COLUMN_COUNT,   /* a bool, or a whole number of 32 or 64 bits */
+    KJ_COLUMN_BYTES,   /* stored like a count */
+    KJ_COLUMN_HASH,    /* a uint64_t, written in hexadecimal */
+    KJ_COLUMN_SECONDS, /* a double */
+    KJ_COLUMN_SHARE,   /* a double */
+    KJ_COLUMN_TEXT,    /* an array of char */
+} kj_column_type;
+
+/* How the ranks' values make that of an MPI job. */
+typedef enum {
+    KJ_MERGE_FIRST, /* all have the same */
+    KJ_MERGE_SUM,
+    KJ_MERGE_MOST,
+    KJ_MERGE_MOST_IF_KNOWN, /* 0 stands for unknown, and then the job's is unknown too */
+    KJ_MERGE_LEAST,
+    KJ_MERGE_MIXED, /* a text, which becomes "mixed" if the ranks differ */
+} kj_column_merge;
+
+typedef enum {
+    KJ_TRAIT_GAIN = 1,        /* more is better; any other number is a cost */
+    KJ_TRAIT_SCALED = 2,      /* it grows with the rows of R that are run, so a sample scales it */
+    KJ_TRAIT_COMPUTATION = 4, /* a measure of computing, in which kernels differ by large factors */
+    KJ_TRAIT_REPEATABLE = 8,  /* a cost that is counted, and so has no noise */
+    KJ_TRAIT_IO = 16,         /* of the modelled I/O, which a sampled run counts in full */
+    KJ_TRAIT_COMPARED = 32,   /* `compare` shows it, or says why it cannot */
+    KJ_TRAIT_COMPARED_IF_MEASURED = 64,
+} kj_column_trait;
+
+typedef struct {
+    const char *name;
+    kj_column_type type;
+    size_t offset, size;                         /* of its member of kj_record */
+    double (*derive)(const kj_record *);         /* in place of a member */
+    const char *label;                           /* NULL if its name serves */
+    bool (*applies)(const kj_record *);          /* NULL if every record has the column */
+    const char *(*why_empty)(const kj_record *); /* gives NULL for a value; NULL if never empty */
+    kj_column_merge merge;
+    unsigned traits;        /* kj_column_trait bits */
+    unsigned summary_place; /* among the estimates of summary.csv, from 1; or 0 */
+} kj_record_column;
+
+enum { KJ_MAX_RECORD_COLUMNS = 80 };
+
+/* In the order in which they are written. The last has no name. */
+extern const kj_record_column kj_record_columns[];
+
+/* NULL for any other name, such as that of a counter or an event. */
+const kj_record_column *kj_record_column_named(const char *name);
+
+/* Whether there is such a column, and it has the trait. */
+bool kj_column_is(const char *name, kj_column_trait trait);
+
+/* Whether it holds seconds or a share. */
+bool kj_column_is_real(const kj_record_column *column);
+
+/* A column's value: of a count, bytes or a hash; of a real; and of a text. */
+uint64_t kj_record_whole(const kj_record *record, const kj_record_column *column);
+double kj_record_real(const kj_record *record, const kj_record_column *column);
+const char *kj_record_text(const kj_record *record, const kj_record_column *column);
+
+/* Multiplies the scaled columns, the counters and the events. */
+void kj_record_scale(kj_record *record, double factor);
+
+/* Merges each column by its rule. Counters and events add up. */
+void kj_record_add_rank(kj_record *total, const kj_record *rank);
 
 /* Whether the kernel estimates its recall, by counting `estimated_places` and `estimated_misses`.
  * Counters add up over blocks and ranks, which a share would not. */

@@ -95,12 +95,13 @@ void kj_join_record(const kj_join *join, kj_record *record) {
     record->k = join->settings.k;
     record->sample_rows = join->sample.size;
     record->sampled = join->rows_seen ? (double)join->rows_run / (double)join->rows_seen : 1;
-    kj_timed_kernel_record(&join->timed, join->rows_run ? 1 / record->sampled : 1, record);
-    record->wall_s = elapsed - join->timed.wall_s + record->kernel_wall_s;
+    kj_timed_kernel_record(&join->timed, record);
     record->windowed = join->settings.window.unit != KJ_NO_TOLERANCE;
     record->has_unpruned = join->settings.count_unpruned;
     record->peak_rss_bytes = kj_peak_rss_bytes();
     record_storage(join, record);
+    kj_record_scale(record, join->rows_run ? 1 / record->sampled : 1);
+    record->wall_s = elapsed - join->timed.wall_s + record->kernel_wall_s;
     write_notes(join, record);
 }
 

@@ -90,10 +90,6 @@ bool kj_timed_kernel_join_spans(kj_timed_kernel *timed, kj_block r, kj_block s,
     return leave(timed, entered, kj_instance_join_spans(timed->instance, r, s, spans, sets, error));
 }
 
-static uint64_t scaled(uint64_t count, double scale) {
-    return scale == 1 ? count : (uint64_t)fmin(round((double)count * scale), 0x1p63);
-}
-
 static void explain_strays(const kj_timed_kernel *timed, char reason[KJ_REASON_SIZE]) {
     if (timed->team.lost_member)
         snprintf(reason, KJ_REASON_SIZE,
@@ -107,25 +103,24 @@ static void explain_strays(const kj_timed_kernel *timed, char reason[KJ_REASON_S
             timed->team.size, floor(fmin(100 * timed->stray_cpu_s / timed->cpu_s, 100)));
 }
 
-static void record_events(const kj_timed_kernel *timed, double scale, kj_record *record) {
+static void record_events(const kj_timed_kernel *timed, kj_record *record) {
     record->event_count = timed->event_count;
     if (timed->counters)
         timed->meter->totals(timed->counters, record->events);
     for (size_t i = 0; i < record->event_count; i++) {
         kj_event_count *event = &record->events[i];
-        event->count = scaled(event->count, scale);
         if (!*event->reason && timed->stray_cpu_s > MOST_STRAY_SHARE * timed->cpu_s)
             explain_strays(timed, event->reason);
     }
 }
 
-void kj_timed_kernel_record(const kj_timed_kernel *timed, double scale, kj_record *record) {
+void kj_timed_kernel_record(const kj_timed_kernel *timed, kj_record *record) {
     const kj_context *context = kj_instance_context(timed->instance);
     record->threads = context->threads;
     snprintf(record->isa, sizeof record->isa, "%s", kj_isa_name(context->isa));
-    record->cpu_s = timed->cpu_s * scale;
-    record->kernel_wall_s = timed->wall_s * scale;
-    record->multiply_adds = scaled(context->work.multiply_adds, scale);
+    record->cpu_s = timed->cpu_s;
+    record->kernel_wall_s = timed->wall_s;
+    record->multiply_adds = context->work.multiply_adds;
     record->postings_indexed = context->work.postings_indexed;
     record->index_bytes = kj_instance_peak_bytes(timed->instance);
     record->approximate = timed->kernel->approximate;
@@ -134,7 +129,7 @@ void kj_timed_kernel_record(const kj_timed_kernel *timed, double scale, kj_recor
     for (size_t i = 0; i < record->counter_count; i++) {
         snprintf(record->counters[i].name, sizeof record->counters[i].name, "%s",
                  timed->kernel->counters[i].name);
-        record->counters[i].count = scaled(context->work.counters[i], scale);
+        record->counters[i].count = context->work.counters[i];
     }
-    record_events(timed, scale, record);
+    record_events(timed, record);
 }

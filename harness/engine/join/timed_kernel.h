@@ -28,7 +28,7 @@ bool kj_timed_kernel_finish(kj_timed_kernel *timed, kj_error *error);
 bool kj_timed_kernel_join_spans(kj_timed_kernel *timed, kj_block r, kj_block s,
                                 const kj_span *spans, kj_topk *sets, kj_error *error);
 
-/* Fills in the kernel's part of a record. Costs that grow with R are multiplied by `scale`. */
-void kj_timed_kernel_record(const kj_timed_kernel *timed, double scale, kj_record *record);
+/* Fills in the kernel's part of a record. */
+void kj_timed_kernel_record(const kj_timed_kernel *timed, kj_record *record);
 
 #endif

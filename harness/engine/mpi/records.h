@@ -4,7 +4,4 @@
 
 #include "harness/engine/join/record.h"
 
-/* Work, I/O, CPU time and threads add up. Wall times and memory are the largest of any rank. */
-void kj_record_add_rank(kj_record *total, const kj_record *rank);
-
 #endif
