@@ -4,9 +4,8 @@
 #include <string.h>
 
 #include "base/clocks.h"
-#include "base/hash.h"
 #include "base/memory.h"
-#include "base/random.h"
+#include "harness/bench/measure/agreement.h"
 #include "harness/bench/measure/run.h"
 
 /* A run can be shorter than the clock's tick. */
@@ -23,6 +22,11 @@ static bool run_once(const kj_compare_request *request, const kj_truth *truth, s
     kj_run_outcome outcome;
     if (!kj_run_once(&run, &outcome, error))
         return false;
+    if (outcome.missed_truth)
+        return kj_fail(error,
+                       "the results differ: %s does not give the exact result; try `knnjoin check` "
+                       "on it",
+                       outcome.record.kernel);
     if (outcome.status == KJ_RUN_OK)
         return kj_compare_tally_add(tally, &outcome.record, error);
     const char *advice = "";
@@ -36,34 +40,25 @@ static bool run_once(const kj_compare_request *request, const kj_truth *truth, s
     return false;
 }
 
-/* An exact kernel beside an approximate one lacks a recall only if it differs from the truth. */
 static bool same_results(const kj_record *a, const kj_record *b, kj_error *error) {
-    char hashes[2][KJ_HASH_TEXT_SIZE];
-    if (a->approximate || b->approximate)
-        return (a->has_recall && b->has_recall) ||
-               kj_fail(error,
-                       "the results differ: %s does not give the exact result; try `knnjoin check` "
-                       "on it",
-                       (a->has_recall ? b : a)->kernel);
-    return a->result_hash == b->result_hash ||
+    kj_run_hashes of_a = kj_record_hashes(a), of_b = kj_record_hashes(b);
+    return a->approximate || b->approximate || !kj_hashes_differ(&of_a, &of_b) ||
            kj_fail(error,
                    "the results differ: %s gives hash %s and %s gives %s; `knnjoin check` tells "
                    "which is wrong",
-                   a->kernel, kj_hash_text(a->result_hash, hashes[0]), b->kernel,
-                   kj_hash_text(b->result_hash, hashes[1]));
+                   a->kernel, of_a.of[KJ_RESULT_HASH], b->kernel, of_b.of[KJ_RESULT_HASH]);
 }
 
-static bool run_pair(const kj_compare_request *request, const kj_truth *truth, size_t first,
+static bool run_pair(const kj_compare_request *request, const kj_truth *truth, size_t pair,
                      kj_compare_tally tallies[2], double *log_ratio, kj_error *error) {
     const kj_record *a = &tallies[0].last;
     const kj_record *b = &tallies[1].last;
-    /* Checking after each run compares the first of a pair with the pair before. */
-    bool both_ran = tallies[0].series_count > 0;
-    if (!run_once(request, truth, first, &tallies[first], error) ||
-        (both_ran && !same_results(a, b, error)) ||
-        !run_once(request, truth, 1 - first, &tallies[1 - first], error) ||
-        !same_results(a, b, error))
-        return false;
+    size_t order[2];
+    kj_order_kernels(request->seed, pair, 2, order);
+    for (size_t i = 0; i < 2; i++) /* the first of a pair is held to the pair before */
+        if (!run_once(request, truth, order[i], &tallies[order[i]], error) ||
+            !same_results(a, b, error))
+            return false;
     *log_ratio = log(fmax(a->kernel_wall_s, least_time_s) / fmax(b->kernel_wall_s, least_time_s));
     return true;
 }
@@ -77,15 +72,13 @@ bool kj_compare(const kj_compare_request *request, kj_comparison *comparison, kj
         if (!truth)
             return false;
     }
-    kj_random order = kj_random_seeded(request->seed);
     double *log_ratios = NULL;
     size_t capacity = 0;
     double started = kj_wall_seconds();
     bool ok;
     for (size_t pairs = 1;; pairs++) {
         ok = kj_reserve(&log_ratios, &capacity, pairs, sizeof *log_ratios, error) &&
-             run_pair(request, truth, (size_t)kj_random_below(&order, 2), comparison->tallies,
-                      &log_ratios[pairs - 1], error);
+             run_pair(request, truth, pairs, comparison->tallies, &log_ratios[pairs - 1], error);
         if (!ok)
             break;
         comparison->decision = kj_decide(log_ratios, pairs);

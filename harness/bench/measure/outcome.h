@@ -17,9 +17,10 @@ typedef enum {
 /* A plain value, so it can cross a pipe. */
 typedef struct {
     kj_run_status status;
-    kj_error cause;   /* unless the status is KJ_RUN_OK */
-    double elapsed_s; /* of the child process */
-    kj_record record; /* zeroed unless the status is KJ_RUN_OK */
+    kj_error cause;    /* unless the status is KJ_RUN_OK */
+    double elapsed_s;  /* of the child process */
+    bool missed_truth; /* an exact kernel did not give the result that recall is measured by */
+    kj_record record;  /* zeroed unless the status is KJ_RUN_OK */
 } kj_run_outcome;
 
 /* As in runs.csv. */

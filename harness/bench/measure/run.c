@@ -6,7 +6,9 @@
 #include "base/clocks.h"
 #include "base/io.h"
 #include "base/memory.h"
+#include "base/random.h"
 #include "base/resources.h"
+#include "harness/bench/measure/agreement.h"
 #include "harness/bench/measure/answers.h"
 #include "harness/bench/measure/outside_tool.h"
 
@@ -113,12 +115,6 @@ static bool judge_answers(measured_run *run, kj_run_outcome *outcome, kj_error *
     return true;
 }
 
-/* An exact kernel has found everything if it gives the truth's hash. */
-static void judge_hash(const kj_truth *truth, kj_record *record) {
-    record->has_recall = truth && record->sampled == 1 && record->result_hash == truth->result_hash;
-    record->recall = record->has_recall;
-}
-
 bool kj_run_once(const kj_run_request *request, kj_run_outcome *outcome, kj_error *error) {
     const kj_kernel *kernel = request->settings.kernel.kernel;
     bool approximate = kernel && kernel->approximate;
@@ -128,10 +124,19 @@ bool kj_run_once(const kj_run_request *request, kj_run_outcome *outcome, kj_erro
               run_child(&run, outcome, error);
     if (ok && outcome->status == KJ_RUN_OK && approximate && !outcome->record.whole_command)
         ok = judge_answers(&run, outcome, error);
-    else if (ok)
-        judge_hash(request->truth, &outcome->record);
+    else if (ok && outcome->status == KJ_RUN_OK && request->truth && !outcome->record.approximate)
+        outcome->missed_truth = !kj_hold_to_truth(request->truth->result_hash, &outcome->record);
     if (outcome->status != KJ_RUN_OK)
         outcome->record = (kj_record){0};
     kj_answers_close(&run.answers);
     return ok;
+}
+
+void kj_order_kernels(uint64_t seed, uint64_t round, size_t count, size_t *order) {
+    kj_random random = kj_random_stream(seed, round);
+    for (size_t i = 0; i < count; i++) {
+        size_t place = kj_random_below(&random, i + 1);
+        order[i] = place < i ? order[place] : i;
+        order[place] = i;
+    }
 }

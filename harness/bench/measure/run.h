@@ -24,4 +24,8 @@ typedef struct {
 /* A run that fails is an outcome. One that was interrupted, or could not start, is an error. */
 bool kj_run_once(const kj_run_request *request, kj_run_outcome *outcome, kj_error *error);
 
+/* The numbers below `count`, in the order in which kernels that are timed side by side run. Each
+ * round has an order of its own, and all are equally likely, so that drift favours no kernel. */
+void kj_order_kernels(uint64_t seed, uint64_t round, size_t count, size_t *order);
+
 #endif

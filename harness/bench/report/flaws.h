@@ -8,10 +8,7 @@
 #define KJ_FLAW_NOT_RUN "not run"
 
 /* An entry for each series, at point * kernel_count + kernel: NULL if it is sound, and otherwise
- * one of the words above or the status of a run that was not ok. Returns NULL on failure.
- *
- * The audit blames the later of two runs that differ, though the first may be the wrong one. So
- * where runs differ, a result is sound only if it is known to be exact or most kernels give it. */
+ * one of the words above or the status of a run that was not ok. Returns NULL on failure. */
 const char **kj_find_flaws(kj_arena *arena, const kj_folder *folder);
 
 /* Whether any result differs from another or from the exact one. */

@@ -12,44 +12,89 @@ size_t kj_folder_result_group(const kj_folder *folder, size_t point) {
     return group;
 }
 
-/* Holds each row that has a hash in `column` to the first such row of its group. */
-static void compare_hashes(const kj_folder *folder, const char *column, size_t *first_of_group,
-                           kj_agreement *agreements) {
-    size_t at = kj_csv_column(&folder->csv, column);
-    for (size_t group = 0; group < folder->point_count; group++)
-        first_of_group[group] = KJ_NO_ROW;
-    for (size_t row = 0; row < folder->csv.row_count; row++) {
-        const char *hash = kj_csv_cell(&folder->csv, row, at);
-        if (!folder->runs[row].ok || !*hash || folder->approximate[folder->runs[row].kernel])
-            continue;
-        size_t *first = &first_of_group[kj_folder_result_group(folder, folder->runs[row].point)];
-        if (*first == KJ_NO_ROW) {
-            *first = row;
-            continue;
-        }
-        agreements[row].checked = agreements[*first].checked = true;
-        if (strcmp(hash, kj_csv_cell(&folder->csv, *first, at)) != 0)
-            agreements[row].differs_from = *first;
+kj_run_hashes kj_folder_hashes(const kj_folder *folder, size_t row) {
+    kj_run_hashes hashes = {0};
+    for (kj_hash_kind kind = 0; kind < KJ_HASH_KINDS; kind++)
+        snprintf(hashes.of[kind], KJ_HASH_TEXT_SIZE, "%s",
+                 kj_folder_cell(folder, row, kj_hash_column(kind)));
+    return hashes;
+}
+
+static size_t group_of(const kj_folder *folder, size_t row) {
+    return kj_folder_result_group(folder, folder->runs[row].point);
+}
+
+/* Only the good runs of exact kernels have hashes that bind. */
+static kj_run_hashes binding_hashes(const kj_folder *folder, size_t row) {
+    bool binds = folder->runs[row].ok && !folder->approximate[folder->runs[row].kernel];
+    return binds ? kj_folder_hashes(folder, row) : (kj_run_hashes){0};
+}
+
+static bool missed_truth(const kj_folder *folder, size_t row) {
+    return strcmp(kj_folder_cell(folder, row, "verdict"), KJ_NOT_EXACT) == 0;
+}
+
+static void judge_row(const kj_folder *folder, size_t row, kj_first_runs *firsts,
+                      kj_agreement *agreements) {
+    kj_agreement *agreement = &agreements[row];
+    bool missed = missed_truth(folder, row);
+    *agreement = (kj_agreement){.checked = missed || *kj_folder_cell(folder, row, "recall"),
+                                .differs = missed,
+                                .differs_from = KJ_NO_ROW};
+    kj_run_hashes hashes = binding_hashes(folder, row);
+    for (kj_hash_kind kind = 0; kind < KJ_HASH_KINDS; kind++) {
+        kj_likeness likeness = kj_hold_to_first(firsts, &hashes, row, kind);
+        if (likeness != KJ_NOT_COMPARABLE)
+            agreement->checked = agreements[firsts->runs[kind]].checked = true;
+        if (likeness == KJ_OTHER_RESULT)
+            *agreement = (kj_agreement){.checked = true,
+                                        .differs = true,
+                                        .differs_from = firsts->runs[kind],
+                                        .differs_in = kind};
     }
 }
 
 kj_agreement *kj_folder_agreements(const kj_folder *folder, kj_error *error) {
-    size_t *first_of_group = kj_allocate(folder->point_count, sizeof *first_of_group, error);
+    kj_first_runs *firsts = kj_allocate(folder->point_count, sizeof *firsts, error);
     kj_agreement *agreements =
-        first_of_group ? kj_allocate(folder->csv.row_count, sizeof *agreements, error) : NULL;
-    if (agreements) {
-        for (size_t row = 0; row < folder->csv.row_count; row++)
-            agreements[row].differs_from = KJ_NO_ROW;
-        compare_hashes(folder, "sample_hash", first_of_group, agreements);
-        compare_hashes(folder, "result_hash", first_of_group, agreements);
-        for (size_t row = 0; row < folder->csv.row_count; row++) {
-            bool missed_truth = strcmp(kj_folder_cell(folder, row, "verdict"), KJ_NOT_EXACT) == 0;
-            agreements[row].differs = missed_truth || agreements[row].differs_from != KJ_NO_ROW;
-            agreements[row].checked |= missed_truth || *kj_folder_cell(folder, row, "recall");
-        }
-    }
-    free(first_of_group);
+        firsts ? kj_allocate(folder->csv.row_count, sizeof *agreements, error) : NULL;
+    for (size_t row = 0; agreements && row < folder->csv.row_count; row++)
+        judge_row(folder, row, &firsts[group_of(folder, row)], agreements);
+    free(firsts);
     return agreements;
+}
+
+static bool is_outvoted(const kj_folder *folder, size_t row, kj_hash_kind kind) {
+    kj_run_hashes ours = binding_hashes(folder, row);
+    size_t group = group_of(folder, row);
+    uint64_t voters[KJ_OTHER_RESULT + 1] = {0}; /* for each likeness, a bit for each kernel */
+    for (size_t other = 0; *ours.of[kind] && other < folder->csv.row_count; other++) {
+        if (group_of(folder, other) != group)
+            continue;
+        kj_run_hashes theirs = binding_hashes(folder, other);
+        voters[kj_compare_hashes(&ours, &theirs, kind)] |= 1ULL << folder->runs[other].kernel;
+    }
+    return voters[KJ_OTHER_RESULT] && __builtin_popcountll(voters[KJ_SAME_RESULT]) <=
+                                          __builtin_popcountll(voters[KJ_OTHER_RESULT]);
+}
+
+static bool is_wrong(const kj_folder *folder, size_t row) {
+    return missed_truth(folder, row) ||
+           (kj_folder_number(folder, row, "recall") != 1 &&
+            (is_outvoted(folder, row, KJ_RESULT_HASH) || is_outvoted(folder, row, KJ_SAMPLE_HASH)));
+}
+
+bool *kj_folder_wrong_runs(const kj_folder *folder, kj_error *error) {
+    kj_agreement *agreements = kj_folder_agreements(folder, error);
+    bool *disputed = agreements ? kj_allocate(folder->point_count, sizeof *disputed, error) : NULL;
+    bool *wrong = disputed ? kj_allocate(folder->csv.row_count, sizeof *wrong, error) : NULL;
+    for (size_t row = 0; wrong && row < folder->csv.row_count; row++)
+        disputed[group_of(folder, row)] |= agreements[row].differs;
+    for (size_t row = 0; wrong && row < folder->csv.row_count; row++)
+        wrong[row] = disputed[group_of(folder, row)] && is_wrong(folder, row);
+    free(disputed);
+    free(agreements);
+    return wrong;
 }
 
 size_t kj_count_equal(const json_t *array, const json_t *value) {

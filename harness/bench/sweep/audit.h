@@ -2,6 +2,7 @@
 #ifndef KJ_SWEEP_AUDIT_H
 #define KJ_SWEEP_AUDIT_H
 
+#include "harness/bench/measure/agreement.h"
 #include "harness/bench/sweep/folder.h"
 #include "harness/bench/sweep/schedule.h"
 #include "kernels/kernel.h"
@@ -17,11 +18,19 @@ typedef struct {
     bool checked;        /* whether it could be compared with another run, or has a recall */
     bool differs;        /* from another run, or from the exact result that recall is measured by */
     size_t differs_from; /* an earlier row with another result, or KJ_NO_ROW */
+    kj_hash_kind differs_in; /* from that row */
 } kj_agreement;
+
+kj_run_hashes kj_folder_hashes(const kj_folder *folder, size_t row);
 
 /* Compares the result hashes of exact kernels, or sample hashes where either run was sampled.
  * Returns one entry for each row, to be freed. */
 kj_agreement *kj_folder_agreements(const kj_folder *folder, kj_error *error);
+
+/* An agreement blames the later of two runs that differ, though the first may be the wrong one.
+ * Here, where runs differ, each is wrong unless it is known to be exact or most kernels give its
+ * result. Returns one entry for each row, to be freed. */
+bool *kj_folder_wrong_runs(const kj_folder *folder, kj_error *error);
 
 typedef enum {
     KJ_DIFFERENT_SPEC = 1, /* in anything but the [figure] keys */

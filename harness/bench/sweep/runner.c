@@ -3,9 +3,7 @@
 #include <malloc.h>
 #include <string.h>
 
-#include "base/hash.h"
 #include "base/memory.h"
-#include "base/random.h"
 #include "harness/bench/measure/run.h"
 #include "harness/bench/sweep/audit.h"
 #include "harness/bench/sweep/forecast.h"
@@ -13,17 +11,12 @@
 
 enum { POINT_TEXT_SIZE = 256 };
 
-/* The hashes of the first runs of a result group; empty until there is one. */
-typedef struct {
-    char result[KJ_HASH_TEXT_SIZE], sample[KJ_HASH_TEXT_SIZE];
-} first_hashes;
-
 typedef struct {
     const kj_sweep_plan *plan;
     kj_inputs *inputs;
     kj_run_log *log;
-    uint64_t *warmed;     /* for each point, a bit for each kernel that has had its warm-up */
-    first_hashes *firsts; /* for each result group */
+    uint64_t *warmed;      /* for each point, a bit for each kernel that has had its warm-up */
+    kj_first_runs *firsts; /* for each result group */
     char last_note[sizeof(kj_record){0}.note];
 
     /* Of the pass in hand, which makes one repeat of every point. */
@@ -32,43 +25,20 @@ typedef struct {
     kj_forecast forecast;
 } sweep_runner;
 
-/* Returns whether there was an earlier hash to compare with. */
-static bool hold_to_first(char first[KJ_HASH_TEXT_SIZE], const char *hash, bool *differs) {
-    if (!*hash)
-        return false;
-    if (!*first) {
-        snprintf(first, KJ_HASH_TEXT_SIZE, "%s", hash);
-        return false;
-    }
-    *differs = *differs || strcmp(first, hash) != 0;
-    return true;
-}
-
-static const char *give_verdict(sweep_runner *runner, size_t point, const char *result,
-                                const char *sample) {
-    first_hashes *firsts = &runner->firsts[kj_folder_result_group(&runner->folder, point)];
-    bool differs = false;
-    bool compared = hold_to_first(firsts->result, result, &differs);
-    compared = hold_to_first(firsts->sample, sample, &differs) || compared;
-    return differs ? "differs" : (compared ? "agrees" : "first");
+static const char *give_verdict(sweep_runner *runner, size_t point, kj_run_hashes hashes) {
+    static const char *const verdicts[] = {
+        [KJ_NOT_COMPARABLE] = "first", [KJ_SAME_RESULT] = "agrees", [KJ_OTHER_RESULT] = "differs"};
+    kj_first_runs *firsts = &runner->firsts[kj_folder_result_group(&runner->folder, point)];
+    kj_likeness sample = kj_hold_to_first(firsts, &hashes, 0, KJ_SAMPLE_HASH);
+    kj_likeness result = kj_hold_to_first(firsts, &hashes, 0, KJ_RESULT_HASH);
+    return verdicts[KJ_MAX(sample, result)];
 }
 
 static void recall_hashes(sweep_runner *runner) {
-    const kj_csv *csv = &runner->folder.csv;
-    size_t result = kj_csv_column(csv, "result_hash");
-    size_t sample = kj_csv_column(csv, "sample_hash");
-    for (size_t row = 0; row < csv->row_count; row++)
-        if (!runner->folder.approximate[runner->folder.runs[row].kernel])
-            give_verdict(runner, runner->folder.runs[row].point, kj_csv_cell(csv, row, result),
-                         kj_csv_cell(csv, row, sample));
-}
-
-static const char *judge_record(sweep_runner *runner, size_t point, const kj_record *record) {
-    char result[KJ_HASH_TEXT_SIZE];
-    char sample[KJ_HASH_TEXT_SIZE];
-    return give_verdict(runner, point,
-                        record->sampled < 1 ? "" : kj_hash_text(record->result_hash, result),
-                        record->sample_rows ? kj_hash_text(record->sample_hash, sample) : "");
+    const kj_folder *folder = &runner->folder;
+    for (size_t row = 0; row < folder->csv.row_count; row++)
+        if (!folder->approximate[folder->runs[row].kernel])
+            give_verdict(runner, folder->runs[row].point, kj_folder_hashes(folder, row));
 }
 
 static bool measures_recall(const sweep_runner *runner) {
@@ -104,11 +74,10 @@ static bool record_run(sweep_runner *runner, kj_folder_run run, const char *plac
     run.ok = outcome->status == KJ_RUN_OK;
     kj_log_entry entry = {run,
                           run.ok && !runner->folder.approximate[run.kernel]
-                              ? judge_record(runner, run.point, record)
+                              ? give_verdict(runner, run.point, kj_record_hashes(record))
                               : "",
                           outcome};
-    if (run.ok && measures_recall(runner) && record->sampled == 1 && !record->whole_command &&
-        !record->has_recall)
+    if (outcome->missed_truth)
         entry.verdict = KJ_NOT_EXACT;
     if (!kj_run_log_append(runner->log, &runner->folder, &entry, error))
         return false;
@@ -147,13 +116,9 @@ static bool run_kernel(sweep_runner *runner, kj_folder_run run, kj_run_request *
 /* Lists the kernels that are due, in an order that does not depend on which are. */
 static size_t order_kernels(const sweep_runner *runner, size_t point, size_t *due) {
     const kj_sweep_plan *plan = runner->plan;
-    kj_random random = kj_random_stream(plan->order_seed, runner->round * KJ_MAX_POINTS + point);
-    size_t order[KJ_MAX_SWEEP_KERNELS] = {0};
-    for (size_t i = 0; i < plan->kernel_count; i++) {
-        size_t place = kj_random_below(&random, i + 1);
-        order[i] = order[place];
-        order[place] = i;
-    }
+    size_t order[KJ_MAX_SWEEP_KERNELS];
+    kj_order_kernels(plan->order_seed, runner->round * KJ_MAX_POINTS + point, plan->kernel_count,
+                     order);
     size_t count = 0;
     for (size_t i = 0; i < plan->kernel_count; i++)
         if (kj_folder_is_due(&runner->folder, point, order[i], runner->round))

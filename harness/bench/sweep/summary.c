@@ -94,12 +94,10 @@ static bool write_summary(const char *path, const kj_folder *folder, const kj_ag
     return kj_output_finish(output, ok, error);
 }
 
-static void note_difference(const kj_folder *folder, size_t row, size_t earlier,
+static void note_difference(const kj_folder *folder, size_t row, kj_agreement agreement,
                             const kj_observer *observer) {
-    const char *column = *kj_folder_cell(folder, row, "result_hash") &&
-                                 *kj_folder_cell(folder, earlier, "result_hash")
-                             ? "result_hash"
-                             : "sample_hash";
+    const char *column = kj_hash_column(agreement.differs_in);
+    size_t earlier = agreement.differs_from;
     const kj_folder_run *first = &folder->runs[earlier];
     const kj_folder_run *second = &folder->runs[row];
     char first_point[POINT_TEXT_SIZE];
@@ -125,7 +123,7 @@ static bool judge(const char *path, const kj_folder *folder, const kj_agreement 
         if (!agreements[row].differs || differing++ >= MOST_NOTES)
             continue;
         if (agreements[row].differs_from != KJ_NO_ROW)
-            note_difference(folder, row, agreements[row].differs_from, observer);
+            note_difference(folder, row, agreements[row], observer);
         else
             kj_observer_note(
                 observer, "results differ: %s does not give the exact result at point %s",
