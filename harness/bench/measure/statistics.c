@@ -153,6 +153,29 @@ bool kj_estimate_unpaired_ratio(const double *numerators, size_t numerator_count
     return true;
 }
 
+kj_estimate kj_estimate_constant(double value, size_t count) {
+    return (kj_estimate){.count = count,
+                         .median = value,
+                         .low = value,
+                         .high = value,
+                         .confidence = 1,
+                         .minimum = value,
+                         .maximum = value,
+                         .log_mean = log(value)};
+}
+
+kj_estimate kj_estimate_product(kj_estimate a, kj_estimate b) {
+    return (kj_estimate){.count = KJ_MIN(a.count, b.count),
+                         .median = a.median * b.median,
+                         .low = a.low * b.low,
+                         .high = a.high * b.high,
+                         .confidence = fmax(a.confidence + b.confidence - 1, 0),
+                         .minimum = a.minimum * b.minimum,
+                         .maximum = a.maximum * b.maximum,
+                         .log_mean = a.log_mean + b.log_mean,
+                         .log_variance = a.log_variance + b.log_variance};
+}
+
 bool kj_estimate_excludes(const kj_estimate *estimate, double value, double confidence) {
     return estimate->confidence >= confidence && (value < estimate->low || value > estimate->high);
 }

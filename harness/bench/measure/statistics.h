@@ -42,6 +42,12 @@ bool kj_estimate_unpaired_ratio(const double *numerators, size_t numerator_count
                                 const double *denominators, size_t denominator_count,
                                 double confidence, kj_estimate *ratio, kj_error *error);
 
+/* Of `count` values that are known to be the same. */
+kj_estimate kj_estimate_constant(double value, size_t count);
+
+/* The product's interval holds whenever both factors' do. */
+kj_estimate kj_estimate_product(kj_estimate a, kj_estimate b);
+
 /* Whether the interval reaches `confidence` and leaves out `value`. */
 bool kj_estimate_excludes(const kj_estimate *estimate, double value, double confidence);
 

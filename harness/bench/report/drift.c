@@ -72,11 +72,5 @@ kj_estimate kj_series_without_drift(kj_arena *arena, kj_series series, const cha
     kj_estimate ratio = kj_series_ratio(arena, series, anchor, column);
     if (ratio.count == 0)
         return kj_series_estimate(arena, series, column);
-    return (kj_estimate){.count = ratio.count,
-                         .median = level * ratio.median,
-                         .low = level * ratio.low,
-                         .high = level * ratio.high,
-                         .confidence = ratio.confidence,
-                         .minimum = level * ratio.minimum,
-                         .maximum = level * ratio.maximum};
+    return kj_estimate_product(kj_estimate_constant(level, ratio.count), ratio);
 }

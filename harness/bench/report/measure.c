@@ -174,16 +174,8 @@ static bool is_1_unmeasured(kj_series series, const char *column) {
 }
 
 kj_estimate kj_series_estimate(kj_arena *arena, kj_series series, const char *column) {
-    if (is_1_unmeasured(series, column)) {
-        size_t runs = kj_series_runs(series);
-        return (kj_estimate){.count = runs,
-                             .median = 1,
-                             .low = 1,
-                             .high = 1,
-                             .confidence = 1,
-                             .minimum = 1,
-                             .maximum = 1};
-    }
+    if (is_1_unmeasured(series, column))
+        return kj_estimate_constant(1, kj_series_runs(series));
     kj_estimate estimate;
     if (kj_folder_estimate(series.folder, series.point, series.kernel, column, &estimate,
                            arena->error))

@@ -30,19 +30,6 @@ static bool paired_ratio(const kj_folder *folder, size_t point, size_t over, siz
     return ok;
 }
 
-/* The product's interval holds whenever both factors' do. */
-static kj_estimate product_of(kj_estimate a, kj_estimate b) {
-    return (kj_estimate){.count = KJ_MIN(a.count, b.count),
-                         .median = a.median * b.median,
-                         .low = a.low * b.low,
-                         .high = a.high * b.high,
-                         .confidence = fmax(a.confidence + b.confidence - 1, 0),
-                         .minimum = a.minimum * b.minimum,
-                         .maximum = a.maximum * b.maximum,
-                         .log_mean = a.log_mean + b.log_mean,
-                         .log_variance = a.log_variance + b.log_variance};
-}
-
 bool kj_folder_ratio(const kj_folder *folder, size_t point, size_t over, size_t under,
                      const char *column, kj_estimate *ratio, kj_error *error) {
     if (!paired_ratio(folder, point, over, under, column, ratio, error))
@@ -57,7 +44,7 @@ bool kj_folder_ratio(const kj_folder *folder, size_t point, size_t over, size_t 
         /* A third kernel with a value of 0 says nothing of the other two. */
         if (KJ_MIN(first.count, second.count) > ratio->count &&
             !isnan(first.median * second.median))
-            *ratio = product_of(first, second);
+            *ratio = kj_estimate_product(first, second);
     }
     return true;
 }
