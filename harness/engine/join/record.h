@@ -100,13 +100,13 @@ typedef enum {
 typedef struct {
     const char *name;
     kj_column_type type;
+    kj_column_merge merge;
     size_t offset, size;                         /* of its member of kj_record */
     double (*derive)(const kj_record *);         /* in place of a member */
     const char *label;                           /* NULL if its name serves */
     bool (*applies)(const kj_record *);          /* NULL if every record has the column */
     const char *(*why_empty)(const kj_record *); /* gives NULL for a value; NULL if never empty */
-    kj_column_merge merge;
-    unsigned traits;        /* kj_column_trait bits */
+    unsigned traits;                             /* kj_column_trait bits */
     unsigned summary_place; /* among the estimates of summary.csv, from 1; or 0 */
 } kj_record_column;
 
