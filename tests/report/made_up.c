@@ -38,7 +38,7 @@ static void write_run(FILE *csv, const made_up_sweep *sweep, int point, int repe
         return;
     }
     double seconds =
-        (other ? sweep->slowdown : 10) * (point + 1) * (1 + sweep->spread * (2 - repeat));
+        (other ? sweep->slowdown : 10) * (point + 1) * (1 + sweep->noise * (2 - repeat));
     fprintf(csv, ",1,%g,%g,%g,%g,%d,%s,%s%d,,%d,\n", seconds, seconds, 0.5 * (point + 1),
             0.001 * repeat, other ? 1500 : 0, other ? "1" : "0.02",
             last && sweep->wrong ? "bad" : "abc", point, 77);
@@ -53,7 +53,7 @@ void write_sweep(const char *path, made_up_sweep sweep) {
     sweep.input = sweep.input ? sweep.input : "feedbeef";
     sweep.repeats = sweep.repeats ? sweep.repeats : 3;
     sweep.slowdown = sweep.slowdown > 0 ? sweep.slowdown : 1;
-    sweep.spread = sweep.spread > 0 ? sweep.spread : 0.01;
+    sweep.noise = sweep.noise > 0 ? sweep.noise : 0.01;
     kj_error error;
     kj_arena arena = {.error = &error};
     write_provenance(&arena, path, &sweep);

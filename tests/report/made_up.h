@@ -14,7 +14,7 @@ typedef struct {
     const char *first_k;     /* "5" */
     const char *cpu, *input; /* the machine's processor, and the hash of the input */
     double slowdown;         /* multiplies the other kernel's times */
-    double spread;           /* in place of 0.01 */
+    double noise;            /* in place of 0.01 */
     int repeats;             /* 3 */
     bool stand_in;
     bool crash;      /* the other kernel crashes at the last point */

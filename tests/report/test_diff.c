@@ -19,7 +19,7 @@ static void only_a_clear_rise_past_the_threshold_fails(void **state) {
     assert_diff((made_up_sweep){0}, 0, "1.000  0.980 to 1.020 (90%)  no clear difference\n", "");
     assert_diff((made_up_sweep){.slowdown = 0.5}, 0, "iib: new/old is 0.500", "");
     assert_diff((made_up_sweep){.slowdown = 1.05}, 0, "slower?\n", "");
-    assert_diff((made_up_sweep){.slowdown = 1.2, .spread = 0.3}, 0, "iib: new/old is 1.200", "");
+    assert_diff((made_up_sweep){.slowdown = 1.2, .noise = 0.3}, 0, "iib: new/old is 1.200", "");
     assert_diff((made_up_sweep){.slowdown = 1.2}, 1, "slower?, REGRESSION", "cpu_s past 10%: 6");
     knnjoin_succeeds("diff", "old", "new");
 }

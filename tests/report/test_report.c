@@ -31,7 +31,7 @@ static void a_sound_sweep_gets_every_section_and_no_warning(void **state) {
 
 static void trouble_in_a_folder_of_sweeps_is_named(void **state) {
     (void)state;
-    write_sweep("all/a", (made_up_sweep){.wrong = true, .spread = 0.2});
+    write_sweep("all/a", (made_up_sweep){.wrong = true, .noise = 0.2});
     write_sweep("all/b", (made_up_sweep){.crash = true, .stand_in = true});
     write_sweep("all/c", (made_up_sweep){.unfinished = true});
     char *page = report_saying(

@@ -63,7 +63,7 @@ static tally count_view(kj_arena *arena, const kj_view *view) {
     return seen;
 }
 
-static void add_spread_note(kj_text *text, const kj_view *view, const tally *seen) {
+static void add_range_note(kj_text *text, const kj_view *view, const tally *seen) {
     if (seen->most_runs > 1) {
         kj_text_add(text, "Medians of ");
         if (seen->fewest_runs < seen->most_runs)
@@ -72,7 +72,7 @@ static void add_spread_note(kj_text *text, const kj_view *view, const tally *see
                     view->up ? "" : "; whiskers span the least to the greatest");
     }
     if (seen->fewest_runs == 1)
-        kj_text_add(text, "%s: one run, so the spread is unknown. ",
+        kj_text_add(text, "%s: one run, so the range is unknown. ",
                     view->up                ? "Values with ?"
                     : view->kind == KJ_BARS ? "Hollow bars"
                                             : "Hollow marks");
@@ -113,7 +113,7 @@ const char *kj_view_notes(kj_arena *arena, const kj_view *view) {
     kj_text text = {.arena = arena};
     if (view->caption)
         kj_text_add(&text, "%s ", view->caption);
-    add_spread_note(&text, view, &seen);
+    add_range_note(&text, view, &seen);
     add_sample_note(&text, view, &seen);
     add_kernel_notes(&text, view, &seen);
     for (size_t i = 0; i < view->columns.count; i++) {

@@ -10,7 +10,7 @@ typedef enum {
     KJ_TAKE_LEAST,
     KJ_TAKE_MOST,
     KJ_TAKE_MEAN,    /* geometric */
-    KJ_TAKE_SPREAD,  /* the most over the least */
+    KJ_TAKE_RANGE,   /* the most over the least; "spread" in a file */
     KJ_TAKE_GROWTH,  /* the value where `along` is largest, over that where it is smallest */
     KJ_TAKE_DECLINE, /* the reciprocal of that */
     KJ_TAKE_POWER,   /* the p for which `along` to the power of p fits all points best */

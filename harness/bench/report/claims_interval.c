@@ -90,7 +90,7 @@ static kj_bounded extreme(bool least, const kj_claim_point *points, size_t count
     return found;
 }
 
-static kj_bounded spread(const kj_claim_point *points, size_t count, kj_noise noise) {
+static kj_bounded range(const kj_claim_point *points, size_t count, kj_noise noise) {
     if (count < 2)
         return NO_NUMBER;
     double down = reach(noise, count * (count - 1)), up = reach(noise, 1);
@@ -149,8 +149,8 @@ kj_bounded kj_reduce_points(kj_take take, const kj_claim_point *points, size_t c
         return as_ratio(extreme(take == KJ_TAKE_LEAST, points, count, noise));
     case KJ_TAKE_MEAN:
         return as_ratio(mean(points, count, reach(noise, 1)));
-    case KJ_TAKE_SPREAD:
-        return as_ratio(spread(points, count, noise));
+    case KJ_TAKE_RANGE:
+        return as_ratio(range(points, count, noise));
     case KJ_TAKE_POWER:
         return power(points, count, noise);
     default:

@@ -31,7 +31,7 @@ static void add_take(kj_text *test, const kj_claim *claim) {
     static const char *const plain[] = {[KJ_TAKE_LEAST] = "Its lowest value",
                                         [KJ_TAKE_MOST] = "Its highest value",
                                         [KJ_TAKE_MEAN] = "Its geometric mean",
-                                        [KJ_TAKE_SPREAD] =
+                                        [KJ_TAKE_RANGE] =
                                             "Its highest value divided by its lowest"};
     bool growth = claim->take == KJ_TAKE_GROWTH;
     if ((size_t)claim->take < KJ_COUNT_OF(plain))

@@ -35,7 +35,7 @@ bool kj_diff_sweeps(kj_arena *arena, const kj_folder *old, const kj_folder *new,
 kj_change kj_change_in(kj_arena *arena, kj_series old, kj_series new, const char *column);
 
 /* Whether the number was lost, or became worse by more than `threshold` (0.1 for 10%) and by more
- * than the spread of the runs. */
+ * than the noise of the runs. */
 bool kj_is_regression(const kj_change *change, double threshold);
 
 #endif

@@ -9,10 +9,10 @@ typedef enum { KJ_LINES, KJ_HEAT_MAP, KJ_BARS, KJ_SCATTER } kj_figure_kind;
 
 typedef struct {
     double value;       /* NaN where there is none */
-    double low, high;   /* the spread of the repeats */
+    double low, high;   /* the range of the repeats */
     double x;           /* in a scatter plot */
     bool sampled;       /* scaled up from a sample of R */
-    bool single;        /* from one run, so its spread is unknown */
+    bool single;        /* from one run, so its range is unknown */
     bool infinite;      /* a ratio over 0, which has no value to draw */
     const char *remark; /* such as "crashed", for a bar; may be NULL */
 } kj_mark;
@@ -31,7 +31,7 @@ typedef struct {
     kj_quantity values;
     bool one_line;  /* all rows are equal, so only the first is drawn, in no row's colour */
     kj_mark *marks; /* row after row, one for each x */
-    kj_mark *front; /* the marks of a Pareto front, and between them corners that have no spread */
+    kj_mark *front; /* the marks of a Pareto front, and between them corners that have no range */
     size_t front_count;
 } kj_panel;
 

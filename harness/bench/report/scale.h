@@ -24,7 +24,7 @@ kj_scale kj_recall_scale(double least);
 double kj_scale_share(const kj_scale *scale, double value);
 
 /* Places the values of an axis, in their given order, in `places`: by number where that keeps them
- * apart, on the kind of scale that spreads them best, and otherwise at 1, 2, 3... It has no tics.
+ * apart, on the kind of scale that separates them best, and otherwise at 1, 2, 3... It has no tics.
  */
 kj_scale kj_axis_scale(const kj_figure_axis *axis, double *places);
 

@@ -8,7 +8,7 @@
 #include "harness/bench/report/sections.h"
 #include "harness/bench/sweep/audit.h"
 
-static const double WIDE_SPREAD = 0.10;  /* of the median */
+static const double WIDE_RANGE = 0.10;   /* of the median */
 static const double SHORT_TIME_S = 0.01; /* where caches and timers weigh on a run */
 static const double LONG_WAIT = 1.2;     /* wall time over CPU time, on one thread */
 
@@ -125,7 +125,7 @@ kj_section_summary kj_add_correctness(kj_text *page, const kj_folder *folder) {
 }
 
 typedef struct {
-    kj_html_list spread, brief, waited, single;
+    kj_html_list wide, brief, waited, single;
     size_t timed;
 } noise;
 
@@ -135,16 +135,16 @@ static void listen_to(kj_arena *arena, kj_series series, noise *heard) {
         return;
     heard->timed++;
     const char *name = series_name(arena, series);
-    double spread = (time.maximum - time.minimum) / time.median;
+    double range = (time.maximum - time.minimum) / time.median;
     double wait = kj_series_estimate(arena, series, "kernel_wall_s").median /
                   kj_series_estimate(arena, series, "cpu_s").median;
     double really_run_s = time.median * kj_series_share(series);
     if (time.count == 1)
         kj_list_add(&heard->single, name);
-    if (spread > WIDE_SPREAD)
-        kj_list_add(&heard->spread, kj_arena_format(arena, "%s: %s to %s s (%.0f%%)", name,
-                                                    kj_rounded(arena, time.minimum),
-                                                    kj_rounded(arena, time.maximum), 100 * spread));
+    if (range > WIDE_RANGE)
+        kj_list_add(&heard->wide, kj_arena_format(arena, "%s: %s to %s s (%.0f%%)", name,
+                                                  kj_rounded(arena, time.minimum),
+                                                  kj_rounded(arena, time.maximum), 100 * range));
     if (really_run_s < SHORT_TIME_S)
         kj_list_add(&heard->brief,
                     kj_arena_format(arena, "%s: %s s", name, kj_rounded(arena, really_run_s)));
@@ -177,18 +177,18 @@ void kj_add_noise(kj_text *page, const kj_folder *folder) {
     if (*drift)
         kj_html_element(page, "p", KJ_WARN, drift);
     add_remark(page, KJ_WARN, crowded, "Runs that ended with the load above the number of cores");
-    kj_list_show(page, &heard.spread, KJ_WARN,
-                 kj_arena_format(arena, "Times whose repeats spread over more than %.0f%%",
-                                 100 * WIDE_SPREAD));
+    kj_list_show(page, &heard.wide, KJ_WARN,
+                 kj_arena_format(arena, "Times whose repeats range over more than %.0f%%",
+                                 100 * WIDE_RANGE));
     kj_list_show(page, &heard.waited, KJ_WARN,
                  "Wall times well above CPU time, a sign of other work on the machine");
     kj_list_show(page, &heard.brief, KJ_WARN, "Runs too short to time well");
-    kj_list_show(page, &heard.single, KJ_WARN, "Times from one run, whose spread is unknown");
+    kj_list_show(page, &heard.single, KJ_WARN, "Times from one run, whose range is unknown");
     size_t warnings =
-        crowded + heard.spread.count + heard.waited.count + heard.brief.count + heard.single.count;
+        crowded + heard.wide.count + heard.waited.count + heard.brief.count + heard.single.count;
     if (heard.timed == 0)
         kj_html_element(page, "p", KJ_WARN, "Nothing was timed.");
     else if (warnings == 0)
         kj_html_element(page, "p", KJ_GOOD,
-                        kj_arena_format(arena, "Repeats agree within %.0f%%.", 100 * WIDE_SPREAD));
+                        kj_arena_format(arena, "Repeats agree within %.0f%%.", 100 * WIDE_RANGE));
 }

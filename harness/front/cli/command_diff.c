@@ -182,7 +182,7 @@ static const kj_option options[] = {
      .value = "SHARE",
      .help =
          "exit 1 if a cost rose or recall fell by more than this, such as 10%, and by more than "
-         "the spread of its runs; or if a kernel, point or sweep that ran before has failed or "
+         "the noise of its runs; or if a kernel, point or sweep that ran before has failed or "
          "is absent"},
     {0},
 };

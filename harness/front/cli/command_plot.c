@@ -177,7 +177,7 @@ static const kj_option options[] = {
     {.name = "ratio", .value = "A/B", .help = "draw kernel A's values divided by kernel B's"},
     {.name = "kernel", .value = "NAME", .help = "draw only this kernel; may be repeated"},
     {.name = "at", .value = "AXIS=VALUE", .help = "fix a further axis; may be repeated"},
-    {.name = "x-scale", .value = "linear|log", .help = "(whichever spreads the values best)"},
+    {.name = "x-scale", .value = "linear|log", .help = "(whichever separates the values best)"},
     {.name = "y-scale", .value = "linear|log", .help = "(log for kernel times and ratios)"},
     {.name = "title", .value = "TEXT", .help = "the title (the spec's)"},
     {.name = "label",
