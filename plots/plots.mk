@@ -6,5 +6,5 @@ EMBEDDED_FILES := $(sort $(wildcard plots/*.gp)) plots/report.css
 $(BUILD)/generated/embedded_files.h: plots/embed.sh $(EMBEDDED_FILES)
 	@mkdir -p $(@D) && plots/embed.sh $(EMBEDDED_FILES) >$@
 
-$(BUILD)/objects/harness/bench/report/embedded.o $(BUILD)/tidy/harness/bench/report/embedded.ok: \
+$(BUILD)/objects/harness/bench/report/script.o $(BUILD)/tidy/harness/bench/report/script.ok: \
 	$(BUILD)/generated/embedded_files.h

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/output.h"
-#include "harness/bench/report/claims_verdict.h"
+#include "harness/bench/report/private.h"
 #include "tests/support/support.h"
 
 enum { POINTS = 3 };

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "harness/bench/report/claims_verdict.h"
-#include "harness/bench/report/measure.h"
+#include "harness/bench/report/claims.h"
+#include "harness/bench/report/results.h"
 #include "tests/support/support.h"
 
 /* With drawn noise a test may stay unclear now and then, but must never give the opposite verdict

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "harness/bench/measure/record_fields.h"
-#include "harness/bench/report/measure.h"
+#include "harness/bench/report/results.h"
 #include "tests/support/support.h"
 
 static bool is_listed(const char *name, const char *names) {

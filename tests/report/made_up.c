@@ -4,7 +4,7 @@
 
 #include "base/child.h"
 #include "base/output.h"
-#include "harness/bench/report/arena.h"
+#include "harness/bench/report/text.h"
 #include "harness/bench/sweep/folder.h"
 
 enum { POINTS = 6 };

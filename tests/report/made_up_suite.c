@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "harness/bench/report/arena.h"
+#include "harness/bench/report/text.h"
 
 enum { DATASETS = 3, DECLINED = -1, LIED = -2 };
 

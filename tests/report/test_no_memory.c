@@ -1,8 +1,7 @@
 /* Figures and pages go on after a failed allocation, so each one must be seen to be reported. */
 #include "harness/bench/report/diff.h"
-#include "harness/bench/report/panels.h"
-#include "harness/bench/report/script.h"
-#include "harness/bench/report/sections.h"
+#include "harness/bench/report/plot.h"
+#include "harness/bench/report/private.h"
 #include "tests/report/made_up.h"
 
 /* The linker sends every call of kj_allocate to the first, which can reach it as the second. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/files.h"
-#include "harness/bench/report/arena.h"
+#include "harness/bench/report/text.h"
 #include "tests/report/made_up.h"
 
 static void the_usual_figure_has_three_panels_in_three_formats(void **state) {

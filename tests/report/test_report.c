@@ -1,9 +1,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/glyphs.h"
-#include "harness/bench/report/scale.h"
+#include "harness/bench/report/private.h"
+#include "harness/bench/report/text.h"
 #include "tests/report/made_up_suite.h"
 
 /* Returns the page, to be freed. */

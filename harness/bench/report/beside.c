@@ -1,9 +1,8 @@
-#include "harness/bench/report/beside.h"
-
+/* One figure of several sweeps, whose panels stand beside one another on shared axes. */
 #include <limits.h>
 #include <string.h>
 
-#include "harness/bench/report/panels.h"
+#include "harness/bench/report/plot.h"
 #include "harness/bench/sweep/public_text.h"
 #include "harness/bench/sweep/texts.h"
 

@@ -1,11 +1,14 @@
-#include "harness/bench/report/captions.h"
-
+/* The words around a figure. */
 #include <math.h>
 #include <string.h>
 
 #include "harness/bench/measure/outcome.h"
-#include "harness/bench/report/drift.h"
+#include "harness/bench/report/private.h"
+#include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/schedule.h"
+#include "harness/bench/sweep/sources.h"
+
+/* The notes below a figure, which let it stand alone. */
 
 const char *kj_modelled_io_note(kj_arena *arena, const kj_folder *folder) {
     const char *disk = kj_constant_cell(folder, "disk");
@@ -135,5 +138,153 @@ const char *kj_view_notes(kj_arena *arena, const kj_view *view) {
     const char *cpu = kj_folder_fact(folder, "machine", "cpu");
     if (cpu)
         kj_text_add(&text, "Machine: %s.", cpu);
+    return kj_text_string(&text);
+}
+
+/* The line below a figure's title. */
+
+#define DOT "  \u00B7  "
+
+enum { MOST_FILES = 4 };
+
+/* No-break spaces keep each setting on one line. */
+static void add_setting(kj_text *text, const char *name, const char *value) {
+    kj_text_add_item(text, DOT, kj_arena_format(text->arena, "%s\u00A0=\u00A0%s", name, value));
+}
+
+/* Whether a key of the spec belongs to the data set that the slice is fixed to. */
+static bool is_of_fixed_dataset(const kj_slice *slice, const char *key) {
+    const kj_folder_axis *datasets = kj_dataset_axis(slice->folder);
+    const char *name = datasets ? kj_slice_value(slice, datasets) : NULL;
+    const char *rest = name ? kj_after_prefix(key + strlen(KJ_DATASET_GROUP), name) : NULL;
+    return rest && rest + 1 == kj_key_within_dataset(key);
+}
+
+/* The value of a key throughout the slice, or NULL. The provenance does not say which prevailed
+ * where both a data set and the rest of the spec set it. */
+static const char *fixed_value(const kj_slice *slice, const char *name) {
+    const kj_folder *folder = slice->folder;
+    const kj_folder_axis *datasets = kj_dataset_axis(folder);
+    const char *found = kj_folder_fact(folder, "spec", name), *key;
+    json_t *value;
+    json_object_foreach(json_object_get(folder->provenance, "spec"), key, value) {
+        const char *own = kj_key_within_dataset(key);
+        if (!own || strcmp(own, name) != 0)
+            continue;
+        bool applies = is_of_fixed_dataset(slice, key);
+        if (applies ? found != NULL : !datasets || !kj_slice_value(slice, datasets))
+            return NULL;
+        found = applies ? json_string_value(value) : found;
+    }
+    return kj_folder_axis_named(folder, name) ? NULL : found;
+}
+
+/* A generated input is recorded as its generator's name, and then its settings. */
+static bool is_generated(kj_arena *arena, const char *input) {
+    size_t length = strcspn(input, " ");
+    return kj_names_generator(kj_arena_format(arena, "%.*s", (int)length, input)) &&
+           (!input[length] || strchr(input, '='));
+}
+
+static void add_all_files(kj_text *text, const kj_folder *folder) {
+    const json_t *inputs = json_object_get(folder->provenance, "inputs");
+    kj_text names = {.arena = text->arena};
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(inputs); i++) {
+        const char *name = json_string_value(json_object_get(json_array_get(inputs, i), "name"));
+        if (name && !is_generated(text->arena, name) && count++ < MOST_FILES)
+            kj_text_add_item(&names, ", ", name);
+    }
+    if (count > MOST_FILES)
+        kj_text_add(&names, " and %zu more files", count - MOST_FILES);
+    if (count > 0)
+        kj_text_add_item(text, DOT, kj_text_string(&names));
+}
+
+/* The base names in a list of paths, which has quotes around those that hold spaces. */
+static const char *base_names(kj_arena *arena, const char *list) {
+    kj_text names = {.arena = arena};
+    size_t count = 0;
+    while (*(list += strspn(list, " "))) {
+        bool quoted = *list == '"';
+        size_t length = strcspn(list += quoted, quoted ? "\"" : " ");
+        const char *path = kj_arena_format(arena, "%.*s", (int)length, list);
+        const char *in_data_folder = kj_after_prefix(path, "data:");
+        if (count++ < MOST_FILES)
+            kj_text_add_item(&names, ", ", basename(in_data_folder ? in_data_folder : path));
+        list += length + (list[length] != '\0');
+    }
+    if (count > MOST_FILES)
+        kj_text_add(&names, " and %zu more", count - MOST_FILES);
+    return kj_text_string(&names);
+}
+
+/* The generator or the files of "r" or "s", or NULL unless they are the same throughout. */
+static const char *source_of(kj_arena *arena, const kj_slice *slice, const char *side) {
+    const char *origin = kj_slice_cell(slice, kj_arena_format(arena, "%s_origin", side));
+    if (kj_generator_of(origin))
+        return kj_arena_format(arena, "generated data (%s)", kj_generator_of(origin));
+    const char *paths = fixed_value(slice, side);
+    bool may_be_replaced = fixed_value(slice, kj_arena_format(arena, "%s_else", side)) != NULL;
+    return origin && paths && !(may_be_replaced && slice->folder->stand_in)
+               ? base_names(arena, paths)
+               : NULL;
+}
+
+static void add_sources(kj_text *text, const kj_slice *slice) {
+    const char *r = source_of(text->arena, slice, "r"), *s = source_of(text->arena, slice, "s");
+    const kj_folder_axis *datasets = kj_dataset_axis(slice->folder);
+    if (!r || !s) {
+        if (!datasets || !kj_slice_value(slice, datasets))
+            add_all_files(text, slice->folder);
+    } else if (strcmp(r, s) == 0) {
+        kj_text_add_item(text, DOT, r);
+    } else {
+        add_setting(text, "R", r);
+        add_setting(text, "S", s);
+    }
+}
+
+/* The others are shown as the runs recorded them, or in the notes. */
+static bool is_shown_as_written(const char *key) {
+    static const char *const others[] = {"r",      "s", "rows",    "r_rows",
+                                         "s_rows", "k", "threads", "sample"};
+    for (size_t i = 0; i < KJ_COUNT_OF(others); i++)
+        if (strcmp(key, others[i]) == 0)
+            return false;
+    return kj_key_sets_point(key) || kj_key_sets_parameter(key);
+}
+
+static void add_spec_settings(kj_text *text, const kj_slice *slice) {
+    const char *key;
+    json_t *value;
+    json_object_foreach(json_object_get(slice->folder->provenance, "spec"), key, value) {
+        const char *own = kj_key_within_dataset(key), *name = own ? own : key;
+        const char *fixed = is_shown_as_written(name) ? fixed_value(slice, name) : NULL;
+        if (fixed && *fixed && fixed == json_string_value(value))
+            add_setting(text, name, fixed);
+    }
+}
+
+const char *kj_view_subtitle(kj_arena *arena, const kj_view *view) {
+    static const char *const counts[][2] = {
+        {"r_rows", "|R|"}, {"s_rows", "|S|"}, {"k", "k"}, {"threads", "threads"}};
+    const kj_folder *folder = view->folder;
+    kj_text text = {.arena = arena};
+    if (kj_results_differ(arena, folder))
+        kj_text_add(&text, "WARNING: RESULTS DIFFER between runs that must agree");
+    add_sources(&text, &view->slice);
+    for (size_t i = 0; i < KJ_COUNT_OF(counts); i++) {
+        const char *cell = kj_slice_cell(&view->slice, counts[i][0]);
+        if (cell && !kj_folder_axis_named(folder, counts[i][0]))
+            add_setting(&text, counts[i][1], kj_with_commas(arena, cell));
+    }
+    add_spec_settings(&text, &view->slice);
+    for (size_t i = 0; i < folder->axis_count; i++) {
+        const kj_folder_axis *axis = &folder->axes[i];
+        const char *value = kj_slice_value(&view->slice, axis);
+        if (value && axis != view->x && axis != view->up)
+            add_setting(&text, axis->name, value);
+    }
     return kj_text_string(&text);
 }

@@ -1,3 +1,4 @@
+/* Reads a file of claims. */
 #include "harness/bench/report/claims.h"
 
 #include <math.h>

@@ -3,7 +3,10 @@
 #ifndef KJ_REPORT_CLAIMS_H
 #define KJ_REPORT_CLAIMS_H
 
-#include "harness/bench/report/arena.h"
+#include <stdio.h>
+
+#include "harness/bench/report/results.h"
+#include "harness/bench/report/text.h"
 
 /* How the values at a sweep's points become one number. */
 typedef enum {
@@ -50,5 +53,60 @@ typedef struct {
 
 /* A NULL path gives experiments/claims.ini as it was when the program was built. */
 const kj_claims *kj_claims_read(kj_arena *arena, const char *path);
+
+/* Tests claims against stored sweeps. */
+
+/* The chance that the true value lies below an interval; the same for above. */
+#define KJ_CLAIM_TAIL 0.05
+
+typedef struct {
+    double value, low, high;
+} kj_bounded;
+
+/* Every repeat runs the same sample of R, so none shows the sample's error. A value that is scaled
+ * up from one is assumed to be off by up to this factor, either way. */
+#define KJ_ASSUMED_ERROR 1.25
+
+/* From worst to best. */
+typedef enum { KJ_DOES_NOT_HOLD, KJ_UNCLEAR, KJ_HOLDS, KJ_VERDICTS } kj_verdict;
+
+/* What a verdict rests on. */
+typedef struct {
+    const kj_folder *folder; /* NULL unless exactly one sweep has the name */
+    const char *scale;       /* such as "scaled down: up to 10 x 20 rows, for 100 x 200" */
+    const char *data;        /* "stand-in data", "synthetic data", or the files */
+    const char *obstacle;    /* why the sweep allows no verdict at all, or NULL */
+} kj_basis;
+
+typedef struct {
+    const kj_claim *claim;
+    kj_basis basis;
+    kj_verdict verdict;
+    kj_bounded number; /* NaN if there is none */
+    double noise;      /* see kj_noise */
+    bool widened;      /* see KJ_ASSUMED_ERROR */
+    const char *note;  /* why the verdict is unclear or not what the number suggests; or "" */
+} kj_ruling;
+
+typedef struct {
+    kj_ruling *items; /* one for each claim, in their order */
+    size_t count;
+    size_t tested; /* those whose sweep is there */
+} kj_rulings;
+
+/* `claims_path` is as for kj_claims_read. The rulings live as long as the arena and collection. */
+bool kj_judge_claims(kj_arena *arena, const char *claims_path, const kj_collection *collection,
+                     kj_rulings *rulings);
+
+const char *kj_verdict_name(kj_verdict verdict);
+
+/* The table of claims, in each form that it is read in. The caller checks the stream and arena. */
+
+void kj_write_claims_text(FILE *stream, kj_arena *arena, const kj_rulings *rulings);
+void kj_write_claims_markdown(FILE *stream, kj_arena *arena, const kj_rulings *rulings);
+void kj_write_claims_csv(FILE *stream, kj_arena *arena, const kj_rulings *rulings);
+
+/* Adds a section on the paper's claims to an HTML page, unless no sweep bears on any. */
+bool kj_add_claims(kj_text *page, const kj_collection *collection);
 
 #endif

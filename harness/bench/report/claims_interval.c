@@ -1,8 +1,8 @@
-#include "harness/bench/report/claims_interval.h"
-
+/* Reduces the points of a sweep to the number that a claim is about, with a confidence interval. */
 #include <math.h>
 
 #include "harness/bench/measure/statistics.h"
+#include "harness/bench/report/private.h"
 
 static const kj_bounded NO_NUMBER = {NAN, NAN, NAN};
 

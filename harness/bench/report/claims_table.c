@@ -1,13 +1,70 @@
-#include "harness/bench/report/claims_table.h"
-
+/* Claims and their verdicts, in words. */
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/number.h"
-#include "harness/bench/report/claims_words.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/html.h"
-#include "harness/bench/report/scale.h"
+#include "harness/bench/report/private.h"
+#include "harness/bench/sweep/keys.h"
+
+/* A claim's test, in sentences. */
+
+/* A column that tells the points apart, such as "the rows in S". */
+static const char *setting_words(kj_arena *arena, const char *column) {
+    const char *axis = kj_after_prefix(column, KJ_AXIS_PREFIX), *name = axis ? axis : column;
+    const char *words = kj_words_for_axis(name);
+    return words == name || strcmp(name, "k") == 0 ? name : kj_arena_format(arena, "the %s", words);
+}
+
+static void add_value(kj_text *test, const kj_claim *claim) {
+    const char *title = kj_words_for_column(claim->column).title;
+    bool is_word = title != claim->column && islower((unsigned char)title[1]);
+    kj_text_add(test, "Take the %c%s of %s", is_word ? tolower((unsigned char)*title) : *title,
+                title + 1, claim->kernel);
+    if (claim->divisor)
+        kj_text_add(test, " divided by that of %s", claim->divisor);
+    if (claim->per)
+        kj_text_add(test, ", divided by %s", setting_words(test->arena, claim->per));
+    kj_text_add(test, ". ");
+}
+
+static void add_take(kj_text *test, const kj_claim *claim) {
+    static const char *const plain[] = {[KJ_TAKE_LEAST] = "Its lowest value",
+                                        [KJ_TAKE_MOST] = "Its highest value",
+                                        [KJ_TAKE_MEAN] = "Its geometric mean",
+                                        [KJ_TAKE_RANGE] =
+                                            "Its highest value divided by its lowest"};
+    bool growth = claim->take == KJ_TAKE_GROWTH;
+    if ((size_t)claim->take < KJ_COUNT_OF(plain))
+        kj_text_add(test, "%s", plain[claim->take]);
+    else if (claim->take == KJ_TAKE_POWER)
+        kj_text_add(test, "Fitted as a power of %s, its exponent",
+                    setting_words(test->arena, claim->along));
+    else
+        kj_text_add(test, "Its value where %s is %s, divided by that where it is %s,",
+                    setting_words(test->arena, claim->along), growth ? "largest" : "smallest",
+                    growth ? "smallest" : "largest");
+}
+
+/* Such as "Take the CPU time of bf divided by that of iib. Its lowest value must be above 2." */
+static const char *claim_test(kj_arena *arena, const kj_claim *claim) {
+    kj_text test = {.arena = arena};
+    add_value(&test, claim);
+    add_take(&test, claim);
+    if (isfinite(claim->above) && isfinite(claim->below))
+        kj_text_add(&test, " must be between %g and %g", claim->above, claim->below);
+    else if (isfinite(claim->above))
+        kj_text_add(&test, " must be above %g", claim->above);
+    else
+        kj_text_add(&test, " must be below %g", claim->below);
+    if (claim->premise)
+        kj_text_add(&test, ", and the claim %s must hold", claim->premise->id);
+    kj_text_add(&test, ".");
+    return kj_text_string(&test);
+}
+
+/* The table of claims, in each form that it is read in. */
 
 static bool opens_group(const kj_rulings *rulings, size_t i) {
     return i == 0 ||
@@ -93,7 +150,7 @@ void kj_write_claims_text(FILE *stream, kj_arena *arena, const kj_rulings *rulin
                 kj_one_line(arena, ruling->claim->says), kj_one_line(arena, ruling->claim->id));
         if (ruling->basis.folder)
             fprintf(stream, "%19stest      %s\n", "",
-                    kj_one_line(arena, kj_claim_test(arena, ruling->claim)));
+                    kj_one_line(arena, claim_test(arena, ruling->claim)));
         fprintf(stream, "%19smeasured  %s%s\n", "", measured(arena, ruling),
                 kj_one_line(arena, after_colon(arena, remark(arena, ruling))));
     }
@@ -116,7 +173,7 @@ static void write_markdown_rows(FILE *stream, kj_arena *arena, const kj_rulings 
         if (opens_group(rulings, i))
             fprintf(stream, "| **%s** | | | |\n", markdown(arena, group_title(arena, ruling)));
         fprintf(stream, "| %s | %s | %s | **%s**%s |\n", markdown(arena, ruling->claim->says),
-                markdown(arena, kj_claim_test(arena, ruling->claim)), measured(arena, ruling),
+                markdown(arena, claim_test(arena, ruling->claim)), measured(arena, ruling),
                 kj_verdict_name(ruling->verdict),
                 markdown(arena, after_colon(arena, remark(arena, ruling))));
     }
@@ -152,7 +209,7 @@ void kj_write_claims_csv(FILE *stream, kj_arena *arena, const kj_rulings *ruling
                                number_cell(arena, ruling->widened ? KJ_ASSUMED_ERROR : NAN),
                                number_cell(arena, claim->above),
                                number_cell(arena, claim->below),
-                               kj_claim_test(arena, claim),
+                               claim_test(arena, claim),
                                ruling->note,
                                claim->sweep,
                                ruling->basis.data,
@@ -171,7 +228,7 @@ static void add_html_row(kj_text *page, const kj_ruling *ruling) {
     kj_table_row(page, claim->says);
     kj_html_element(page, "td", classes[ruling->verdict], kj_verdict_name(ruling->verdict));
     kj_table_cell(page, measured(page->arena, ruling), remark(page->arena, ruling));
-    kj_table_cell(page, kj_claim_test(page->arena, claim), claim->reason ? claim->reason : "");
+    kj_table_cell(page, claim_test(page->arena, claim), claim->reason ? claim->reason : "");
 }
 
 bool kj_add_claims(kj_text *page, const kj_collection *collection) {

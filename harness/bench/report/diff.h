@@ -2,7 +2,7 @@
 #ifndef KJ_REPORT_DIFF_H
 #define KJ_REPORT_DIFF_H
 
-#include "harness/bench/report/measure.h"
+#include "harness/bench/report/results.h"
 
 /* One kernel at a point of the old sweep. */
 typedef struct {

@@ -1,8 +1,8 @@
-#include "harness/bench/report/drift.h"
-
+/* How the machine's speed changed between the batches of a sweep that has grown. */
 #include <math.h>
 #include <string.h>
 
+#include "harness/bench/report/private.h"
 #include "harness/bench/sweep/schedule.h"
 
 kj_drift kj_drift_at(kj_arena *arena, const kj_folder *folder, size_t point, const char *column) {

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/flaws.h"
 #include "harness/bench/sweep/schedule.h"
 
 static const char NO_VALUE[] = "no value";

@@ -5,7 +5,8 @@
 #ifndef KJ_REPORT_RANKING_H
 #define KJ_REPORT_RANKING_H
 
-#include "harness/bench/report/slice.h"
+#include "harness/bench/report/results.h"
+#include "harness/bench/report/text.h"
 
 /* As a baseline: at each point, the fastest outside tool whose recall is full there. */
 #define KJ_FASTEST_PEER "fastest-peer"
@@ -48,7 +49,7 @@ typedef struct {
     size_t *points; /* those of the slice that are the folder's to run */
     size_t point_count, real_count;
     size_t *baselines;  /* for each point of the folder; kernel_count where there is no sound one */
-    const char **flaws; /* as in flaws.h, and "no value" where the column gives no ratio */
+    const char **flaws; /* as from kj_find_flaws, and "no value" where the column gives no ratio */
     kj_standing standings[KJ_MAX_SWEEP_KERNELS]; /* in order: the exact kernels, then the rest */
 } kj_ranking;
 
@@ -67,5 +68,23 @@ kj_speed_up kj_speed_up_over(const kj_ranking *ranking, size_t kernel, size_t ot
 
 /* The first kernel in order that is neither the baseline nor a peer, if there is one. */
 size_t kj_best_challenger(const kj_ranking *ranking);
+
+/* A ranking in cells and words, which `rank` prints and the report shows. */
+
+/* The texts have a paragraph on each line. */
+typedef struct {
+    const char *caption;
+    kj_grid grid;
+    const char *notes;
+} kj_ranking_table;
+
+/* A row for each kernel, or for each point of one kernel. */
+kj_ranking_table kj_standings_table(const kj_ranking *ranking);
+kj_ranking_table kj_points_table(const kj_ranking *ranking, size_t kernel);
+
+/* The same for programs, with every digit and the same columns for any sweep.
+ * The second has a row for each point and kernel, unless `only` is below kernel_count. */
+kj_grid kj_standings_csv(const kj_ranking *ranking, const char *sweep);
+kj_grid kj_points_csv(const kj_ranking *ranking, const char *sweep, size_t only);
 
 #endif

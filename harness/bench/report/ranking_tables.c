@@ -1,12 +1,17 @@
-#include "harness/bench/report/ranking_tables.h"
-
+/* A ranking in cells and words, which `rank` prints and the report shows. */
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/drift.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/flaws.h"
-#include "harness/bench/report/scale.h"
+#include "harness/bench/report/private.h"
+
+/* One kernel and the baseline at one point. */
+typedef struct {
+    const char *point, *baseline; /* names; the second is "" if there is no baseline */
+    double time, baseline_time, baseline_recall;
+    kj_estimate speed_up;
+    bool sampled, stand_in;
+    const char *flaw; /* or "" */
+} kernel_duel;
 
 enum { MOST_NAMED = 3 };
 
@@ -38,7 +43,8 @@ static bool has_flaw(const kj_ranking *ranking, size_t index, size_t kernel, con
     return found && strcmp(found, flaw) == 0;
 }
 
-const char *kj_flaws_text(const kj_ranking *ranking, size_t kernel) {
+/* Such as "crashed at names; declined at signed, zipf", or "". */
+static const char *flaws_text(const kj_ranking *ranking, size_t kernel) {
     kj_text text = {.arena = ranking->arena};
     for (size_t first = 0; first < ranking->point_count; first++) {
         const char *flaw = kj_flaw_at(ranking, ranking->points[first], kernel);
@@ -57,7 +63,8 @@ const char *kj_flaws_text(const kj_ranking *ranking, size_t kernel) {
     return kj_text_string(&text);
 }
 
-const char *kj_datasets_left_out(kj_arena *arena, const kj_folder *folder) {
+/* The optional data sets whose files were missing, with commas between, or "". */
+static const char *datasets_left_out(kj_arena *arena, const kj_folder *folder) {
     const json_t *names = json_object_get(folder->provenance, "datasets_left_out");
     kj_text text = {.arena = arena};
     for (size_t i = 0; i < json_array_size(names); i++)
@@ -91,7 +98,7 @@ static void add_notes_on_data(const kj_ranking *ranking, kj_text *notes) {
              stand_in.count && stand_in.count == ranking->point_count ? "every point"
                                                                       : listed(&stand_in));
     add_note(notes, "Data sets left out, since their files were missing: ",
-             kj_datasets_left_out(arena, folder));
+             datasets_left_out(arena, folder));
     const char *drift = kj_drift_note(arena, &ranking->slice);
     if (*drift)
         kj_text_add(notes, "%s Speed-ups cancel this drift; times do not.\n", drift);
@@ -195,7 +202,7 @@ kj_ranking_table kj_standings_table(const kj_ranking *ranking) {
         add_standing(ranking, standing, &grid);
         kj_text_add(&marks, "%s", marks_of(ranking, standing));
         add_note(&notes, kj_arena_format(arena, "! %s: ", folder->kernels[standing->kernel]),
-                 kj_flaws_text(ranking, standing->kernel));
+                 flaws_text(ranking, standing->kernel));
     }
     add_legend(&notes, kj_text_string(&marks));
     add_notes_on_data(ranking, &notes);
@@ -207,20 +214,20 @@ kj_ranking_table kj_standings_table(const kj_ranking *ranking) {
     return (kj_ranking_table){kj_text_string(&caption), grid, kj_text_string(&notes)};
 }
 
-kj_duel kj_duel_at(const kj_ranking *ranking, size_t point, size_t kernel) {
+static kernel_duel duel_at(const kj_ranking *ranking, size_t point, size_t kernel) {
     kj_arena *arena = ranking->arena;
     const kj_folder *folder = ranking->slice.folder;
     kj_series ours = {folder, point, kernel}, theirs = {folder, point, ranking->baselines[point]};
     const char *flaw = kj_flaw_at(ranking, point, kernel);
-    kj_duel duel = {.point = kj_slice_point_name(arena, &ranking->slice, point),
-                    .baseline = "",
-                    .time = kj_series_estimate(arena, ours, ranking->column).median,
-                    .baseline_time = NAN,
-                    .baseline_recall = NAN,
-                    .speed_up = kj_speed_up_at(ranking, point, kernel),
-                    .sampled = kj_series_share(ours) < 1,
-                    .stand_in = kj_data_at(folder, point) == KJ_DATA_STAND_IN,
-                    .flaw = flaw ? flaw : ""};
+    kernel_duel duel = {.point = kj_slice_point_name(arena, &ranking->slice, point),
+                        .baseline = "",
+                        .time = kj_series_estimate(arena, ours, ranking->column).median,
+                        .baseline_time = NAN,
+                        .baseline_recall = NAN,
+                        .speed_up = kj_speed_up_at(ranking, point, kernel),
+                        .sampled = kj_series_share(ours) < 1,
+                        .stand_in = kj_data_at(folder, point) == KJ_DATA_STAND_IN,
+                        .flaw = flaw ? flaw : ""};
     if (theirs.kernel < folder->kernel_count) {
         duel.baseline = folder->kernels[theirs.kernel];
         duel.baseline_time = kj_series_estimate(arena, theirs, ranking->column).median;
@@ -230,7 +237,7 @@ kj_duel kj_duel_at(const kj_ranking *ranking, size_t point, size_t kernel) {
     return duel;
 }
 
-static const char *remarks_on(const kj_ranking *ranking, const kj_duel *duel, kj_series ours) {
+static const char *remarks_on(const kj_ranking *ranking, const kernel_duel *duel, kj_series ours) {
     kj_arena *arena = ranking->arena;
     double recall = kj_series_estimate(arena, ours, KJ_RECALL).minimum;
     kj_text remarks = {.arena = arena};
@@ -250,7 +257,7 @@ kj_ranking_table kj_points_table(const kj_ranking *ranking, size_t kernel) {
     const kj_folder *folder = ranking->slice.folder;
     kj_grid grid = {.arena = arena};
     for (size_t i = 0; i < ranking->point_count; i++) {
-        kj_duel duel = kj_duel_at(ranking, ranking->points[i], kernel);
+        kernel_duel duel = duel_at(ranking, ranking->points[i], kernel);
         const char *range = duel.speed_up.count == 1 ? "one run" : "";
         if (duel.speed_up.count > 1)
             range = kj_arena_format(arena, "%s\u2013%s", kj_in_full(arena, duel.speed_up.minimum),
@@ -273,4 +280,111 @@ kj_ranking_table kj_points_table(const kj_ranking *ranking, size_t kernel) {
         arena, "%s of %s (ours) %s: medians of paired runs.\n", gain_word(ranking, true),
         kj_one_line(arena, folder->kernels[kernel]), terms_of(ranking));
     return (kj_ranking_table){caption, grid, kj_text_string(&notes)};
+}
+
+static void add_text(kj_grid *grid, const char *column, const char *text) {
+    kj_grid_add(grid, column, KJ_WORD_CELL, text);
+}
+
+/* Nine digits hold all that a clock gives, and none of the rounding of a logarithm. */
+static void add_real(kj_grid *grid, const char *column, double value) {
+    add_text(grid, column, isnan(value) ? "" : kj_arena_format(grid->arena, "%.9g", value));
+}
+
+static void add_count(kj_grid *grid, const char *column, size_t count) {
+    add_real(grid, column, (double)count);
+}
+
+static size_t count_stand_ins(const kj_ranking *ranking, size_t kernel) {
+    size_t count = 0;
+    for (size_t i = 0; i < ranking->point_count; i++)
+        count += kj_data_at(ranking->slice.folder, ranking->points[i]) == KJ_DATA_STAND_IN &&
+                 kj_speed_up_at(ranking, ranking->points[i], kernel).count > 0;
+    return count;
+}
+
+kj_grid kj_standings_csv(const kj_ranking *ranking, const char *sweep) {
+    kj_arena *arena = ranking->arena;
+    const kj_folder *folder = ranking->slice.folder;
+    kj_grid grid = {.arena = arena};
+    for (size_t i = 0; i < folder->kernel_count; i++) {
+        const kj_standing *standing = &ranking->standings[i];
+        const kj_speed_up *all = &standing->all;
+        kj_grid_add_row(&grid, NULL);
+        add_text(&grid, "sweep", sweep);
+        add_text(&grid, "group", standing->inexact ? "inexact" : "exact");
+        add_real(&grid, "place", standing->place ? (double)standing->place : NAN);
+        add_text(&grid, "kernel", folder->kernels[standing->kernel]);
+        add_text(&grid, "baseline", ranking->baseline);
+        add_text(&grid, "column", ranking->column);
+        add_real(&grid, "speed_up", all->mean);
+        add_count(&grid, "points", all->points);
+        add_count(&grid, "all_points", ranking->point_count);
+        add_real(&grid, "real_speed_up", standing->real.mean);
+        add_count(&grid, "real_points", standing->real.points);
+        add_real(&grid, "worst", all->worst);
+        add_text(&grid, "worst_at",
+                 all->points ? kj_slice_point_name(arena, &ranking->slice, all->worst_point) : "");
+        add_count(&grid, "wins", standing->wins);
+        add_real(&grid, "mean_recall", standing->mean_recall);
+        add_real(&grid, "least_recall", standing->least_recall);
+        add_count(&grid, "outside", folder->outside[standing->kernel]);
+        add_count(&grid, "sampled", all->sampled);
+        add_count(&grid, "single_runs", all->single);
+        add_count(&grid, "stand_in_points", count_stand_ins(ranking, standing->kernel));
+        add_text(&grid, "flaws", flaws_text(ranking, standing->kernel));
+        add_text(&grid, "datasets_left_out", datasets_left_out(arena, folder));
+    }
+    return grid;
+}
+
+static const char *clear_verdict(const kj_estimate *speed_up) {
+    if (!kj_estimate_excludes(speed_up, 1, KJ_USUAL_CONFIDENCE))
+        return "";
+    return speed_up->median > 1 ? "better" : "worse";
+}
+
+static void add_point(const kj_ranking *ranking, const char *sweep, kj_series ours, kj_grid *grid) {
+    kj_arena *arena = ranking->arena;
+    const kj_folder *folder = ours.folder;
+    const kj_folder_axis *datasets = kj_dataset_axis(folder);
+    kernel_duel duel = duel_at(ranking, ours.point, ours.kernel);
+    kj_drift drift = kj_drift_at(arena, folder, ours.point, ranking->column);
+    kj_grid_add_row(grid, NULL);
+    add_text(grid, "sweep", sweep);
+    add_text(grid, "point", duel.point);
+    add_text(grid, "dataset",
+             datasets ? datasets->values[kj_axis_index(datasets, ours.point)] : "");
+    add_text(grid, "kernel", folder->kernels[ours.kernel]);
+    add_text(grid, "baseline", duel.baseline);
+    add_text(grid, "column", ranking->column);
+    add_real(grid, "time", duel.time);
+    add_real(grid, "baseline_time", duel.baseline_time);
+    add_real(grid, "speed_up", duel.speed_up.median);
+    add_real(grid, "speed_up_least", duel.speed_up.minimum);
+    add_real(grid, "speed_up_most", duel.speed_up.maximum);
+    add_count(grid, "pairs", duel.speed_up.count);
+    add_real(grid, "recall", kj_series_estimate(arena, ours, KJ_RECALL).minimum);
+    add_real(grid, "baseline_recall", duel.baseline_recall);
+    add_count(grid, "outside", folder->outside[ours.kernel]);
+    add_count(grid, "sampled", duel.sampled);
+    add_count(grid, "stand_in", duel.stand_in);
+    add_count(grid, "real", kj_data_at(folder, ours.point) == KJ_DATA_REAL);
+    add_real(grid, "drift", drift.least * drift.most < 1 ? drift.least : drift.most);
+    add_text(grid, "flaw", duel.flaw);
+    add_count(grid, "point_number", kj_folder_point_number(folder, ours.point));
+    kj_estimate time = kj_series_estimate(arena, ours, ranking->column);
+    add_real(grid, "time_least", time.minimum);
+    add_real(grid, "time_most", time.maximum);
+    add_text(grid, "clearly", clear_verdict(&duel.speed_up));
+}
+
+kj_grid kj_points_csv(const kj_ranking *ranking, const char *sweep, size_t only) {
+    const kj_folder *folder = ranking->slice.folder;
+    kj_grid grid = {.arena = ranking->arena};
+    for (size_t i = 0; i < ranking->point_count; i++)
+        for (size_t kernel = 0; kernel < folder->kernel_count; kernel++)
+            if (kernel == only || only == folder->kernel_count)
+                add_point(ranking, sweep, (kj_series){folder, ranking->points[i], kernel}, &grid);
+    return grid;
 }

@@ -1,12 +1,6 @@
 #include "harness/bench/report/report.h"
 
-#include "harness/bench/report/claims_table.h"
-#include "harness/bench/report/embedded.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/layout.h"
-#include "harness/bench/report/panels.h"
-#include "harness/bench/report/render.h"
-#include "harness/bench/report/sections.h"
+#include "harness/bench/report/private.h"
 
 enum { MOST_FIGURES = 6 };
 static const double REM_PER_INCH = 7.2; /* so that type has one size in all figures */

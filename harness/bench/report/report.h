@@ -2,7 +2,7 @@
 #ifndef KJ_REPORT_REPORT_H
 #define KJ_REPORT_REPORT_H
 
-#include "harness/bench/report/collection.h"
+#include "harness/bench/report/results.h"
 
 typedef struct {
     const char *title;    /* NULL for the usual one */

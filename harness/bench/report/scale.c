@@ -1,7 +1,8 @@
-#include "harness/bench/report/scale.h"
-
+/* Ranges and tics for a figure's axes. */
 #include <math.h>
 #include <string.h>
+
+#include "harness/bench/report/private.h"
 
 /* Lets a bound that is round but for its last bits count as round. */
 static const double SLACK = 1e-9;
@@ -122,45 +123,6 @@ kj_scale kj_axis_scale(const kj_figure_axis *axis, double *places) {
     }
     double margin = 0.06 * (last - first);
     return (kj_scale){.from = first - margin, .to = last + margin};
-}
-
-static const char *with_prefix(kj_arena *arena, double value, bool keep_zeros) {
-    static const char *const prefixes[] = {"", "k", "M", "G", "T", "P"};
-    if (isnan(value))
-        return "\u2013";
-    size_t prefix = 0;
-    double scaled = value;
-    for (; fabs(scaled) >= 999.5 && prefix < KJ_COUNT_OF(prefixes); prefix++)
-        scaled /= 1000;
-    if (prefix == KJ_COUNT_OF(prefixes))
-        return kj_arena_format(arena, "%.3g", value);
-    if (keep_zeros && fabs(scaled) < 99.95 && (prefix > 0 || value != floor(value)))
-        return kj_arena_format(arena, "%#.3g%s", scaled, prefixes[prefix]);
-    return kj_arena_format(arena, "%.3g%s", scaled, prefixes[prefix]);
-}
-
-const char *kj_rounded(kj_arena *arena, double value) {
-    return with_prefix(arena, value, true);
-}
-
-const char *kj_tic_text(kj_arena *arena, double value) {
-    return with_prefix(arena, value, false);
-}
-
-const char *kj_with_commas(kj_arena *arena, const char *digits) {
-    kj_text text = {.arena = arena};
-    for (size_t left = strlen(digits); left > 0; left--)
-        kj_text_add(&text, "%c%s", *digits++, left > 1 && left % 3 == 1 ? "," : "");
-    return kj_text_string(&text);
-}
-
-const char *kj_in_full(kj_arena *arena, double value) {
-    if (isnan(value))
-        return "\u2013";
-    if (value < 99.95 || value >= 1e12)
-        return kj_arena_format(arena, "%#.3g", value);
-    double unit = pow(10, fmax(floor(log10(value)) - 2, 0));
-    return kj_with_commas(arena, kj_arena_format(arena, "%.0f", round(value / unit) * unit));
 }
 
 const char *kj_recall_text(kj_arena *arena, double recall) {

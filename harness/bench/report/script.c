@@ -1,12 +1,106 @@
-#include "harness/bench/report/script.h"
-
+/* A figure as a gnuplot script and its data file. */
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/data_file.h"
-#include "harness/bench/report/embedded.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/layout.h"
+#include "embedded_files.h"
+#include "harness/bench/report/private.h"
+
+/* The files of plots/, as they were when the program was built. */
+
+const kj_embedded_files kj_embedded = {
+    .style = style_gp,
+    .page = page_gp,
+    .lines = lines_gp,
+    .lines_panel = lines_panel_gp,
+    .key = key_gp,
+    .marks = marks_gp,
+    .bars = bars_gp,
+    .bars_panel = bars_panel_gp,
+    .scatter = scatter_gp,
+    .scatter_panel = scatter_panel_gp,
+    .heatmap = heatmap_gp,
+    .heatmap_panel = heatmap_panel_gp,
+    .report_css = report_css,
+};
+
+/* The numbers of a figure, as gnuplot reads them: a block for each plot. */
+
+/* "NaN" for a missing value. */
+static const char *gnuplot_number(kj_arena *arena, double value) {
+    return isnan(value) ? "NaN" : kj_arena_format(arena, "%.12g", value);
+}
+
+static void add_numbers(kj_text *data, size_t line, double x, const kj_mark *mark) {
+    kj_arena *arena = data->arena;
+    kj_text_add(data, "%zu %s %s %s %s %d", line, gnuplot_number(arena, x),
+                gnuplot_number(arena, mark->value), gnuplot_number(arena, mark->low),
+                gnuplot_number(arena, mark->high), mark->sampled);
+}
+
+static void add_cell_text(kj_text *data, const kj_layout *layout, bool is_ratio,
+                          const kj_scale *scale, const kj_mark *mark) {
+    double share = kj_scale_share(scale, mark->value);
+    bool dark = is_ratio ? fabs(share - 0.5) > 0.37 : share > 0.62;
+    const char *number = layout->cell_points <= 0 ? ""
+                         : mark->infinite         ? "inf"
+                                                  : kj_rounded(data->arena, mark->value);
+    kj_text_add(data, " \"%s%s%s\" %d", mark->sampled ? "~" : "", number,
+                mark->single && *number ? "?" : "", dark);
+}
+
+static void add_bar_text(kj_text *data, const kj_mark *mark, const char *group) {
+    kj_arena *arena = data->arena;
+    const char *remark =
+        kj_arena_format(arena, "%s%s", mark->sampled ? "~" : "", mark->remark ? mark->remark : "");
+    kj_text_add(data, " %s # %s", kj_gnuplot_string(arena, remark),
+                kj_shortened(arena, group, 200));
+}
+
+static void add_plot(kj_text *data, const kj_figure *figure, const kj_layout *layout,
+                     const kj_panel *panel, size_t first) {
+    kj_scale scale = kj_panel_scale(figure, panel);
+    for (size_t row = 0; row < (panel->one_line ? 1 : figure->rows.count); row++) {
+        const char *name = panel->one_line ? "every kernel" : figure->rows.names[row];
+        kj_text_add(data, "# %s\n", kj_shortened(data->arena, name, 200));
+        for (size_t x = first; x < KJ_MIN(first + layout->per_strip, figure->x.count); x++) {
+            const kj_mark *mark = &panel->marks[row * figure->x.count + x];
+            add_numbers(data, panel->one_line ? 0 : row + 1,
+                        figure->kind == KJ_SCATTER ? mark->x : layout->places[x - first], mark);
+            if (figure->kind == KJ_HEAT_MAP)
+                add_cell_text(data, layout, panel->values.is_ratio, &scale, mark);
+            else
+                kj_text_add(data, " %d", mark->single);
+            if (figure->kind == KJ_BARS)
+                add_bar_text(data, mark, figure->x.names[x]);
+            kj_text_add(data, "\n");
+        }
+    }
+    if (panel->front_count > 0)
+        kj_text_add(data, "# the Pareto front\n");
+    for (size_t i = 0; i < panel->front_count; i++) {
+        add_numbers(data, 0, panel->front[i].x, &panel->front[i]);
+        kj_text_add(data, " %d\n", panel->front[i].single);
+    }
+}
+
+static const char *data_file(kj_arena *arena, const kj_figure *figure, const kj_layout *layout) {
+    bool cells = figure->kind == KJ_HEAT_MAP;
+    kj_text data = {.arena = arena};
+    kj_text_add(&data, "# Columns: %s, x, value, low, high, sampled (0 or 1), %s%s\n",
+                cells ? "y" : "line", cells ? "text, white text (0 or 1)" : "single run (0 or 1)",
+                figure->kind == KJ_BARS ? ", remark" : "");
+    for (size_t i = 0; i < figure->panel_count * layout->strips; i++) {
+        const kj_panel *panel = &figure->panels[i / layout->strips];
+        const char *about =
+            kj_arena_format(arena, "%s (%s) %s", panel->title, panel->values.unit, panel->detail);
+        kj_text_add(&data, "%s# Panel %zu: %s\n", i ? "\n\n" : "", i + 1,
+                    kj_shortened(arena, about, 200));
+        add_plot(&data, figure, layout, panel, i % layout->strips * layout->per_strip);
+    }
+    return kj_text_string(&data);
+}
+
+/* The script, from those templates. */
 
 static const double LEAST_TIC_GAP = 0.17; /* inches */
 
@@ -36,7 +130,7 @@ static const char *fill(kj_arena *arena, const char *template, const blank *blan
 }
 
 static const char *real(const drawing *d, double value) {
-    return kj_gnuplot_number(d->arena, value);
+    return gnuplot_number(d->arena, value);
 }
 
 static const char *whole(const drawing *d, size_t value) {
@@ -316,6 +410,5 @@ kj_script kj_figure_script(kj_arena *arena, const kj_figure *figure, kj_page pag
                             {"frame", frame(&d)},
                             {"panel_commands", kj_text_string(&panels)},
                             {0}};
-    return (kj_script){fill(arena, kj_embedded.page, blanks),
-                       kj_data_file(arena, figure, &d.layout)};
+    return (kj_script){fill(arena, kj_embedded.page, blanks), data_file(arena, figure, &d.layout)};
 }

@@ -1,9 +1,7 @@
 /* A sweep's work counts and counters, as tables. */
 #include <string.h>
 
-#include "harness/bench/report/captions.h"
-#include "harness/bench/report/scale.h"
-#include "harness/bench/report/sections.h"
+#include "harness/bench/report/private.h"
 #include "harness/engine/join/record.h"
 
 /* Why cells of these columns are empty, for some runs or for all. */

@@ -2,7 +2,7 @@
 #include <strings.h>
 
 #include "base/output.h"
-#include "harness/bench/report/claims_table.h"
+#include "harness/bench/report/claims.h"
 #include "harness/front/cli/output_guard.h"
 
 typedef struct {

@@ -3,11 +3,10 @@
 #include <string.h>
 
 #include "base/quantity.h"
-#include "harness/bench/report/collection.h"
 #include "harness/bench/report/diff.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/grid.h"
-#include "harness/bench/report/scale.h"
+#include "harness/bench/report/private.h"
+#include "harness/bench/report/results.h"
+#include "harness/bench/report/text.h"
 #include "harness/front/cli/command.h"
 
 typedef struct {

@@ -1,11 +1,8 @@
 #include <stdio.h>
 
-#include "harness/bench/report/beside.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/flaws.h"
-#include "harness/bench/report/page_size.h"
-#include "harness/bench/report/panels.h"
-#include "harness/bench/report/render.h"
+#include "harness/bench/report/plot.h"
+#include "harness/bench/report/results.h"
+#include "harness/bench/report/text.h"
 #include "harness/front/cli/output_guard.h"
 
 enum { MOST_FIGURES = 100 };

@@ -1,9 +1,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/bench/report/collection.h"
-#include "harness/bench/report/escape.h"
-#include "harness/bench/report/ranking_tables.h"
+#include "harness/bench/report/ranking.h"
+#include "harness/bench/report/results.h"
+#include "harness/bench/report/text.h"
 #include "harness/front/cli/command.h"
 
 enum { WIDTH = 100 };

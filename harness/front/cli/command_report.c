@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/output.h"
-#include "harness/bench/report/escape.h"
 #include "harness/bench/report/report.h"
+#include "harness/bench/report/text.h"
 #include "harness/front/cli/output_guard.h"
 
 static bool write_page(kj_arena *arena, const char *page, const char *path) {

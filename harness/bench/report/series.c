@@ -1,11 +1,14 @@
-#include "harness/bench/report/measure.h"
-
+/* What the runs of one kernel at one point amount to, and what to call a sweep's columns. */
 #include <math.h>
 #include <string.h>
 
+#include "harness/bench/report/results.h"
+#include "harness/bench/sweep/audit.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/ratio.h"
 #include "harness/engine/join/record.h"
+
+/* The columns and axes of a sweep: what to call them, and what they amount to at a point. */
 
 static kj_column_words words_of(const kj_record_column *column) {
     const char *unit = column->type == KJ_COLUMN_SECONDS ? "seconds"
@@ -218,4 +221,33 @@ kj_estimate kj_series_ratio(kj_arena *arena, kj_series over, kj_series under, co
         ok = unpaired_ratio(arena, over, under, column, &ratio);
     arena->failed |= !ok;
     return ok ? ratio : kj_estimate_median(NULL, 0, KJ_USUAL_CONFIDENCE);
+}
+
+/* Which times may not be compared, because the kernel did not do the job. */
+
+const char **kj_find_flaws(kj_arena *arena, const kj_folder *folder) {
+    size_t kernels = folder->kernel_count, count = folder->point_count * kernels;
+    const bool *wrong = kj_arena_adopt(arena, kj_folder_wrong_runs(folder, arena->error));
+    const char **flaws = kj_arena_allocate(arena, count, sizeof *flaws);
+    if (!wrong || !flaws)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        kj_series series = {folder, i / kernels, i % kernels};
+        flaws[i] = kj_series_failure(series);
+        if (!flaws[i] && !*kj_series_cell(series, "status"))
+            flaws[i] = KJ_FLAW_NOT_RUN;
+    }
+    for (size_t row = 0; row < folder->csv.row_count; row++)
+        if (wrong[row])
+            flaws[folder->runs[row].point * kernels + folder->runs[row].kernel] = KJ_FLAW_DIFFERS;
+    return flaws;
+}
+
+bool kj_results_differ(kj_arena *arena, const kj_folder *folder) {
+    const kj_agreement *agreements =
+        kj_arena_adopt(arena, kj_folder_agreements(folder, arena->error));
+    for (size_t row = 0; agreements && row < folder->csv.row_count; row++)
+        if (agreements[row].differs)
+            return true;
+    return false;
 }

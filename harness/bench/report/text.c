@@ -1,6 +1,92 @@
-#include "harness/bench/report/escape.h"
+/* Text for people: where it is built, how it is escaped, and numbers in it. */
+#include "harness/bench/report/text.h"
 
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
+
+/* Memory that is freed all at once, and text that is built in it. */
+
+void kj_arena_free(kj_arena *arena) {
+    for (size_t i = 0; i < arena->block_count; i++)
+        free(arena->blocks[i]);
+    free(arena->blocks);
+    *arena = (kj_arena){.error = arena->error};
+}
+
+void *kj_arena_adopt(kj_arena *arena, void *block) {
+    if (!block || !kj_reserve(&arena->blocks, &arena->block_capacity, arena->block_count + 1,
+                              sizeof *arena->blocks, arena->error)) {
+        free(block);
+        arena->failed = true;
+        return NULL;
+    }
+    arena->blocks[arena->block_count++] = block;
+    return block;
+}
+
+void *kj_arena_allocate(kj_arena *arena, size_t count, size_t size) {
+    return arena->failed ? NULL : kj_arena_adopt(arena, kj_allocate(count, size, arena->error));
+}
+
+/* Room for `size` more bytes and a NUL, or NULL. */
+static char *extend(kj_text *text, size_t size) {
+    if (text->size + size >= text->capacity) {
+        size_t capacity = 2 * text->size + size + 1;
+        char *bytes = kj_arena_allocate(text->arena, capacity, 1);
+        if (!bytes)
+            return NULL;
+        memcpy(bytes, kj_text_string(text), text->size);
+        text->bytes = bytes;
+        text->capacity = capacity;
+    }
+    text->size += size;
+    return text->bytes + text->size - size;
+}
+
+__attribute__((format(printf, 2, 0))) static void add_formatted(kj_text *text, const char *format,
+                                                                va_list arguments) {
+    va_list again;
+    va_copy(again, arguments);
+    int length = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    char *room = length > 0 ? extend(text, (size_t)length) : NULL;
+    if (room)
+        vsnprintf(room, (size_t)length + 1, format, arguments);
+}
+
+const char *kj_arena_format(kj_arena *arena, const char *format, ...) {
+    kj_text text = {.arena = arena};
+    va_list arguments;
+    va_start(arguments, format);
+    add_formatted(&text, format, arguments);
+    va_end(arguments);
+    return kj_text_string(&text);
+}
+
+void kj_text_add(kj_text *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_formatted(text, format, arguments);
+    va_end(arguments);
+}
+
+void kj_text_add_bytes(kj_text *text, const char *bytes, size_t size) {
+    char *room = extend(text, size);
+    if (room)
+        memcpy(room, bytes, size);
+}
+
+void kj_text_add_item(kj_text *text, const char *separator, const char *item) {
+    kj_text_add(text, "%s%s", text->size > 0 ? separator : "", item);
+}
+
+const char *kj_text_string(const kj_text *text) {
+    return text->bytes ? text->bytes : "";
+}
+
+/* Keeps a user's text as text. */
 
 enum { LONGEST_STEM = 120 };
 
@@ -117,7 +203,7 @@ size_t kj_character_count(const char *text) {
     return count;
 }
 
-size_t kj_character_bytes(const char *text, size_t characters) {
+static size_t character_bytes(const char *text, size_t characters) {
     size_t bytes = 0;
     for (; text[bytes]; bytes++)
         if (!continues(text[bytes]) && characters-- == 0)
@@ -130,13 +216,13 @@ const char *kj_shortened(kj_arena *arena, const char *text, size_t most) {
     size_t count = kj_character_count(text), head = (most - 1) / 2;
     if (count <= most)
         return text;
-    return kj_arena_format(arena, "%.*s\u2026%s", (int)kj_character_bytes(text, head), text,
-                           text + kj_character_bytes(text, count - (most - 1 - head)));
+    return kj_arena_format(arena, "%.*s\u2026%s", (int)character_bytes(text, head), text,
+                           text + character_bytes(text, count - (most - 1 - head)));
 }
 
 const char *kj_take_line(kj_arena *arena, const char **text, size_t most) {
     const char *line = *text;
-    size_t length = kj_character_bytes(line, most), space = length;
+    size_t length = character_bytes(line, most), space = length;
     while (space > 0 && line[space] && line[space] != ' ')
         space--;
     length = space > 0 ? space : length;
@@ -144,4 +230,45 @@ const char *kj_take_line(kj_arena *arena, const char **text, size_t most) {
     while (length > 0 && line[length - 1] == ' ')
         length--;
     return kj_arena_format(arena, "%.*s", (int)length, line);
+}
+
+/* Numbers as people read them. */
+
+static const char *with_prefix(kj_arena *arena, double value, bool keep_zeros) {
+    static const char *const prefixes[] = {"", "k", "M", "G", "T", "P"};
+    if (isnan(value))
+        return "\u2013";
+    size_t prefix = 0;
+    double scaled = value;
+    for (; fabs(scaled) >= 999.5 && prefix < KJ_COUNT_OF(prefixes); prefix++)
+        scaled /= 1000;
+    if (prefix == KJ_COUNT_OF(prefixes))
+        return kj_arena_format(arena, "%.3g", value);
+    if (keep_zeros && fabs(scaled) < 99.95 && (prefix > 0 || value != floor(value)))
+        return kj_arena_format(arena, "%#.3g%s", scaled, prefixes[prefix]);
+    return kj_arena_format(arena, "%.3g%s", scaled, prefixes[prefix]);
+}
+
+const char *kj_rounded(kj_arena *arena, double value) {
+    return with_prefix(arena, value, true);
+}
+
+const char *kj_tic_text(kj_arena *arena, double value) {
+    return with_prefix(arena, value, false);
+}
+
+const char *kj_with_commas(kj_arena *arena, const char *digits) {
+    kj_text text = {.arena = arena};
+    for (size_t left = strlen(digits); left > 0; left--)
+        kj_text_add(&text, "%c%s", *digits++, left > 1 && left % 3 == 1 ? "," : "");
+    return kj_text_string(&text);
+}
+
+const char *kj_in_full(kj_arena *arena, double value) {
+    if (isnan(value))
+        return "\u2013";
+    if (value < 99.95 || value >= 1e12)
+        return kj_arena_format(arena, "%#.3g", value);
+    double unit = pow(10, fmax(floor(log10(value)) - 2, 0));
+    return kj_with_commas(arena, kj_arena_format(arena, "%.0f", round(value / unit) * unit));
 }
