@@ -42,18 +42,12 @@ typedef struct {
     bool sqrt;          /* the square root of each weight's magnitude, with its sign */
     bool cosine;        /* scale each row to length 1 */
 
-    unsigned given; /* which of those settings kj_preparation_set has set */
+    unsigned given; /* which of those settings the user has set */
 } kj_preparation;
 
 /* The paper's: dimension round(m/z x 10), and weights as they are. */
 #define KJ_PREPARATION_DEFAULT                                                                     \
     ((kj_preparation){.bin_width = 0.1, .bin_offset = 0.5, .digestion = KJ_DIGESTION_DEFAULTS})
-
-/* The keys are the options of `convert`, with '-' or '_' alike. A wrong key or value is a usage
- * error. */
-bool kj_preparation_has_key(const char *key);
-bool kj_preparation_set(kj_preparation *preparation, const char *key, const char *value,
-                        kj_error *error);
 
 /* Refuses settings that do not go together. */
 bool kj_preparation_check(const kj_preparation *preparation, kj_error *error);

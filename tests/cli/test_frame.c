@@ -17,7 +17,7 @@ static const kj_option group_options[] = {
     {.name = "least", .value = "X"},
     {0},
 };
-static const kj_option_group group = {"Shared", group_options};
+static const kj_option_group group = {"Shared", .options = group_options};
 static const kj_command sample = {
     .name = "sample",
     .most_operands = 3,

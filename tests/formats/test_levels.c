@@ -1,4 +1,5 @@
 /* Which spectra become rows, in every format, and what page files and sweeps remember of that. */
+#include "harness/engine/join/settings.h"
 #include "tests/formats/rows.h"
 
 #define BLOCK(name, lines) "BEGIN IONS\nTITLE=" name "\n" lines "END IONS\n"

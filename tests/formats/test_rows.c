@@ -4,6 +4,7 @@
 #include "base/random.h"
 #include "datagen/reading/sorter.h"
 #include "datagen/writer.h"
+#include "harness/engine/join/settings.h"
 #include "tests/formats/rows.h"
 
 static void assert_with(const char *const *settings, const char *content, const char *expected) {

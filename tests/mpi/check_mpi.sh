@@ -71,6 +71,9 @@ fails 'rank 1: .*failed as asked' with_odd_rank r.kjp s.svm --kernel "$erratic:d
 fails 'signal 9' with_odd_rank r.kjp s.svm --kernel "$erratic:does=die"
 fails 'rank 1: absent.svm' with_odd_rank r.kjp absent.svm
 fails 'rank 1 has other rows of S' with_odd_rank r.kjp tiny.svm
+for option in --k=499 --min-score=1 --exclude-self; do
+    fails 'rank 1 has other options' with_odd_rank r.kjp s.svm "$option"
+done
 fails 'No space left' launch -n 2 "$knnjoin_mpi" join r.kjp s.svm -k 500 -o /dev/full
 cp s.svm s.kept
 fails 'is an input' launch -n 2 "$knnjoin_mpi" join r.kjp s.svm --stats ./s.svm

@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "datagen/source.h"
+#include "harness/engine/join/settings.h"
 #include "tests/support/support.h"
 
 static bool print_name(void *out, const kj_row *row, const kj_row_tag *tag, kj_error *error) {

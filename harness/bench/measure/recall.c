@@ -56,11 +56,7 @@ static int join_and_reply(void *context, int reply) {
 
 kj_truth *kj_truth_find(const kj_dataset *r, const kj_dataset *s, const kj_join_settings *settings,
                         kj_error *error) {
-    exact_join job = {r, s, kj_join_defaults()};
-    job.settings.k = settings->k;
-    job.settings.min_score = settings->min_score;
-    job.settings.exclude_self = settings->exclude_self;
-    job.settings.window = settings->window;
+    exact_join job = {r, s, kj_join_with_same_result(settings)};
     job.settings.temporary_folder = settings->temporary_folder;
     kj_child_result child;
     if (!kj_run_function(join_and_reply, &job, NULL, &child, error))

@@ -5,6 +5,7 @@
 
 #include "harness/bench/report/slice.h"
 #include "harness/bench/sweep/audit.h"
+#include "harness/bench/sweep/keys.h"
 
 #define NO_POINT SIZE_MAX
 
@@ -12,7 +13,9 @@ typedef struct {
     kj_arena *arena;
     const kj_folder *old, *new;
     const char *column;
-    bool same_problem; /* whether matching points must have the same result */
+    bool same_inputs;
+    const char **deciding_keys; /* those that differ and change the result */
+    size_t deciding_count;
     kj_diff *diff;
 } comparison;
 
@@ -32,37 +35,30 @@ static const char *machine_text(kj_arena *arena, const kj_folder *folder) {
                            json_number_value(cores), fact(folder, "machine", "isa"));
 }
 
-static bool is_among(const char *key, const char *const *keys) {
-    while (*keys && strcmp(*keys, key) != 0)
-        keys++;
-    return *keys != NULL;
-}
-
 /* Lists a key of the spec if its value changed in a way that bears on the numbers. */
 static void compare_key(comparison *c, const char *key, kj_text *changed) {
-    static const char *const bookkeeping[] = {"kernels",      "repeats",    "long_run",
-                                              "long_repeats", "time_limit", "memory_limit",
-                                              "profile",      "order_seed", NULL};
-    static const char *const speed_only[] = {
-        "warmup", "pin", "events", "buffer",         "r_share",      "threads",
-        "disk",   "isa", "direct", "count_unpruned", "strict_split", NULL};
     const char *before = fact(c->old, "spec", key), *after = fact(c->new, "spec", key);
-    if (strcmp(before, after) == 0 || is_among(key, bookkeeping) || strncmp(key, "axes.", 5) == 0 ||
-        kj_folder_axis_named(c->old, key) || kj_folder_axis_named(c->new, key))
+    if (strcmp(before, after) == 0 || kj_key_is_bookkeeping(key) ||
+        kj_after_prefix(key, KJ_AXES_GROUP) || kj_folder_axis_named(c->old, key) ||
+        kj_folder_axis_named(c->new, key))
         return;
     kj_text_add_item(changed, "; ",
                      kj_arena_format(c->arena, "%s: %s, then %s", key, before, after));
-    c->same_problem &= is_among(key, speed_only) || strchr(key, '.') != NULL;
+    if (c->deciding_keys && kj_key_changes_result(key))
+        c->deciding_keys[c->deciding_count++] = key;
 }
 
 static void compare_specs(comparison *c) {
     json_t *before = json_object_get(c->old->provenance, "spec"), *value;
+    json_t *after = json_object_get(c->new->provenance, "spec");
+    c->deciding_keys = kj_arena_allocate(
+        c->arena, json_object_size(before) + json_object_size(after), sizeof *c->deciding_keys);
     kj_text changed = {.arena = c->arena};
     const char *key;
     json_object_foreach(before, key, value) {
         compare_key(c, key, &changed);
     }
-    json_object_foreach(json_object_get(c->new->provenance, "spec"), key, value) {
+    json_object_foreach(after, key, value) {
         if (!json_object_get(before, key))
             compare_key(c, key, &changed);
     }
@@ -107,10 +103,10 @@ static void compare_provenance(comparison *c) {
                                 machine_text(c->arena, c->old), machine_text(c->arena, c->new)));
     if (differences & KJ_DIFFERENT_OPENMP)
         warn(c, "the OpenMP variables differ");
-    c->same_problem = !(differences & KJ_DIFFERENT_INPUTS) ||
-                      inputs_extend(c->old->provenance, c->new->provenance) ||
-                      inputs_extend(c->new->provenance, c->old->provenance);
-    if (!c->same_problem)
+    c->same_inputs = !(differences & KJ_DIFFERENT_INPUTS) ||
+                     inputs_extend(c->old->provenance, c->new->provenance) ||
+                     inputs_extend(c->new->provenance, c->old->provenance);
+    if (!c->same_inputs)
         warn(c, c->old->stand_in == c->new->stand_in
                     ? "the inputs differ"
                     : "the inputs differ: only one sweep ran on stand-in data");
@@ -167,6 +163,17 @@ static bool hashes_differ(const kj_change *change, const char *column) {
     return *before && *after && strcmp(before, after) != 0;
 }
 
+/* Whether the point must have the same result in both. A data set's key bears only on its own. */
+static bool is_same_problem(const comparison *c, size_t old_point) {
+    const char *dataset = setting_at(c->old, KJ_DATASET_AXIS, old_point);
+    for (size_t i = 0; i < c->deciding_count; i++) {
+        const char *key = c->deciding_keys[i];
+        if (!dataset || !kj_key_within_dataset(key) || kj_key_names_dataset(key, dataset))
+            return false;
+    }
+    return c->same_inputs;
+}
+
 static bool is_exact(const kj_estimate *estimate) {
     return estimate->count > 1 && estimate->minimum == estimate->maximum;
 }
@@ -209,11 +216,12 @@ static size_t match_series(const comparison *c) {
         if (!kj_folder_owns_point(c->old, point))
             continue;
         size_t new_point = matching_point(c, point);
+        bool same_problem = is_same_problem(c, point);
         for (kj_series old = {c->old, point, 0}; old.kernel < c->old->kernel_count; old.kernel++) {
             kj_change change =
                 kj_change_in(c->arena, old, matching_series(c, new_point, old), c->column);
             change.result_differs =
-                change.new.folder && c->same_problem &&
+                change.new.folder &&same_problem &&
                 (hashes_differ(&change, "result_hash") || hashes_differ(&change, "sample_hash"));
             matched += change.new.folder != NULL;
             if (change.new.folder || change.lost)

@@ -255,17 +255,10 @@ static bool write_truth(const char *path, const kj_truth *truth, uint64_t rows, 
 kj_truth *kj_cache_truth(const kj_cache *cache, const kj_dataset *r, const kj_dataset *s,
                          const kj_join_settings *settings, kj_error *error) {
     const kj_dataset_facts *facts = kj_dataset_facts_of(r);
-    uint64_t key[] = {facts->content_hash,
-                      kj_dataset_facts_of(s)->content_hash,
-                      settings->k,
-                      settings->exclude_self,
-                      facts->precursor_hash,
-                      kj_dataset_facts_of(s)->precursor_hash,
-                      settings->window.unit,
-                      0,
-                      0};
-    memcpy(&key[KJ_COUNT_OF(key) - 2], &settings->window.amount, sizeof *key);
-    memcpy(&key[KJ_COUNT_OF(key) - 1], &settings->min_score, sizeof *key);
+    uint64_t key[] = {facts->content_hash, kj_dataset_facts_of(s)->content_hash,
+                      kj_join_precursor_key(settings, facts),
+                      kj_join_precursor_key(settings, kj_dataset_facts_of(s)),
+                      kj_join_result_key(settings)};
     char name[NAME_SIZE];
     snprintf(name, sizeof name, NAME_FORMAT, XXH3_64bits(key, sizeof key), cache->program_hash,
              "truth");

@@ -1,6 +1,5 @@
 #include "harness/bench/sweep/inputs.h"
 
-#include <inttypes.h>
 #include <string.h>
 #include <xxhash.h>
 
@@ -92,17 +91,10 @@ static void describe_generated(const kj_recipe *recipe, char text[DESCRIPTION_SI
 }
 
 static uint64_t hash_settings(const kj_recipe *recipe) {
-    const kj_preparation *steps = &recipe->preparation;
-    char text[DESCRIPTION_SIZE];
-    snprintf(text, sizeof text, "%" PRIu64 " %d %u %a %a %u %u %d %d %d %d %u", recipe->rows,
-             recipe->needs_all_rows, recipe->page_size, steps->bin_width, steps->bin_offset,
-             steps->index_base, steps->top_peaks, steps->sqrt, steps->cosine,
-             steps->index_base_given, steps->transpose, steps->given);
-    char more[KJ_DIGESTION_TEXT_SIZE];
-    uint64_t hash = hash_text(text, 2 * (uint64_t)steps->ms_level + steps->xcorr);
-    hash = hash_text(kj_tolerance_text(steps->tolerance, more), hash);
-    hash = hash_text(kj_cleaning_text(steps, more), hash);
-    return hash_text(kj_digestion_text(&steps->digestion, more), hash);
+    kj_settings settings = {.preparation = recipe->preparation, .page_size = recipe->page_size};
+    uint64_t key[] = {recipe->rows, recipe->needs_all_rows,
+                      kj_settings_key(&settings, KJ_CHANGES_ROWS | KJ_CHANGES_PAGES)};
+    return XXH3_64bits(key, sizeof key);
 }
 
 static const kj_opened_set *find_set(const kj_inputs *inputs, uint64_t key) {

@@ -15,6 +15,7 @@ typedef struct {
     const kj_sweep_plan *plan;
     const kj_spec *keys; /* of its data set */
     kj_point *point;
+    kj_settings settings;       /* which the point gets in the end */
     const kj_spec_entry *ratio; /* or NULL */
     double s_per_r;
     double scale; /* of the rows that are generated */
@@ -36,11 +37,8 @@ static bool set_generator(kj_generator *generator, char *text, kj_error *error) 
 static bool start_recipe(const kj_sweep_plan *plan, size_t index, size_t side, kj_recipe *recipe,
                          kj_error *error) {
     const kj_spec_entry *entry = kj_source_entry(kj_plan_dataset_at(plan, index), side);
-    *recipe = (kj_recipe){.entry = entry,
-                          .items = entry->items.items,
-                          .item_count = entry->items.count,
-                          .preparation = KJ_PREPARATION_DEFAULT,
-                          .page_size = KJ_DEFAULT_PAGE_SIZE};
+    *recipe =
+        (kj_recipe){.entry = entry, .items = entry->items.items, .item_count = entry->items.count};
     for (size_t i = 0; i < plan->axis_count; i++)
         if (plan->axes[i].entry->key == entry->key) {
             recipe->items = kj_plan_axis_value(&plan->axes[i], index);
@@ -76,10 +74,6 @@ static bool set_rows(kj_recipe *recipe, const char *value, kj_error *error) {
 static bool set_side(kj_recipe *recipe, const char *key, const char *value, kj_error *error) {
     if (strcmp(key, "rows") == 0)
         return set_rows(recipe, value, error);
-    if (strcmp(key, "page_size") == 0)
-        return kj_page_size_parse(value, &recipe->page_size, error);
-    if (kj_preparation_has_key(key))
-        return kj_preparation_set(&recipe->preparation, key, value, error);
     return !recipe->generated || kj_generator_set(&recipe->generator, key, value, error);
 }
 
@@ -106,13 +100,13 @@ static bool set_data(point_draft *draft, const char *key, const char *value, kj_
     return (s_only || set_side(r, key, value, error)) && (r_only || set_side(s, key, value, error));
 }
 
-static bool set_sample(kj_point *point, const char *value, kj_error *error) {
+static bool set_sample(point_draft *draft, const char *value, kj_error *error) {
     double number = 0;
     const char *unit = kj_number_scan(value, '.', &number);
     bool in_pairs = unit && strcasecmp(unit + strspn(unit, " "), "pairs") == 0;
-    point->sample_pairs = in_pairs ? number : 0;
+    draft->point->sample_pairs = in_pairs ? number : 0;
     if (!in_pairs)
-        return kj_join_set(&point->join, "sample", value, error);
+        return kj_settings_set(&draft->settings, "sample", value, error);
     return (number >= 1 && isfinite(number)) ||
            kj_fail_usage(error, "'%s' is not a number of pairs", value);
 }
@@ -150,9 +144,9 @@ static bool set_key(point_draft *draft, const kj_spec_entry *entry, const char *
     if (!kj_key_sets_point(key) || kj_key_holds_paths(key))
         return true;
     if (strcmp(key, "sample") == 0)
-        return set_sample(draft->point, value, error);
-    if (kj_join_has_setting(key))
-        return kj_join_set(&draft->point->join, key, value, error);
+        return set_sample(draft, value, error);
+    if (kj_setting_named(key))
+        return kj_settings_set(&draft->settings, key, value, error);
     if (strcmp(key, "ratio") != 0)
         return set_data(draft, key, value, error);
     draft->ratio = entry;
@@ -229,8 +223,6 @@ static bool suits_whole_commands(const kj_sweep_plan *plan, const kj_recipe *rec
 }
 
 bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_error *error) {
-    point->join = kj_join_paper_defaults();
-    point->join.events = plan->events;
     point->sample_pairs = 0;
     for (size_t i = 0; i < plan->kernel_count; i++)
         point->kernels[i] = plan->kernels[i].choice;
@@ -239,11 +231,19 @@ bool kj_point_at(const kj_sweep_plan *plan, size_t index, kj_point *point, kj_er
             !suits_whole_commands(plan, &point->sides[side], error))
             return false;
     point_draft draft = {
-        .plan = plan, .keys = &kj_plan_dataset_at(plan, index)->keys, .point = point, .scale = 1};
+        .plan = plan,
+        .keys = &kj_plan_dataset_at(plan, index)->keys,
+        .point = point,
+        .settings = {kj_join_paper_defaults(), KJ_PREPARATION_DEFAULT, KJ_DEFAULT_PAGE_SIZE},
+        .scale = 1};
     if (!apply_keys(&draft, index, error))
         return false;
+    point->join = draft.settings.join;
+    point->join.events = plan->events;
     for (size_t side = 0; side < KJ_SIDES; side++) {
         kj_recipe *recipe = &point->sides[side];
+        recipe->preparation = draft.settings.preparation;
+        recipe->page_size = draft.settings.page_size;
         recipe->needs_all_rows = !recipe->generated && rows_are_stated(&draft, side);
         if (recipe->generated && !finish_generator(recipe, draft.scale, error))
             return kj_spec_blame(plan->spec, recipe->entry, error);

@@ -1,22 +1,14 @@
 #include "harness/engine/join/settings.h"
 
+#include <inttypes.h>
 #include <omp.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "base/quantity.h"
+#include "base/random.h"
 #include "base/resources.h"
-
-kj_join_settings kj_join_defaults(void) {
-    return (kj_join_settings){.kernel_text = "tuned",
-                              .k = 5,
-                              .buffer = {.r_share = 0.8},
-                              .disk = kj_disk_default(),
-                              .sample_seed = 1};
-}
 
 /* OpenMP's own count takes in the cores that its places leave out. */
 static int threads_with_a_core(void) {
@@ -35,161 +27,198 @@ int kj_join_threads(const kj_join_settings *settings) {
     return KJ_MIN(KJ_MIN(threads, KJ_MAX_THREADS), omp_get_thread_limit());
 }
 
-static bool refuse(const char *value, const char *expected, kj_error *error) {
-    return kj_fail_usage(error, "'%s' is not %s", value, expected);
+static void *field_of(kj_settings *settings, const kj_setting *row) {
+    return (char *)settings + row->start;
 }
 
-static bool read_switch(const char *value, bool *on, kj_error *error) {
-    return kj_parse_switch(value, on) || refuse(value, "true or false", error);
+static bool is_of_join(const kj_setting *row) {
+    return row->end <= offsetof(kj_settings, preparation);
 }
 
-static bool set_kernel(kj_join_settings *settings, const char *value, kj_error *error) {
-    if (strlen(value) >= sizeof settings->kernel_text)
-        return kj_fail_usage(error, "a kernel's name and parameters take at most %d characters",
-                             KJ_KERNEL_TEXT_SIZE - 1);
-    snprintf(settings->kernel_text, sizeof settings->kernel_text, "%s", value);
-    return kj_kernel_choose(value, &settings->kernel, error);
+static void store_whole(void *field, const kj_setting *row, uint64_t number) {
+    size_t size = row->end - row->start;
+    if (size == sizeof(uint64_t))
+        *(uint64_t *)field = number;
+    else if (size == sizeof(uint32_t))
+        *(uint32_t *)field = (uint32_t)number;
+    else
+        *(uint8_t *)field = (uint8_t)number;
 }
 
-static bool set_k(kj_join_settings *settings, const char *value, kj_error *error) {
-    uint64_t k;
-    if (!kj_whole_read(value, &k) || k < 1 || k > UINT32_MAX)
-        return refuse(value, "a whole number from 1 to 4294967295", error);
-    settings->k = (uint32_t)k;
+static bool read_count(void *field, const kj_setting *row, const char *value, kj_error *error) {
+    uint64_t limit = UINT64_MAX >> 8 * (sizeof limit - (row->end - row->start));
+    uint64_t least = (uint64_t)row->least, most = row->most > 0 ? (uint64_t)row->most : limit;
+    uint64_t number = 0;
+    if (!kj_whole_read(value, &number) || number < least || number > most)
+        return kj_fail_usage(
+            error, "'%s' is not a whole number from %" PRIu64 " to %" PRIu64 "%s%s", value, least,
+            most, row->word.text ? ", or " : "", row->word.text ? row->word.text : "");
+    store_whole(field, row, number);
     return true;
 }
 
-static bool set_threads(kj_join_settings *settings, const char *value, kj_error *error) {
-    uint64_t threads = 0;
-    if (strcasecmp(value, "auto") != 0 &&
-        (!kj_whole_read(value, &threads) || threads < 1 || threads > KJ_MAX_THREADS))
-        return kj_fail_usage(error, "'%s' is not auto or a whole number from 1 to %d", value,
-                             KJ_MAX_THREADS);
-    settings->threads = (int)threads;
-    return true;
+static bool read_number(double *field, const kj_setting *row, const char *value, kj_error *error) {
+    bool share = row->type == KJ_SHARE;
+    bool read = share ? kj_parse_share(value, field, error) : kj_number_read(value, field);
+    return (read && *field >= row->least && *field <= row->most) ||
+           kj_fail_usage(error, "'%s' is not a %s from %g to %g", value, share ? "share" : "number",
+                         row->least, row->most);
 }
 
-static bool set_isa(kj_join_settings *settings, const char *value, kj_error *error) {
-    settings->isa_forced = strcasecmp(value, "auto") != 0;
-    for (int isa = KJ_ISA_SCALAR; settings->isa_forced && isa <= KJ_ISA_NEON; isa++) {
-        settings->isa = (kj_isa)isa;
-        if (strcasecmp(value, kj_isa_name(settings->isa)) == 0)
-            return kj_isa_available(settings->isa) ||
-                   kj_fail(error, "this processor has no %s", value);
+static bool read_choice(void *field, const kj_setting *row, const char *value, kj_error *error) {
+    const char *words = row->option.value;
+    for (uint64_t place = 0; *words; place++) {
+        size_t length = strcspn(words, "|");
+        if (strlen(value) == length && strncasecmp(words, value, length) == 0) {
+            store_whole(field, row, place);
+            return true;
+        }
+        words += length + (words[length] == '|');
     }
-    return !settings->isa_forced || refuse(value, "auto, scalar, avx2, avx512 or neon", error);
+    return kj_fail_usage(error, "'%s' is not one of %s", value, row->option.value);
 }
 
-/* Reading, the square root and scaling leave a float32 weight within 4 x 2^-24 of its exact value,
- * and so a product within 8 x 2^-24, which is just under the margin. */
-static bool set_min_score(kj_join_settings *settings, const char *value, kj_error *error) {
-    const double margin = 5e-7;
-    if (!kj_number_read(value, &settings->min_score))
-        return refuse(value, "a finite number", error);
-    settings->min_score *= 1 - margin;
-    return true;
-}
-
-static bool set_exclude_self(kj_join_settings *settings, const char *value, kj_error *error) {
-    return read_switch(value, &settings->exclude_self, error);
-}
-
-static bool set_window(kj_join_settings *settings, const char *value, kj_error *error) {
-    return kj_parse_tolerance(value, &settings->window, error);
-}
-
-static bool set_buffer(kj_join_settings *settings, const char *value, kj_error *error) {
-    kj_buffer_request *buffer = &settings->buffer;
-    buffer->share = 0;
-    buffer->bytes = 0;
-    if (strcasecmp(value, "auto") == 0)
+static bool read_value(kj_settings *settings, const kj_setting *row, const char *value,
+                       kj_error *error) {
+    void *field = field_of(settings, row);
+    if (row->word.text && strcasecmp(value, row->word.text) == 0) {
+        store_whole(field, row, row->word.meaning);
         return true;
-    bool ok = kj_is_percentage(value)
-                  ? kj_parse_share(value, &buffer->share, error) && buffer->share > 0
-                  : kj_parse_size(value, &buffer->bytes, error) && buffer->bytes > 0;
-    return ok || refuse(value, "auto, a size such as 512M or a share such as 50%, above 0", error);
-}
-
-static bool set_r_share(kj_join_settings *settings, const char *value, kj_error *error) {
-    double *share = &settings->buffer.r_share;
-    return (kj_parse_share(value, share, error) && *share > 0 && *share < 1) ||
-           refuse(value, "a share between 0% and 100%, such as 80%", error);
-}
-
-static bool set_strict_split(kj_join_settings *settings, const char *value, kj_error *error) {
-    return read_switch(value, &settings->buffer.strict_split, error);
-}
-
-static bool set_disk(kj_join_settings *settings, const char *value, kj_error *error) {
-    return kj_disk_parse(value, &settings->disk, error);
-}
-
-static bool set_direct(kj_join_settings *settings, const char *value, kj_error *error) {
-    return read_switch(value, &settings->direct, error);
-}
-
-static bool set_count_unpruned(kj_join_settings *settings, const char *value, kj_error *error) {
-    return read_switch(value, &settings->count_unpruned, error);
-}
-
-static bool set_sample(kj_join_settings *settings, const char *value, kj_error *error) {
-    double *share = &settings->sample_share;
-    *share = 0;
-    if (kj_whole_read(value, &settings->sample_rows))
+    }
+    switch (row->set ? KJ_SPECIAL : row->type) {
+    case KJ_SWITCH:
+        return kj_parse_switch(value, field) ||
+               kj_fail_usage(error, "'%s' is not true or false", value);
+    case KJ_COUNT:
+        return read_count(field, row, value, error);
+    case KJ_NUMBER:
+    case KJ_SHARE:
+        return read_number(field, row, value, error);
+    case KJ_WIDTH:
+        return kj_parse_tolerance(value, field, error);
+    case KJ_CHOICE:
+        return read_choice(field, row, value, error);
+    case KJ_TEXT:
+        *(const char **)field = value;
         return true;
-    settings->sample_rows = 0;
-    return (kj_parse_share(value, share, error) && *share >= 0 && *share <= 1) ||
-           refuse(value, "a number of rows or a share up to 100%", error);
+    default:
+        return row->set && row->set(settings, value, error);
+    }
 }
 
-static bool set_sample_seed(kj_join_settings *settings, const char *value, kj_error *error) {
-    return kj_whole_read(value, &settings->sample_seed) || refuse(value, "a whole number", error);
+static bool is_kernel(const kj_setting *row) {
+    return row->start == offsetof(kj_settings, join.kernel_text);
 }
 
-typedef bool setter(kj_join_settings *settings, const char *value, kj_error *error);
+/* The kernel is chosen only when a join starts. The readers, which lie below the table, have
+ * defaults of their own; a test holds them to the stated ones. */
+kj_settings kj_settings_defaults(void) {
+    kj_settings settings = {.join.kernel_text = KJ_DEFAULT_KERNEL,
+                            .preparation = KJ_PREPARATION_DEFAULT};
+    kj_error unused;
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        if (row->option.usual && is_of_join(row) && !is_kernel(row))
+            read_value(&settings, row, row->option.usual, &unused);
+    return settings;
+}
 
-static setter *find_setter(const char *key) {
-    static const struct {
-        const char *key;
-        setter *set;
-    } setters[] = {
-        {"kernel", set_kernel},
-        {"k", set_k},
-        {"threads", set_threads},
-        {"isa", set_isa},
-        {"min_score", set_min_score},
-        {"exclude_self", set_exclude_self},
-        {"precursor_window", set_window},
-        {"buffer", set_buffer},
-        {"r_share", set_r_share},
-        {"disk", set_disk},
-        {"direct", set_direct},
-        {"count_unpruned", set_count_unpruned},
-        {"sample", set_sample},
-        {"sample_seed", set_sample_seed},
-        {"strict_split", set_strict_split},
-    };
-    for (size_t i = 0; i < KJ_COUNT_OF(setters); i++)
-        for (size_t at = 0; (key[at] == '-' ? '_' : key[at]) == setters[i].key[at]; at++)
+kj_join_settings kj_join_defaults(void) {
+    return kj_settings_defaults().join;
+}
+
+kj_pair_request kj_join_inputs(const kj_settings *settings, const char *r_path,
+                               const char *s_path) {
+    return (kj_pair_request){.r_path = r_path,
+                             .s_path = s_path,
+                             .preparation = settings->preparation,
+                             .page_size = settings->page_size,
+                             .temporary_folder = settings->join.temporary_folder};
+}
+
+const kj_setting *kj_setting_named(const char *key) {
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        for (size_t at = 0; (key[at] == '_' ? '-' : key[at]) == row->option.name[at]; at++)
             if (!key[at])
-                return setters[i].set;
+                return row;
     return NULL;
 }
 
-bool kj_join_has_setting(const char *key) {
-    return find_setter(key) != NULL;
+static bool refuse_key(const char *key, kj_error *error) {
+    return kj_fail_usage(error, "no setting is named '%s'", key);
+}
+
+bool kj_settings_set(kj_settings *settings, const char *key, const char *value, kj_error *error) {
+    const kj_setting *row = kj_setting_named(key);
+    if (!row)
+        return refuse_key(key, error);
+    kj_settings changed = *settings;
+    kj_error cause = {.kind = KJ_ERROR_USAGE};
+    if (read_value(&changed, row, value, &cause)) {
+        changed.preparation.given |= row->given;
+        *settings = changed;
+        return true;
+    }
+    *error = cause;
+    if (row->expected && cause.kind == KJ_ERROR_USAGE)
+        kj_error_set(error, KJ_ERROR_USAGE, NULL, 0, "'%s' is not %s", value, row->expected);
+    if (!is_kernel(row)) /* whose messages say what they are about */
+        kj_error_locate(error, key, 0);
+    return false;
 }
 
 bool kj_join_set(kj_join_settings *settings, const char *key, const char *value, kj_error *error) {
-    setter *set = find_setter(key);
-    if (!set)
-        return kj_fail_usage(error, "unknown key '%s'", key);
-    kj_join_settings changed = *settings;
-    if (!set(&changed, value, error)) {
-        if (set != set_kernel) /* whose messages say what they are about */
-            kj_error_locate(error, key, 0);
-        return false;
+    const kj_setting *row = kj_setting_named(key);
+    if (!row || !is_of_join(row))
+        return refuse_key(key, error);
+    kj_settings all = {.join = *settings};
+    bool ok = kj_settings_set(&all, key, value, error);
+    *settings = all.join;
+    return ok;
+}
+
+bool kj_preparation_set(kj_preparation *preparation, const char *key, const char *value,
+                        kj_error *error) {
+    const kj_setting *row = kj_setting_named(key);
+    if (!row || row->effect != KJ_CHANGES_ROWS)
+        return refuse_key(key, error);
+    kj_settings all = {.preparation = *preparation};
+    bool ok = kj_settings_set(&all, key, value, error);
+    *preparation = all.preparation;
+    return ok;
+}
+
+/* Not xxHash, which the library for arrays goes without. */
+static uint64_t mix_field(uint64_t key, const kj_settings *settings, const kj_setting *row) {
+    const char *bytes = (const char *)settings + row->start;
+    size_t size = row->end - row->start;
+    if (row->type == KJ_WIDTH) /* without the padding at its end */
+        size = offsetof(kj_tolerance, unit) + sizeof(kj_mass_unit);
+    if (row->type == KJ_TEXT) {
+        bytes = *(const char *const *)(const void *)bytes;
+        size = bytes ? strlen(bytes) : 0;
     }
-    *settings = changed;
-    return true;
+    for (size_t i = 0; i < size; i++)
+        key = kj_random_mix(key ^ (unsigned char)bytes[i]);
+    return kj_random_mix(key + size + 1);
+}
+
+/* A default that was spelled out counts too, since it does not yield to a page file's history. */
+uint64_t kj_settings_key(const kj_settings *settings, unsigned effects) {
+    uint64_t key = kj_random_mix(effects & KJ_CHANGES_ROWS ? settings->preparation.given : 0);
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        if (row->effect & effects)
+            key = mix_field(key, settings, row);
+    return key;
+}
+
+uint64_t kj_join_result_key(const kj_join_settings *settings) {
+    return kj_settings_key(&(kj_settings){.join = *settings}, KJ_CHANGES_RESULT);
+}
+
+kj_join_settings kj_join_with_same_result(const kj_join_settings *settings) {
+    kj_settings from = {.join = *settings}, to = kj_settings_defaults();
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        if (row->effect == KJ_CHANGES_RESULT)
+            memcpy(field_of(&to, row), field_of(&from, row), row->end - row->start);
+    return to.join;
 }

@@ -1,7 +1,5 @@
 #include "harness/engine/library/handle.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "build_facts.h"
 
@@ -54,43 +52,33 @@ knnjoin *knnjoin_create(void) {
     kj_error error;
     knnjoin *handle = kj_allocate(1, sizeof *handle, &error);
     if (handle) {
-        handle->settings = kj_join_defaults();
-        handle->settings.watch = &handle->watch;
-        handle->preparation = KJ_PREPARATION_DEFAULT;
+        handle->settings = kj_settings_defaults();
+        handle->settings.join.watch = &handle->watch;
     }
     return handle;
 }
 
 void knnjoin_destroy(knnjoin *handle) {
-    if (handle)
-        free(handle->temporary_folder);
+    for (size_t i = 0; handle && i < KJ_COUNT_OF(handle->values); i++)
+        free(handle->values[i]);
     free(handle);
-}
-
-/* The join's other settings serve measurement, which the library does not offer. */
-static bool is_offered_setting(const char *key) {
-    static const char *const keys[] = {"k",       "kernel", "min-score", "exclude-self",
-                                       "threads", "buffer", "r-share",   "precursor-window"};
-    for (size_t i = 0; i < KJ_COUNT_OF(keys); i++)
-        if (strcmp(key, keys[i]) == 0)
-            return true;
-    return false;
 }
 
 static bool set(knnjoin *handle, const char *key, const char *value, kj_error *error) {
     if (!key || !value)
         return kj_fail_usage(error, "the key or the value is NULL");
-    if (is_offered_setting(key))
-        return kj_join_set(&handle->settings, key, value, error);
-    if (kj_preparation_has_key(key))
-        return kj_preparation_set(&handle->preparation, key, value, error);
-    if (strcmp(key, "temp-dir") != 0)
-        return kj_fail_usage(error, "no setting is named '%s'", key);
-    char *folder = kj_format(error, "%s", value);
-    if (!folder)
+    const kj_setting *row = kj_setting_named(key);
+    if (row && !kj_setting_is_in_library(row))
+        return kj_fail_usage(error, "'%s' serves measurement, which the library does not offer",
+                             key);
+    char *copy = kj_format(error, "%s", value);
+    if (!copy || !kj_settings_set(&handle->settings, key, copy, error)) {
+        free(copy);
         return false;
-    free(handle->temporary_folder);
-    handle->settings.temporary_folder = handle->temporary_folder = folder;
+    }
+    char **kept = &handle->values[row - kj_setting_table];
+    free(*kept);
+    *kept = copy;
     return true;
 }
 

@@ -2,14 +2,12 @@
 #ifndef KJ_LIBRARY_HANDLE_H
 #define KJ_LIBRARY_HANDLE_H
 
-#include "datagen/preparation.h"
 #include "harness/engine/join/join.h"
 #include "harness/engine/library/knnjoin.h"
 
 struct knnjoin {
-    kj_join_settings settings;
-    kj_preparation preparation;
-    char *temporary_folder; /* NULL for the system's */
+    kj_settings settings;
+    char *values[KJ_MOST_SETTINGS]; /* as last given, by row; a setting may point to its text */
     kj_watch watch;
     kj_record record; /* of the last join; its note may be of a later reading */
     kj_error error;   /* of the last call */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "harness/engine/join/settings.h"
 #include "harness/engine/storage/history.h"
 
 typedef struct {

@@ -110,15 +110,16 @@ static bool match(array_side sides[2], kj_block blocks[2], kj_error *error) {
 
 static bool join(knnjoin *handle, array_side sides[2], const kj_result_sink *results) {
     kj_error *error = &handle->error;
-    const kj_join_settings *settings = &handle->settings;
+    const kj_join_settings *settings = &handle->settings.join;
     array_side *r = &sides[KJ_OUTER];
     array_side *s = &sides[KJ_INNER];
     kj_block blocks[2];
     if (!read_description(r, error) || !read_description(s, error))
         return false;
     kj_dataset_history r_as_given = r->history;
-    if (!find_steps(r, &s->history, handle->preparation, error) ||
-        !find_steps(s, &r_as_given, handle->preparation, error) || !match(sides, blocks, error))
+    if (!find_steps(r, &s->history, handle->settings.preparation, error) ||
+        !find_steps(s, &r_as_given, handle->settings.preparation, error) ||
+        !match(sides, blocks, error))
         return false;
     kj_record *record = &handle->record;
     if (settings->window.unit &&

@@ -20,11 +20,8 @@ knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const cha
         return kj_conclude(handle, kj_fail_usage(error, "a path or the callback is NULL"));
     kj_delivery to = {.callback = callback, .user = user};
     kj_result_sink results = kj_delivery_sink(&to);
-    kj_pair_request request = {.r_path = r_path,
-                               .s_path = s_path,
-                               .preparation = handle->preparation,
-                               .temporary_folder = handle->temporary_folder};
-    kj_join_settings settings = handle->settings;
+    kj_pair_request request = kj_join_inputs(&handle->settings, r_path, s_path);
+    kj_join_settings settings = handle->settings.join;
     kj_join_hold_inputs(&settings, &request);
     kj_dataset *r = NULL;
     kj_dataset *s = NULL;

@@ -52,7 +52,8 @@ knnjoin *knnjoin_create(void);
 void knnjoin_destroy(knnjoin *handle); /* accepts NULL */
 
 /* Sets what the option `--KEY VALUE` of `knnjoin join` sets; a switch takes "true" or "false".
- * A failure changes nothing. */
+ * '-' and '_' are the same in a key. Options that shape an output file, or show only in the record
+ * of --stats, are not offered. A failure changes nothing. */
 knnjoin_status knnjoin_set(knnjoin *handle, const char *key, const char *value);
 
 knnjoin_status knnjoin_join_csr(knnjoin *handle, const knnjoin_csr *r, const knnjoin_csr *s,

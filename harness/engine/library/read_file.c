@@ -87,8 +87,8 @@ static bool read_rows(knnjoin *handle, const char *path, const char *like, knnjo
     kj_terms terms = {0};
     kj_source source = {.paths = &path,
                         .path_count = 1,
-                        .preparation = handle->preparation,
-                        .temporary_folder = handle->temporary_folder,
+                        .preparation = handle->settings.preparation,
+                        .temporary_folder = handle->settings.join.temporary_folder,
                         .terms = &terms};
     kj_dataset_history other, history;
     if ((like && !kj_history_from_text(like, &other, error)) ||

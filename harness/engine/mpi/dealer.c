@@ -29,15 +29,14 @@ static int receive(int rank, int tag, void *bytes, size_t size) {
 }
 
 static const char *difference(const kj_greeting *a, const kj_greeting *b) {
-    if (a->r_hash != b->r_hash || (a->window.unit && a->r_precursors != b->r_precursors))
+    if (a->result_key != b->result_key)
+        return "options";
+    if (a->r_hash != b->r_hash || a->r_precursors != b->r_precursors)
         return "rows of R";
-    if (a->s_hash != b->s_hash || (a->window.unit && a->s_precursors != b->s_precursors))
+    if (a->s_hash != b->s_hash || a->s_precursors != b->s_precursors)
         return "rows of S";
     if (a->r_frames != b->r_frames || a->page_size != b->page_size)
         return "blocks of R";
-    if (a->k != b->k || a->min_score != b->min_score || a->exclude_self != b->exclude_self ||
-        !kj_same_tolerance(a->window, b->window))
-        return "options";
     return NULL;
 }
 

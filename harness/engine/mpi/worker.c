@@ -49,12 +49,9 @@ bool kj_work_on_blocks(const kj_dataset *r, const kj_dataset *s, const kj_join_s
                             .r_frames = record.r.frames,
                             .page_size = record.page_size,
                             .block_count = kj_join_block_count(join),
-                            .r_precursors = kj_dataset_facts_of(r)->precursor_hash,
-                            .s_precursors = kj_dataset_facts_of(s)->precursor_hash,
-                            .window = settings->window,
-                            .min_score = settings->min_score,
-                            .k = settings->k,
-                            .exclude_self = settings->exclude_self};
+                            .r_precursors = kj_join_precursor_key(settings, kj_dataset_facts_of(r)),
+                            .s_precursors = kj_join_precursor_key(settings, kj_dataset_facts_of(s)),
+                            .result_key = kj_join_result_key(settings)};
     send_to_dealer(KJ_TAG_GREETING, &greeting, sizeof greeting);
 
     entry_list list = {0};

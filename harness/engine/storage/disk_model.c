@@ -13,10 +13,6 @@ static const kj_disk_model named_disks[] = {
     {"nvme", 0.02, 3000},
 };
 
-kj_disk_model kj_disk_default(void) {
-    return named_disks[0];
-}
-
 bool kj_disk_parse(const char *text, kj_disk_model *disk, kj_error *error) {
     for (size_t i = 0; i < KJ_COUNT_OF(named_disks); i++) {
         if (strcasecmp(text, named_disks[i].name) == 0) {

@@ -10,10 +10,7 @@ typedef struct {
     double mb_per_s; /* sequential transfer, in 10^6 bytes */
 } kj_disk_model;
 
-/* The paper's 7200 RPM disk. */
-kj_disk_model kj_disk_default(void);
-
-/* Reads `hdd`, `ssd`, `nvme` or `SEEK_MS:MB_PER_S`. */
+/* Reads `hdd` (the paper's 7200 RPM disk), `ssd`, `nvme` or `SEEK_MS:MB_PER_S`. */
 bool kj_disk_parse(const char *text, kj_disk_model *disk, kj_error *error);
 
 double kj_disk_seconds(const kj_disk_model *disk, uint64_t seeks, uint64_t bytes);

@@ -2,6 +2,8 @@
 #ifndef KJ_STORAGE_FACTS_H
 #define KJ_STORAGE_FACTS_H
 
+#include <inttypes.h>
+
 #include "datagen/preparation.h"
 #include "datagen/terms.h"
 
@@ -47,7 +49,11 @@ typedef struct {
     kj_dataset_history history;
 } kj_dataset_facts;
 
-/* Reads a size such as 8192 or 64K, and checks that pages can have it. */
-bool kj_page_size_parse(const char *text, uint32_t *page_size, kj_error *error);
+static inline bool kj_page_size_check(uint64_t page_size, kj_error *error) {
+    if (page_size >= KJ_LEAST_PAGE_SIZE && page_size <= KJ_MOST_PAGE_SIZE && page_size % 4 == 0)
+        return true;
+    return kj_fail_usage(error, "a page size is a multiple of 4 from %d to %dM, not %" PRIu64,
+                         KJ_LEAST_PAGE_SIZE, KJ_MOST_PAGE_SIZE >> 20, page_size);
+}
 
 #endif

@@ -48,21 +48,6 @@ _Static_assert(sizeof(kj_extent_header) == 16, "nor has an extent's");
 _Static_assert(KJ_TERMS_NUMBERS == 1 && KJ_TERMS_NAMED == 2 && KJ_TERMS_POSITIONAL == 3,
                "the kinds of terms are stored by these numbers");
 
-bool kj_page_size_check(uint64_t page_size, kj_error *error) {
-    if (page_size >= KJ_LEAST_PAGE_SIZE && page_size <= KJ_MOST_PAGE_SIZE && page_size % 4 == 0)
-        return true;
-    return kj_fail_usage(error, "a page size is a multiple of 4 from %d to %dM, not %" PRIu64,
-                         KJ_LEAST_PAGE_SIZE, KJ_MOST_PAGE_SIZE >> 20, page_size);
-}
-
-bool kj_page_size_parse(const char *text, uint32_t *page_size, kj_error *error) {
-    uint64_t bytes;
-    if (!kj_parse_size(text, &bytes, error) || !kj_page_size_check(bytes, error))
-        return false;
-    *page_size = (uint32_t)bytes;
-    return true;
-}
-
 uint64_t kj_extent_checksum(const unsigned char *extent, size_t size, uint64_t first_page) {
     return XXH3_64bits_withSeed(extent + sizeof(uint64_t), size - sizeof(uint64_t), first_page);
 }

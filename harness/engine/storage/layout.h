@@ -44,8 +44,6 @@ typedef struct {
 
 #define KJ_STARTS_EXTENT 0x80000000U
 
-bool kj_page_size_check(uint64_t page_size, kj_error *error);
-
 void kj_header_encode(const kj_page_header *header, unsigned char bytes[KJ_HEADER_SIZE]);
 
 /* Checks the header, also against the size of the file. `bytes` is zero past the file's end. */

@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "datagen/formats/format.h"
-#include "harness/front/cli/shared_options.h"
 
 static void note_idle(const kj_arguments *arguments, const char *option, bool idle,
                       const char *cause) {
@@ -20,14 +19,15 @@ static bool may_hold_svmlight(const kj_dataset_history *history) {
 
 static void advise_on_reading(const kj_arguments *arguments, bool spectra, bool svmlight,
                               bool proteins) {
-    static const char *const for_spectra[] = {"bin-width", "bin-offset",     "ms-level",
-                                              "tolerance", "drop-precursor", "min-intensity",
-                                              "xcorr"};
-    for (size_t i = 0; i < KJ_COUNT_OF(for_spectra); i++)
-        note_idle(arguments, for_spectra[i], !spectra, "no input holds spectra");
-    for (const kj_option *option = kj_digestion_options.options; option->name; option++)
-        note_idle(arguments, option->name, !proteins, "no input holds proteins");
-    note_idle(arguments, "index-base", !svmlight, "no input is an svmlight file");
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++) {
+        const char *name = row->option.name;
+        note_idle(arguments, name, row->needs == KJ_NEEDS_SPECTRA && !spectra,
+                  "no input holds spectra");
+        note_idle(arguments, name, row->group == KJ_GROUP_DIGESTION && !proteins,
+                  "no input holds proteins");
+        note_idle(arguments, name, row->needs == KJ_NEEDS_SVMLIGHT && !svmlight,
+                  "no input is an svmlight file");
+    }
 }
 
 bool kj_may_have_parsed_svmlight(const kj_arguments *arguments, const kj_dataset_history *history) {
@@ -83,10 +83,11 @@ void kj_advise_on_join(const kj_arguments *arguments, const kj_join_settings *se
                        const kj_record *record) {
     if (record->approximate)
         advise_on_recall(record);
-    static const char *const for_stats[] = {"events", "count-unpruned", "disk"};
-    for (size_t i = 0; i < KJ_COUNT_OF(for_stats); i++)
-        note_idle(arguments, for_stats[i], !kj_option_given(arguments, "stats"),
-                  "it shows only in the record of --stats");
+    bool unrecorded = !kj_option_given(arguments, "stats");
+    const char *unseen = "it shows only in the record of --stats";
+    note_idle(arguments, "events", unrecorded, unseen);
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        note_idle(arguments, row->option.name, row->needs == KJ_NEEDS_RECORD && unrecorded, unseen);
     const kj_kernel *kernel = settings->kernel.kernel; /* NULL for the default, which is threaded */
     note_idle(arguments, "threads", settings->threads > 1 && kernel && !kernel->threaded,
               "this kernel runs on one thread");

@@ -6,26 +6,22 @@
 #ifndef KJ_CLI_COMMAND_H
 #define KJ_CLI_COMMAND_H
 
-#include <stddef.h>
+#include <stdio.h>
 
-#include "base/error.h"
+#include "harness/engine/join/settings.h"
 
 enum { KJ_MAX_OPTION_GROUPS = 6 };
 #define KJ_ANY_NUMBER SIZE_MAX
 
-/* Tables of options end with an entry that has no name. */
 typedef struct {
-    const char *name;  /* without dashes, such as "page-size" */
-    const char *value; /* its placeholder in the help, such as "FILE"; NULL for a switch */
-    const char *help;  /* wrapped when printed; gives the default in parentheses */
-    char letter;       /* the short form, or 0 */
-    bool required;
-} kj_option;
-
-typedef struct {
-    const char *title; /* a heading in the help */
-    const kj_option *options;
+    const char *title;         /* a heading in the help */
+    kj_setting_group settings; /* its rows in the table of settings, or 0 */
+    const kj_option *options;  /* further ones, or NULL */
 } kj_option_group;
+
+/* The group's option of that number. Past the last it is NULL, and `*index` is less by their
+ * count. */
+const kj_option *kj_group_option(const kj_option_group *group, size_t *index);
 
 typedef struct {
     const kj_option *option;
@@ -47,6 +43,7 @@ typedef struct {
     const char *usage;   /* what follows the name, such as "R S [OPTION]..." */
     const char *details; /* wrapped when printed, but for lines that start with a space; or NULL */
     const char *example; /* whole command lines, with '\n' between them */
+    void (*print_more_details)(FILE *stream); /* or NULL */
     size_t least_operands, most_operands;
     const kj_option *options;                            /* the command's own, or NULL */
     const kj_option_group *groups[KJ_MAX_OPTION_GROUPS]; /* shared ones, up to the first NULL */

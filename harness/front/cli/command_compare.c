@@ -7,7 +7,6 @@
 #include "harness/bench/measure/compare.h"
 #include "harness/bench/measure/paper_settings.h"
 #include "harness/front/cli/advice.h"
-#include "harness/front/cli/join_options.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 #include "harness/front/cli/shared_options.h"
@@ -22,29 +21,20 @@ static bool read_precision(const kj_arguments *arguments, double *precision, kj_
 }
 
 /* A wrong kernel is reported before the inputs are read, which may take long. */
-static bool read_request(const kj_arguments *arguments, kj_compare_request *request,
-                         kj_error *error) {
+static bool read_request(const kj_arguments *arguments, kj_settings *settings,
+                         kj_compare_request *request, kj_error *error) {
+    *settings = (kj_settings){kj_join_paper_defaults(), .preparation = KJ_PREPARATION_DEFAULT};
+    if (!kj_read_settings(arguments, settings, error))
+        return false;
     for (size_t side = 0; side < 2; side++) {
-        kj_join_settings *settings = &request->settings[side];
-        *settings = kj_join_paper_defaults();
-        if (!kj_read_join_settings(arguments, settings, error) ||
-            !kj_join_set(settings, "kernel", arguments->operands[side], error))
+        request->settings[side] = settings->join;
+        if (!kj_join_set(&request->settings[side], "kernel", arguments->operands[side], error))
             return false;
     }
     return kj_option_number(arguments, "budget", 0, 1e6, &request->budget_s, error) &&
            kj_option_number(arguments, "timeout", 0.001, 1e6, &request->timeout_s, error) &&
            kj_option_whole(arguments, "seed", 0, UINT64_MAX, &request->seed, error) &&
            read_precision(arguments, &request->precision, error);
-}
-
-static bool open_inputs(const kj_arguments *arguments, kj_dataset **r, kj_dataset **s,
-                        kj_error *error) {
-    kj_pair_request inputs = {.r_path = arguments->operands[2],
-                              .s_path = arguments->operands[3],
-                              .temporary_folder = kj_option_text(arguments, "temp-dir")};
-    return kj_read_page_size(arguments, &inputs.page_size, error) &&
-           kj_read_preparation(arguments, &inputs.preparation, error) &&
-           kj_dataset_open_pair(&inputs, r, s, error);
 }
 
 static void show_progress(void *self, const kj_decision *so_far, double share_of_budget) {
@@ -71,7 +61,12 @@ static bool measure(const kj_arguments *arguments, kj_output *json, kj_error *er
                                   .temporary_folder = kj_option_text(arguments, "temp-dir")};
     kj_dataset *r = NULL;
     kj_dataset *s = NULL;
-    if (!read_request(arguments, &request, error) || !open_inputs(arguments, &r, &s, error))
+    kj_settings settings;
+    if (!read_request(arguments, &settings, &request, error))
+        return false;
+    kj_pair_request inputs =
+        kj_join_inputs(&settings, arguments->operands[2], arguments->operands[3]);
+    if (!kj_dataset_open_pair(&inputs, &r, &s, error))
         return false;
     kj_progress progress = kj_progress_start();
     kj_progress_show(&progress, 0, "first pair");

@@ -7,7 +7,6 @@
 #include "harness/engine/identify/tables.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/history.h"
-#include "harness/front/cli/join_options.h"
 #include "harness/front/cli/named_output.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
@@ -47,9 +46,12 @@ static bool read_request(const kj_arguments *arguments, kj_identify_request *req
     request->spectra_path_count = arguments->operand_count - 1;
     request->proteins_path = arguments->operands[arguments->operand_count - 1];
     uint64_t isotopes = request->isotopes;
-    bool ok = kj_amend_preparation(arguments, &request->preparation, error) &&
-              kj_read_join_settings(arguments, &request->join, error) &&
-              kj_option_whole(arguments, "isotopes", 0, KJ_MOST_ISOTOPES, &isotopes, error) &&
+    kj_settings settings = {.join = request->join, .preparation = request->preparation};
+    if (!kj_read_settings(arguments, &settings, error))
+        return false;
+    request->join = settings.join;
+    request->preparation = settings.preparation;
+    bool ok = kj_option_whole(arguments, "isotopes", 0, KJ_MOST_ISOTOPES, &isotopes, error) &&
               check_database(request, error);
     request->isotopes = (unsigned)isotopes;
     return ok;

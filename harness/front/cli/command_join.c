@@ -1,7 +1,6 @@
 /* knnjoin join: the k best rows of S for each row of R. */
 #include "harness/bench/measure/run.h"
 #include "harness/front/cli/join_call.h"
-#include "harness/front/cli/join_options.h"
 #include "harness/front/cli/shared_options.h"
 
 static bool join_outside(void *self, const kj_dataset *r, const kj_dataset *s,
@@ -46,7 +45,7 @@ const kj_command kj_command_join = {
     .least_operands = 2,
     .most_operands = 2,
     .options = kj_join_call_options,
-    .groups = {&kj_result_options, &kj_preparation_options, &kj_digestion_options,
-               &kj_execution_options, &kj_page_options},
+    .groups = {&kj_kernel_options, &kj_result_options, &kj_preparation_options,
+               &kj_digestion_options, &kj_execution_options, &kj_page_options},
     .run = run,
 };

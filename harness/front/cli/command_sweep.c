@@ -7,8 +7,10 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "harness/bench/sweep/audit.h"
+#include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/planner.h"
 #include "harness/bench/sweep/sweep.h"
+#include "harness/front/cli/help.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"
 
@@ -176,6 +178,20 @@ static bool run(const kj_arguments *arguments, kj_error *error) {
     return ok;
 }
 
+static void print_keys(FILE *stream) {
+    enum { INDENT = 18 };
+    char keys[KJ_KEY_LIST_SIZE];
+    kj_print_entry(stream, "  [sweep]", INDENT, kj_keys_of_section(KJ_SECTION_SWEEP, keys));
+    kj_print_entry(stream, "  [data]", INDENT, kj_keys_of_section(KJ_SECTION_DATA, keys));
+    kj_print_entry(stream, "  [join]", INDENT, kj_keys_of_section(KJ_SECTION_JOIN, keys));
+    kj_print_entry(stream, "  [dataset NAME]", INDENT,
+                   "any data or join key, optional, on_request; dataset=A B picks some");
+    kj_print_entry(stream, "  [axes]", INDENT, "any data or join key, with a list of values");
+    kj_print_entry(stream, "  [figure]", INDENT, kj_keys_of_section(KJ_SECTION_FIGURE, keys));
+    kj_print_entry(stream, "  [profile NAME]", INDENT,
+                   "overrides, in force with --set profile=NAME");
+}
+
 static const kj_option options[] = {
     {.name = "output", .letter = 'o', .value = "DIR", .help = "the results (results/local/NAME)"},
     {.name = "set", .value = "KEY=VALUE", .help = "override a key of the spec; may be repeated"},
@@ -201,22 +217,8 @@ const kj_command kj_command_sweep = {
     .details =
         "Each run is a child process and becomes a row of DIR/runs.csv. The same call again runs "
         "what is missing, also after kernels, values, data sets or repeats were added. The status "
-        "is 1 if a run failed or two results differ.\n"
-        "  [sweep]   kernels repeats long_run long_repeats warmup time_limit\n"
-        "            memory_limit pin order_seed events sample_kernels profile\n"
-        "  [data]    r s (files, or a generator of `gen`) r_else s_else rows r_rows\n"
-        "            s_rows ratio nnz dims r_seed s_seed page_size bin_width bin_offset\n"
-        "            top_peaks sqrt metric index_base ms_level weights distinct scale\n"
-        "            tolerance drop_precursor min_intensity xcorr enzyme decoys\n"
-        "            missed_cleavages peptide_mass fixed_mods variable_mods max_mods\n"
-        "  [join]    k buffer r_share threads disk isa direct min_score exclude_self\n"
-        "            strict_split precursor_window count_unpruned sample sample_seed\n"
-        "            KERNEL.PARAMETER\n"
-        "  [dataset NAME]  any data or join key, optional, on_request;\n"
-        "            dataset=A B picks some\n"
-        "  [axes]    any data or join key, with a list of values\n"
-        "  [figure]  title caption x y x_label y_label x_scale y_scale\n"
-        "  [profile NAME]  overrides, in force with --set profile=NAME",
+        "is 1 if a run failed or two results differ.",
+    .print_more_details = print_keys,
     .example = "knnjoin sweep experiments/k.ini --dry-run\n"
                "knnjoin sweep experiments/k.ini --set 'k=1 10' --set repeats=1 -o my-k",
     .least_operands = 1,

@@ -54,13 +54,16 @@ static void print_option(FILE *stream, const kj_option *option) {
         used = snprintf(label, WIDTH, "  -%c, --%.40s", option->letter, option->name);
     if (option->value)
         snprintf(label + used, WIDTH, " %s", option->value);
-    kj_print_entry(stream, label, OPTION_INDENT, option->help);
+    char help[8 * WIDTH];
+    snprintf(help, sizeof help, "%s (%s)", option->help, option->usual ? option->usual : "");
+    kj_print_entry(stream, label, OPTION_INDENT, option->usual ? help : option->help);
 }
 
-static void print_options(FILE *stream, const char *title, const kj_option *options) {
-    fprintf(stream, "\n%s:\n", title);
-    for (; options && options->name; options++)
-        print_option(stream, options);
+static void print_group(FILE *stream, const kj_option_group *group) {
+    fprintf(stream, "\n%s:\n", group->title);
+    const kj_option *option;
+    for (size_t i = 0; (option = kj_group_option(group, &(size_t){i})); i++)
+        print_option(stream, option);
 }
 
 static void print_example(FILE *stream, const char *example) {
@@ -80,10 +83,12 @@ void kj_print_command_help(FILE *stream, const kj_cli *cli, const kj_command *co
         fputc('\n', stream);
         print_lines(stream, command->details, "", true);
     }
-    print_options(stream, "Options", command->options);
+    if (command->print_more_details)
+        command->print_more_details(stream);
+    print_group(stream, &(kj_option_group){"Options", .options = command->options});
     print_option(stream, &(kj_option){.name = "help", .letter = 'h', .help = "show this text"});
     for (size_t i = 0; i < KJ_MAX_OPTION_GROUPS && command->groups[i]; i++)
-        print_options(stream, command->groups[i]->title, command->groups[i]->options);
+        print_group(stream, command->groups[i]);
     print_example(stream, command->example);
 }
 

@@ -6,7 +6,7 @@
 #include "harness/engine/join/join.h"
 #include "harness/front/cli/command.h"
 
-/* --kernel, -o, --names, --files, --stats, --count-unpruned */
+/* -o, --names, --files, --stats */
 extern const kj_option kj_join_call_options[];
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     bool names;
 } kj_join_call;
 
-/* Takes the options above and the groups of join_options.h and shared_options.h. With `quiet`, for
+/* Takes the options above and the groups of shared_options.h. With `quiet`, for
  * a process that writes no output, it leaves the outputs unchecked. */
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
                        kj_error *error);

@@ -4,14 +4,10 @@
 #include "harness/bench/measure/events.h"
 #include "harness/engine/join/results.h"
 #include "harness/front/cli/join_call.h"
-#include "harness/front/cli/join_options.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/shared_options.h"
 
 const kj_option kj_join_call_options[] = {
-    {.name = "kernel",
-     .value = "KERNEL",
-     .help = "NAME, PATH.so or exec:PROGRAM, then optionally :key=value,... (tuned)"},
     {.name = "output",
      .letter = 'o',
      .value = "FILE",
@@ -22,8 +18,6 @@ const kj_option kj_join_call_options[] = {
              "precursor too"},
     {.name = "files", .help = "add the file that each side came from, in a folder or archive"},
     {.name = "stats", .value = "FILE", .help = "write the record of the run, as JSON"},
-    {.name = "count-unpruned",
-     .help = "add the multiply-adds of a join that prunes nothing to the record"},
     {0},
 };
 
@@ -39,23 +33,21 @@ static bool check_outputs(const kj_join_call *call, kj_error *error) {
 
 bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
                        kj_error *error) {
-    *call = (kj_join_call){.arguments = arguments,
-                           .settings = kj_join_defaults(),
-                           .inputs = {.r_path = arguments->operands[0],
-                                      .s_path = arguments->operands[1],
-                                      .temporary_folder = kj_option_text(arguments, "temp-dir"),
-                                      .keep_files = kj_option_given(arguments, "files")},
-                           .output_path = kj_option_text(arguments, "output"),
-                           .stats_path = kj_option_text(arguments, "stats"),
-                           .names = kj_option_given(arguments, "names")};
-    kj_join_settings *settings = &call->settings;
-    if (call->stats_path)
-        settings->events = kj_default_events();
+    const char *stats_path = kj_option_text(arguments, "stats");
+    kj_settings settings = kj_settings_defaults();
+    if (stats_path)
+        settings.join.events = kj_default_events();
     kj_isa isa;
-    if (!kj_read_join_settings(arguments, settings, error) || !kj_isa_choose(&isa, error))
+    if (!kj_read_settings(arguments, &settings, error) || !kj_isa_choose(&isa, error))
         return false;
-    call->inputs.concurrently = settings->threads != 1;
-    return (quiet || check_outputs(call, error)) &&
-           kj_read_page_size(arguments, &call->inputs.page_size, error) &&
-           kj_read_preparation(arguments, &call->inputs.preparation, error);
+    *call = (kj_join_call){
+        .arguments = arguments,
+        .settings = settings.join,
+        .inputs = kj_join_inputs(&settings, arguments->operands[0], arguments->operands[1]),
+        .output_path = kj_option_text(arguments, "output"),
+        .stats_path = stats_path,
+        .names = kj_option_given(arguments, "names")};
+    call->inputs.keep_files = kj_option_given(arguments, "files");
+    call->inputs.concurrently = settings.join.threads != 1;
+    return quiet || check_outputs(call, error);
 }

@@ -7,7 +7,6 @@
 #include "harness/engine/join/result_order.h"
 #include "harness/engine/mpi/protocol.h"
 #include "harness/front/cli/join_call.h"
-#include "harness/front/cli/join_options.h"
 #include "harness/front/cli/program.h"
 #include "harness/front/cli/shared_options.h"
 
@@ -124,8 +123,8 @@ static const kj_command join_command = {
     .least_operands = 2,
     .most_operands = 2,
     .options = kj_join_call_options,
-    .groups = {&kj_result_options, &kj_preparation_options, &kj_digestion_options,
-               &kj_execution_options, &kj_page_options},
+    .groups = {&kj_kernel_options, &kj_result_options, &kj_preparation_options,
+               &kj_digestion_options, &kj_execution_options, &kj_page_options},
     .run = run,
 };
 

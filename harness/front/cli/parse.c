@@ -7,17 +7,21 @@
 #include "base/memory.h"
 #include "harness/front/cli/suggest.h"
 
-static const kj_option *option_in(const kj_option *table, size_t *index) {
-    for (; table && table->name; table++, --*index)
-        if (*index == 0)
-            return table;
+const kj_option *kj_group_option(const kj_option_group *group, size_t *index) {
+    for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+        if (row->group == group->settings && (*index)-- == 0)
+            return &row->option;
+    for (const kj_option *option = group->options; option && option->name; option++)
+        if ((*index)-- == 0)
+            return option;
     return NULL;
 }
 
 const kj_option *kj_command_option(const kj_command *command, size_t index) {
-    const kj_option *option = option_in(command->options, &index);
+    const kj_option *option =
+        kj_group_option(&(kj_option_group){.options = command->options}, &index);
     for (size_t i = 0; !option && i < KJ_MAX_OPTION_GROUPS && command->groups[i]; i++)
-        option = option_in(command->groups[i]->options, &index);
+        option = kj_group_option(command->groups[i], &index);
     return option;
 }
 

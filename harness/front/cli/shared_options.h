@@ -1,4 +1,4 @@
-/* Options that several commands take. Their names are also the keys of a sweep's spec. */
+/* The table of settings, as the options that several commands take. */
 #ifndef KJ_CLI_SHARED_OPTIONS_H
 #define KJ_CLI_SHARED_OPTIONS_H
 
@@ -11,19 +11,12 @@
     "compressed; a folder, tar or zip archive; or - for standard input. Several inputs form one "  \
     "data set, in the order given."
 
-/* The keys of kj_preparation_set: those for FASTA files are the second group. */
-extern const kj_option_group kj_preparation_options, kj_digestion_options;
+extern const kj_option_group kj_kernel_options, kj_result_options, kj_preparation_options,
+    kj_digestion_options, kj_execution_options, kj_page_options;
 
-/* --page-size, --temp-dir */
-extern const kj_option_group kj_page_options;
-
-/* The paper's defaults, changed by the options given. */
-bool kj_read_preparation(const kj_arguments *arguments, kj_preparation *preparation,
-                         kj_error *error);
-
-/* The same from other defaults. */
-bool kj_amend_preparation(const kj_arguments *arguments, kj_preparation *preparation,
-                          kj_error *error);
+/* Changes `settings` by every given option that has the name of one, the command's own included,
+ * and by --events. */
+bool kj_read_settings(const kj_arguments *arguments, kj_settings *settings, kj_error *error);
 
 /* 0 if --page-size was not given. */
 bool kj_read_page_size(const kj_arguments *arguments, uint32_t *page_size, kj_error *error);

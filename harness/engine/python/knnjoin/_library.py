@@ -133,9 +133,7 @@ class Handle:
         for key, value in options.items():
             if value is not None:
                 text = path_bytes(value if isinstance(value, os.PathLike) else str(value))
-                self.check(
-                    library.knnjoin_set(self.pointer, path_bytes(key.replace("_", "-")), text)
-                )
+                self.check(library.knnjoin_set(self.pointer, path_bytes(key), text))
 
     def __del__(self) -> None:
         self._destroy(self.pointer)
