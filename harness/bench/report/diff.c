@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "harness/bench/report/slice.h"
 #include "harness/bench/sweep/audit.h"
 #include "harness/bench/sweep/keys.h"
 

@@ -1,7 +1,6 @@
 #include <time.h>
 
 #include "base/memory.h"
-#include "harness/engine/mpi/records.h"
 #include "harness/engine/mpi/spool.h"
 
 enum { POLL_NANOSECONDS = 500000 };

@@ -1,2 +1,0 @@
-/* Now part of results.h. */
-#include "harness/bench/report/results.h"
