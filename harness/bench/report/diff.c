@@ -154,12 +154,11 @@ static size_t matching_point(const comparison *c, size_t old_point) {
     return point;
 }
 
-static bool hashes_differ(const kj_change *change, const char *column) {
+static bool hashes_differ(const kj_change *change) {
     if (change->old.folder->approximate[change->old.kernel]) /* it promises no one result */
         return false;
-    const char *before = kj_series_cell(change->old, column);
-    const char *after = kj_series_cell(change->new, column);
-    return *before && *after && strcmp(before, after) != 0;
+    kj_run_hashes before = kj_series_hashes(change->old), after = kj_series_hashes(change->new);
+    return kj_hashes_differ(&before, &after);
 }
 
 /* Whether the point must have the same result in both. A data set's key bears only on its own. */
@@ -219,9 +218,7 @@ static size_t match_series(const comparison *c) {
         for (kj_series old = {c->old, point, 0}; old.kernel < c->old->kernel_count; old.kernel++) {
             kj_change change =
                 kj_change_in(c->arena, old, matching_series(c, new_point, old), c->column);
-            change.result_differs =
-                change.new.folder &&same_problem &&
-                (hashes_differ(&change, "result_hash") || hashes_differ(&change, "sample_hash"));
+            change.result_differs = change.new.folder &&same_problem &&hashes_differ(&change);
             matched += change.new.folder != NULL;
             if (change.new.folder || change.lost)
                 c->diff->changes[c->diff->change_count++] = change;

@@ -3,7 +3,7 @@
 #define KJ_REPORT_RESULTS_H
 
 #include "harness/bench/report/text.h"
-#include "harness/bench/sweep/folder.h"
+#include "harness/bench/sweep/audit.h"
 
 /* The sweeps that some paths name. A path is a results folder, or a folder of them. */
 
@@ -86,6 +86,9 @@ const char *kj_series_failure(kj_series series);
 
 /* A cell of its first good run, or "". */
 const char *kj_series_cell(kj_series series, const char *column);
+
+/* Those of its first good run; all empty if there is none. */
+kj_run_hashes kj_series_hashes(kj_series series);
 
 /* The recall of an exact kernel is 1 unless it was measured. */
 kj_estimate kj_series_estimate(kj_arena *arena, kj_series series, const char *column);

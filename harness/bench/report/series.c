@@ -140,23 +140,28 @@ const char *kj_point_name(kj_arena *arena, const kj_folder *folder, size_t point
     return kj_arena_format(arena, "%s", kj_folder_point_text(folder, point, name, sizeof name));
 }
 
-static const char *first_cell(kj_series series, bool of_good_run, const char *column) {
-    const kj_folder *folder = series.folder;
+static size_t first_row(kj_series series, bool of_good_run) {
     const size_t *rows = NULL;
-    size_t count = kj_folder_rows(folder, series.point, series.kernel, &rows);
+    size_t count = kj_folder_rows(series.folder, series.point, series.kernel, &rows);
     for (size_t i = 0; i < count; i++)
-        if (folder->runs[rows[i]].ok == of_good_run)
-            return kj_csv_cell(&folder->csv, rows[i], kj_csv_column(&folder->csv, column));
-    return NULL;
+        if (series.folder->runs[rows[i]].ok == of_good_run)
+            return rows[i];
+    return KJ_NO_ROW;
 }
 
 const char *kj_series_failure(kj_series series) {
-    return first_cell(series, false, "status");
+    size_t row = first_row(series, false);
+    return row == KJ_NO_ROW ? NULL : kj_folder_cell(series.folder, row, "status");
 }
 
 const char *kj_series_cell(kj_series series, const char *column) {
-    const char *cell = first_cell(series, true, column);
-    return cell ? cell : "";
+    size_t row = first_row(series, true);
+    return row == KJ_NO_ROW ? "" : kj_folder_cell(series.folder, row, column);
+}
+
+kj_run_hashes kj_series_hashes(kj_series series) {
+    size_t row = first_row(series, true);
+    return row == KJ_NO_ROW ? (kj_run_hashes){0} : kj_folder_hashes(series.folder, row);
 }
 
 size_t kj_series_runs(kj_series series) {
