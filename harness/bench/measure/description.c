@@ -42,8 +42,8 @@ static void conclude(survey *whole) {
     size_t rows = facts->rows;
     description->dimensions =
         KJ_MAX(facts->dimensions, KJ_MAX(facts->history.columns, facts->history.term_count));
-    description->row_nonzeros = kj_stream_values_spread(&whole->nonzeros);
-    description->row_norm = kj_stream_values_spread(&whole->norms);
+    description->row_nonzeros = kj_stream_values_distribution(&whole->nonzeros);
+    description->row_norm = kj_stream_values_distribution(&whole->norms);
     description->skew = kj_dimension_skew_of(&whole->counts);
     if (rows > 1)
         description->mean_shared_dimensions =

@@ -3,7 +3,7 @@
 #define KJ_MEASURE_DESCRIPTION_H
 
 #include "harness/bench/measure/dimension_counts.h"
-#include "harness/bench/measure/spread.h"
+#include "harness/bench/measure/distribution.h"
 #include "harness/engine/storage/dataset.h"
 
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
     uint64_t empty_rows, negative_weights;
     double weight_sum;
     double weight_min, weight_max; /* infinite without non-zeros */
-    kj_spread row_nonzeros, row_norm;
+    kj_distribution row_nonzeros, row_norm;
     kj_dimension_skew skew;
     double mean_shared_dimensions; /* over all pairs of different rows; 0 without a pair */
 } kj_description;

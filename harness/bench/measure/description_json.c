@@ -30,10 +30,10 @@ static json_t *real_if(bool applies, double value) {
     return applies ? json_real(value) : json_null();
 }
 
-static json_t *spread_object(const kj_spread *spread) {
-    member members[1 + KJ_SPREAD_POINTS] = {{"mean", json_real(spread->mean)}};
-    for (size_t i = 0; i < KJ_SPREAD_POINTS; i++)
-        members[1 + i] = (member){kj_spread_points[i].name, json_real(spread->at[i])};
+static json_t *distribution_object(const kj_distribution *distribution) {
+    member members[1 + KJ_PERCENTILES] = {{"mean", json_real(distribution->mean)}};
+    for (size_t i = 0; i < KJ_PERCENTILES; i++)
+        members[1 + i] = (member){kj_percentiles[i].name, json_real(distribution->at[i])};
     return extend(json_object(), members, KJ_COUNT_OF(members));
 }
 
@@ -52,9 +52,9 @@ static json_t *add_contents(json_t *object, const kj_description *found) {
         {"weight_min", real_if(any, found->weight_min)},
         {"weight_max", real_if(any, found->weight_max)},
         {"negative_weights", whole(found->negative_weights)},
-        {"row_nonzeros", spread_object(&found->row_nonzeros)},
-        {"row_norm", spread_object(&found->row_norm)},
-        {"percentile_rows", whole(KJ_MIN(facts->rows, (uint64_t)KJ_SPREAD_SAMPLE))},
+        {"row_nonzeros", distribution_object(&found->row_nonzeros)},
+        {"row_norm", distribution_object(&found->row_norm)},
+        {"percentile_rows", whole(KJ_MIN(facts->rows, (uint64_t)KJ_PERCENTILE_SAMPLE))},
         {"busiest_dimension", any ? whole(found->skew.busiest) : json_null()},
         {"busiest_dimension_rows", whole(found->skew.busiest_rows)},
         {"top_percent_share", real_if(any, found->skew.top_percent_share)},

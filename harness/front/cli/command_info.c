@@ -11,10 +11,10 @@
 
 #define LABEL "%-17s"
 
-static void print_spread(const char *label, const kj_spread *spread) {
-    printf(LABEL "%9.6g", label, spread->mean);
-    for (size_t i = 0; i < KJ_SPREAD_POINTS; i++)
-        printf(" %9.6g", spread->at[i]);
+static void print_distribution(const char *label, const kj_distribution *distribution) {
+    printf(LABEL "%9.6g", label, distribution->mean);
+    for (size_t i = 0; i < KJ_PERCENTILES; i++)
+        printf(" %9.6g", distribution->at[i]);
     putchar('\n');
 }
 
@@ -85,13 +85,13 @@ static void print_text(const kj_description *found) {
            facts->pages, facts->page_size, kj_size_text(facts->pages * facts->page_size, size),
            facts->longest_row_pages);
     printf("\n" LABEL "%9s", "", "mean");
-    for (size_t i = 0; i < KJ_SPREAD_POINTS; i++)
-        printf(" %9s", kj_spread_points[i].name);
+    for (size_t i = 0; i < KJ_PERCENTILES; i++)
+        printf(" %9s", kj_percentiles[i].name);
     putchar('\n');
-    print_spread("non-zeros a row", &found->row_nonzeros);
-    print_spread("row norm", &found->row_norm);
-    if (facts->rows > KJ_SPREAD_SAMPLE)
-        printf("The percentiles are of a sample of %d rows.\n", KJ_SPREAD_SAMPLE);
+    print_distribution("non-zeros a row", &found->row_nonzeros);
+    print_distribution("row norm", &found->row_norm);
+    if (facts->rows > KJ_PERCENTILE_SAMPLE)
+        printf("The percentiles are of a sample of %d rows.\n", KJ_PERCENTILE_SAMPLE);
 }
 
 static bool print_json(const kj_description *found, kj_error *error) {

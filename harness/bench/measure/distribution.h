@@ -1,28 +1,28 @@
 /* The mean and percentiles of a stream of values, in bounded memory. */
-#ifndef KJ_MEASURE_SPREAD_H
-#define KJ_MEASURE_SPREAD_H
+#ifndef KJ_MEASURE_DISTRIBUTION_H
+#define KJ_MEASURE_DISTRIBUTION_H
 
 #include <stddef.h>
 
 #include "base/error.h"
 #include "base/random.h"
 
-enum { KJ_SPREAD_POINTS = 5, KJ_SPREAD_SAMPLE = 1 << 19 };
+enum { KJ_PERCENTILES = 5, KJ_PERCENTILE_SAMPLE = 1 << 19 };
 
 typedef struct {
     const char *name;
     double share;
-} kj_spread_point;
+} kj_percentile;
 
 /* From the least value to the greatest. */
-extern const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS];
+extern const kj_percentile kj_percentiles[KJ_PERCENTILES];
 
-/* The mean and both ends are exact. So are the points between, up to KJ_SPREAD_SAMPLE values; of
- * more, they describe a seeded sample of that size. All are 0 without values. */
+/* The mean and both ends are exact. So are the points between, up to KJ_PERCENTILE_SAMPLE values;
+ * of more, they describe a seeded sample of that size. All are 0 without values. */
 typedef struct {
     double mean;
-    double at[KJ_SPREAD_POINTS]; /* interpolated between neighbouring values */
-} kj_spread;
+    double at[KJ_PERCENTILES]; /* interpolated between neighbouring values */
+} kj_distribution;
 
 /* Start from a zeroed one. */
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
 } kj_stream_values;
 
 bool kj_stream_values_add(kj_stream_values *values, double value, kj_error *error);
-kj_spread kj_stream_values_spread(kj_stream_values *values);
+kj_distribution kj_stream_values_distribution(kj_stream_values *values);
 void kj_stream_values_release(kj_stream_values *values);
 
 #endif

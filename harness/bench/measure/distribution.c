@@ -1,20 +1,20 @@
-#include "harness/bench/measure/spread.h"
+#include "harness/bench/measure/distribution.h"
 
 #include "base/memory.h"
 #include "harness/bench/measure/statistics.h"
 
-const kj_spread_point kj_spread_points[KJ_SPREAD_POINTS] = {
+const kj_percentile kj_percentiles[KJ_PERCENTILES] = {
     {"min", 0}, {"p5", 0.05}, {"median", 0.5}, {"p95", 0.95}, {"max", 1},
 };
 
 /* Reservoir sampling: every value so far is equally likely to be in the sample. */
 bool kj_stream_values_add(kj_stream_values *values, double value, kj_error *error) {
     uint64_t slot = values->count;
-    if (slot >= KJ_SPREAD_SAMPLE)
+    if (slot >= KJ_PERCENTILE_SAMPLE)
         slot = kj_random_below(&values->random, values->count + 1);
     else if (!kj_reserve(&values->sample, &values->capacity, slot + 1, sizeof value, error))
         return false;
-    if (slot < KJ_SPREAD_SAMPLE)
+    if (slot < KJ_PERCENTILE_SAMPLE)
         values->sample[slot] = value;
     values->least = values->count ? KJ_MIN(values->least, value) : value;
     values->most = values->count ? KJ_MAX(values->most, value) : value;
@@ -30,18 +30,18 @@ static double percentile(const double *sorted, size_t count, double share) {
     return sorted[below] + (place - (double)below) * step;
 }
 
-kj_spread kj_stream_values_spread(kj_stream_values *values) {
+kj_distribution kj_stream_values_distribution(kj_stream_values *values) {
     if (values->count == 0)
-        return (kj_spread){0};
-    size_t kept = KJ_MIN(values->count, (uint64_t)KJ_SPREAD_SAMPLE);
+        return (kj_distribution){0};
+    size_t kept = KJ_MIN(values->count, (uint64_t)KJ_PERCENTILE_SAMPLE);
     kj_median(values->sample, kept); /* sorts them */
-    kj_spread spread = {
+    kj_distribution distribution = {
         .mean = values->sum / (double)values->count,
-        .at = {[0] = values->least, [KJ_SPREAD_POINTS - 1] = values->most},
+        .at = {[0] = values->least, [KJ_PERCENTILES - 1] = values->most},
     };
-    for (size_t i = 1; i + 1 < KJ_SPREAD_POINTS; i++)
-        spread.at[i] = percentile(values->sample, kept, kj_spread_points[i].share);
-    return spread;
+    for (size_t i = 1; i + 1 < KJ_PERCENTILES; i++)
+        distribution.at[i] = percentile(values->sample, kept, kj_percentiles[i].share);
+    return distribution;
 }
 
 void kj_stream_values_release(kj_stream_values *values) {
