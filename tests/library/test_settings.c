@@ -8,7 +8,7 @@
 #include "harness/engine/library/knnjoin.h"
 #include "tests/support/support.h"
 
-#define EVERY_ROW(row) for (const kj_setting *row = kj_setting_table; row->option.name; row++)
+#define FOR_EACH_ROW for (const kj_setting *row = kj_setting_table; row->option.name; row++)
 
 enum { TEXT_SIZE = 256, EVERY_EFFECT = 0xFF };
 
@@ -82,7 +82,7 @@ static void the_stated_default_is_the_real_one(void **state) {
     kj_settings real = kj_settings_defaults();
     real.page_size = KJ_DEFAULT_PAGE_SIZE;
     real.preparation.index_base_given = true;
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         kj_settings stated = real;
         kj_error error;
         const char *usual = row->type == KJ_SWITCH ? "false" : row->option.usual;
@@ -100,7 +100,7 @@ static void the_stated_default_is_the_real_one(void **state) {
 static void a_row_changes_the_keys_of_its_effect_alone(void **state) {
     (void)state;
     kj_settings usual = kj_settings_defaults();
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         kj_settings changed = changed_by(row);
         changed.preparation.given = 0; /* so that the value itself must show */
         for (unsigned effect = 1; effect <= KJ_CHANGES_SAMPLE; effect *= 2)
@@ -118,7 +118,7 @@ static void a_row_changes_the_keys_of_its_effect_alone(void **state) {
 static void the_library_takes_either_spelling(void **state) {
     (void)state;
     knnjoin *handle = knnjoin_create();
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         char key[TEXT_SIZE];
         bool offered = kj_setting_is_in_library(row);
         for (const char *const *name = WORDS(row->option.name, key_of(row, key)); *name; name++) {
@@ -138,7 +138,7 @@ static void the_help_lists_every_row(void **state) {
     char *join = knnjoin_output("help", "join"), *sweep = knnjoin_output("help", "sweep");
     for (char *at = sweep; (at = strchr(at, '\n'));)
         *at = ' ';
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         char key[TEXT_SIZE], text[2 * TEXT_SIZE];
         snprintf(text, sizeof text, "-%s", row->option.name);
         if (row->group != KJ_ONLY_IN_SPECS)
@@ -156,7 +156,7 @@ static void the_help_lists_every_row(void **state) {
 static void join_changes_its_output_only_where_the_row_says(void **state) {
     (void)state;
     char *usual = knnjoin_output("join", "a.mgf", "a.mgf");
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         char option[TEXT_SIZE];
         snprintf(option, sizeof option, "--%s", row->option.name);
         const char *input = input_for(row);
@@ -193,7 +193,7 @@ static void a_spec_changes_the_caches_only_where_the_row_says(void **state) {
     (void)state;
     sweep_into("matrix", "a.svm", "repeats=1");
     sweep_into("old", "a.mgf", "repeats=1");
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         char setting[2 * TEXT_SIZE];
         snprintf(setting, sizeof setting, "%s=%s", row->option.name, other_value(row));
         if (row->not_in_specs) {
@@ -227,7 +227,7 @@ static void diff_compares_hashes_unless_the_row_changes_them(void **state) {
     (void)state;
     sweep_into("usual", "a.mgf", "repeats=1");
     sweep_into("other", "a.mgf", "k=1");
-    EVERY_ROW(row) {
+    FOR_EACH_ROW {
         if (row->not_in_specs)
             continue;
         bool neutral = row->effect & (KJ_CHANGES_COST | KJ_CHANGES_PAGES);

@@ -111,7 +111,8 @@ typedef struct {
     kj_setting_group group;
     kj_setting_effect effect;
     kj_setting_type type;
-    size_t start, end; /* its bytes in a kj_settings */
+    kj_setting_need needs; /* or 0 */
+    size_t start, end;     /* its bytes in a kj_settings */
 
     /* The rest may be left out. */
     double least, most;
@@ -122,8 +123,7 @@ typedef struct {
     /* In place of the type's reader. It need not set `error` if the row has `expected`. */
     bool (*set)(kj_settings *settings, const char *value, kj_error *error);
     const char *expected; /* ends the message "'VALUE' is not ...", in place of the type's words */
-    kj_setting_need needs;
-    unsigned given; /* the bit that it sets in kj_preparation.given */
+    unsigned given;       /* the bit that it sets in kj_preparation.given */
     bool not_in_specs;
 } kj_setting;
 
