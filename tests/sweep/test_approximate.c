@@ -131,12 +131,12 @@ static void write_command(const char *body) {
 static void a_whole_command_gets_the_files_and_the_point(void **state) {
     (void)state;
     write_command("#!/bin/sh\necho \"$@\" >>calls\n");
-    knnjoin_succeeds(SWEEP, "--set", "kernels=" WHOLE_COMMAND, "--set", "metric=cosine", "--set",
-                     "axes.buffer=1M 2M", "--set", "k=9");
+    knnjoin_succeeds(SWEEP, "--set", "kernels=" WHOLE_COMMAND, "--set", "precursor_window=1Da",
+                     "--set", "axes.buffer=1M 2M", "--set", "k=9");
     char *calls = read_whole("calls", NULL);
-    assert_string_equal(calls,
-                        "r.svm s.svm 9 1 name=whole input=files a=1 metric=cosine buffer=1M\n"
-                        "r.svm s.svm 9 1 name=whole input=files a=1 metric=cosine buffer=2M\n");
+    assert_string_equal(
+        calls, "r.svm s.svm 9 1 name=whole input=files a=1 precursor_window=1Da buffer=1M\n"
+               "r.svm s.svm 9 1 name=whole input=files a=1 precursor_window=1Da buffer=2M\n");
     free(calls);
     assert_cells(0, 0,
                  WORDS("kernel", "whole:a=1", "status", "ok", "build_s", "0", "recall", "",

@@ -161,7 +161,10 @@ static void describe_run(const tool_run *run, kj_record *record) {
 
 static kj_run_status run_tool(tool_run *run, const kj_result_sink *answers, kj_record *record,
                               kj_error *cause) {
-    if (!kj_record_sides(run->call->r, run->call->s, run->call->settings, record, cause) ||
+    kj_join_settings settings = *run->call->settings;
+    if (run->command.whole)
+        settings.window.unit = 0; /* it applies the window itself */
+    if (!kj_record_sides(run->call->r, run->call->s, &settings, record, cause) ||
         !prepare_files(run, cause) || !start_and_wait(run, cause))
         return KJ_RUN_FAILED;
     if (!kj_child_succeeded(&run->child))
