@@ -26,13 +26,13 @@ from plain import sentences
 from run import Run
 
 
-def summary(run: Run, duels: list[findings_peers.Duel]) -> str:
+def summary(run: Run, peers: Path) -> str:
     text = sentences(
         findings_claims.main_steps(run.claims),
         findings_claims.overall(run),
         findings_kernels.iiib_saving(run),
         findings_kernels.iiib_time(run),
-        findings_peers.on_real_joins(duels),
+        findings_peers.on_real_joins(run, peers),
     )
     return tex.prose(text or "These results hold none of the experiments, so there is no verdict.")
 
@@ -41,7 +41,7 @@ def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
     duels = findings_peers.duels_in(run, peers)
     parts = {
         "notice": part_frame.notice(run),
-        "summary": summary(run, duels),
+        "summary": summary(run, peers),
         "setup": part_frame.setup(run),
         "savings": part_costs.savings(run),
         "threshold": part_why.threshold(run),

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean, median
 
 from plain import Table, about, counted, how_many, listed, sentences, span
-from run import Record, Run, read_csv
+from run import Record, Run
 
 USUAL_APPROX = "approx:recall=0.95"
-FIRST_REAL_JOINS = ("mixed", "newsgroups", "names")  # of peers.csv, which does not say
 
 
 @dataclass(frozen=True)
@@ -39,46 +37,24 @@ def duel_of(line: Record) -> Duel:
     )
 
 
-def duels_in_table(path: Path) -> list[Duel]:
-    """From the peers.csv that the first release wrote in place of a sweep."""
-    joins: dict[str, list[Record]] = {}
-    for pair in read_csv(path.read_text(encoding="utf-8")):
-        if pair["speed_up"] and pair["variant"] == "1 thread":
-            joins.setdefault(pair["workload"], []).append(pair)
-    duels = []
-    for name, pairs in joins.items():
-        ours, ratios, shares = (
-            [float(pair[column]) for pair in pairs]
-            for column in ("kernel_wall_s", "speed_up", "peer_sampled")
-        )
-        names = name, pairs[0]["kernel"], pairs[0]["peer"]
-        extremes = (min(ratios), max(ratios)) if len(pairs) > 1 else None
-        times = median(ours), median(ratios)
-        duels.append(
-            Duel(*names, *times, extremes, min(shares) < 1, real=name.startswith(FIRST_REAL_JOINS))
-        )
-    return duels
-
-
 def duels_in(run: Run, folder: Path) -> list[Duel]:
     """Those of our first kernel."""
     duels = [
         duel_of(line) for line in run.ranking(folder, "fastest-peer") if line["outside"] == "0"
     ]
-    if not duels and (folder / "peers.csv").exists():
-        duels = duels_in_table(folder / "peers.csv")
     return [duel for duel in duels if duel.kernel == duels[0].kernel]
 
 
-def on_real_joins(duels: list[Duel]) -> str:
-    real = [duel for duel in duels if duel.real]
+def on_real_joins(run: Run, folder: Path) -> str:
+    real = [duel for duel in duels_in(run, folder) if duel.real]
     if not real:
         return ""
     worst = min(real, key=lambda duel: duel.speed_up)
+    standings = run.ranking(folder, "fastest-peer", by_point=False)
+    mean = next(line["real_speed_up"] for line in standings if line["kernel"] == worst.kernel)
     return (
-        f"On {counted(len(real), 'join')} of real data, `{worst.kernel}` is "
-        f"{about(geometric_mean(duel.speed_up for duel in real))} times as fast as the fastest "
-        "other tool in the geometric mean. "
+        f"On {counted(len(real), 'join')} of real data, `{worst.kernel}` is {about(float(mean))} "
+        "times as fast as the fastest other tool in the geometric mean. "
         f"Its worst case is {about(worst.speed_up)} times (`{worst.join}`)."
     )
 

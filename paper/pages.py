@@ -53,7 +53,7 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
     on_massbank = findings_claims.tally(run.real_claims.get("massbank", []))
     tallies = findings_claims.overall(run), f"On MassBank's real spectra, {on_massbank}."
     over_peers, over_iib = (
-        findings_peers.on_real_joins(duels),
+        findings_peers.on_real_joins(run, folder / "peers"),
         findings_kernels.tuned_over_iib(run),
     )
     blocks = {

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from statistics import linear_regression
 
 import findings_kernels
 import measures
@@ -85,9 +84,10 @@ def trends(run: Run) -> str:
     )
 
 
-def exponent(points: list[Point], kernel: str) -> float:
-    sizes = [math.log(point.value(kernel, "s_rows")) for point in points]
-    return linear_regression(sizes, [math.log(point.value(kernel)) for point in points]).slope
+def exponent(points: list[Point]) -> float:
+    """Of IIIB's time, from the smallest S of these points on."""
+    least = min(point.value("iiib", "s_rows") for point in points)
+    return points[0].sweep.exponent("iiib", "s_rows", least)
 
 
 def relative_size(run: Run) -> str:
@@ -100,7 +100,7 @@ def relative_size(run: Run) -> str:
     return tex.prose(
         f"That is so at {listed(point.words() for point in points if point not in refined)}. "
         "Over the other points, IIIB's time grows as the size of S to the power "
-        f"{exponent(refined, 'iiib'):.2f}, against {exponent(points, 'iiib'):.2f} over all."
+        f"{exponent(refined):.2f}, against {exponent(points):.2f} over all."
     )
 
 

@@ -75,7 +75,9 @@ def setup(run: Run) -> str:
 
 def setup_row(name: str, sweep: Sweep) -> tex.Row:
     density = [share(float(r["s_nonzeros"]), float(r["s_rows"])) for r in sweep.good]
-    repeats = [len(p.by_repeat(kernel, "cpu_s")) for p in sweep.points for kernel in sweep.kernels]
+    repeats = [
+        sum(r["kernel"] == kernel for r in p.runs) for p in sweep.points for kernel in sweep.kernels
+    ]
     sampled = [float(r["sample_rows"]) for r in sweep.good if float(r["sampled"]) < 1]
     return [
         tex.code(name),

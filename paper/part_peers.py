@@ -14,11 +14,9 @@ def peers(run: Run, duels: list[findings_peers.Duel], folder: Path, out: Path) -
     if not duels:
         return over_iib + tex.missing("comparison with other tools", "make bench-peers")
     text = tex.finding(
-        sentences(findings_peers.on_real_joins(duels), findings_peers.on_other_joins(duels))
+        sentences(findings_peers.on_real_joins(run, folder), findings_peers.on_other_joins(duels))
     )
     text += f"{over_iib} Table~\\ref{{peers}} in the appendix has each join of the suite.\n"
-    if not (folder / "runs.csv").exists():
-        return text + "In this run, a tool's time is that of its product call alone.\n"
     shown = dict.fromkeys([duels[0].kernel, *(duel.form for duel in duels)])
     caption = "The suite. Of the other tools, the forms are drawn that were fastest on some join."
     kernels = (f"--kernel={kernel}" for kernel in shown)

@@ -1,12 +1,13 @@
 """The experiments of experiments/why/: IIIB's threshold, and where it leads IIB."""
 
 import math
+from collections.abc import Callable
 
 import tex
 from findings_kernels import savings
 from measures import remainder_dots, unindexed, unrefined, work
 from plain import counted, how_many, listed, sentences
-from run import ENOUGH_PAIRS, Point, Run, Sweep, points_of, share
+from run import Point, Ratio, Run, Sweep, points_of, share
 
 SWEEPS = {
     "accumulator": "Defaults",
@@ -17,6 +18,7 @@ SWEEPS = {
     "map-zipf": "Skewed dimensions",
     "map-few-rows": "Few rows of $R$ and one neighbour",
 }
+LEAST_PAIRS = 6  # with fewer, no interval for a median reaches 95%
 # Each is IIB and IIIB with the same accumulator.
 FORMS = {
     "the array": ("iib", "iiib"),
@@ -102,16 +104,38 @@ def map_table(sweeps: dict[str, Sweep]) -> str:
     ]
     caption = (
         "IIIB against IIB on small joins. A time ratio above one favours IIIB. It is bold if IIIB "
-        f"won every one of at least {ENOUGH_PAIRS} paired runs, plain if it lost every one, and "
-        "has a question mark otherwise. The last column has the hash table and look-ups."
+        "is faster with 95\\% confidence, plain if it is slower with that confidence, and has a "
+        "question mark otherwise. The last column has the hash table and look-ups."
     )
     return tex.table("map", caption, "lrrrrrrrr", header, rows)
 
 
-def beats_every_iib(point: Point) -> bool:
+def beats_every_iib(point: Point, wins: Callable[[Ratio], bool]) -> bool:
     return any(
-        all(point.ratio(iib, iiib).clearly_above_one for iib, _ in FORMS.values())
-        for _, iiib in FORMS.values()
+        all(wins(point.ratio(iib, iiib)) for iib, _ in FORMS.values()) for _, iiib in FORMS.values()
+    )
+
+
+def victories(points: list[Point], wins: Callable[[Ratio], bool], how: str) -> str:
+    counts = {
+        title: sum(wins(point.ratio(*form)) for point in points) for title, form in FORMS.items()
+    }
+    won = listed(f"in {count} when it used {title}" for title, count in counts.items() if count)
+    return sentences(
+        f"In {how_many(sum(beats_every_iib(point, wins) for point in points))} of them was a form "
+        f"of IIIB {how} than both forms of IIB.",
+        f"IIIB was {how} than the IIB with the same map {won}." if won else "",
+    )
+
+
+def verdict(points: list[Point]) -> str:
+    pairs = max(point.ratio(*form).pairs for point in points for form in FORMS.values())
+    if pairs >= LEAST_PAIRS:
+        return victories(points, lambda ratio: ratio.clearly_above_one, "clearly faster")
+    return sentences(
+        victories(points, lambda ratio: ratio.value > 1, "faster in the median"),
+        f"With at most {counted(pairs, 'pair')} of runs, no difference is clear at 95\\% "
+        f"confidence, which takes {LEAST_PAIRS}.",
     )
 
 
@@ -125,18 +149,11 @@ def leads(run: Run) -> str:
     points = points_of(maps(run).values())
     if not points:
         return text
-    wins = {
-        title: sum(point.ratio(*form).clearly_above_one for point in points)
-        for title, form in FORMS.items()
-    }
-    won = listed(f"in {count} when it used {title}" for title, count in wins.items() if count)
     return text + sentences(
         f"We searched for such a case in {counted(len(points), 'small join')}, which vary what "
         "the paper left open (Table~\\ref{map}). There IIIB saves up to "
         f"{tex.percent(max(savings(points), default=math.nan))} of the multiply-adds.",
-        f"In {how_many(sum(map(beats_every_iib, points)))} of them was a form of IIIB clearly "
-        "faster than both forms of IIB.",
-        f"IIIB beat the IIB with the same map {won}." if won else "",
+        verdict(points),
     )
 
 

@@ -56,12 +56,7 @@ done
 "$program" claims "$staged" -o "$staged/claims.md"
 "$program" claims "$staged" -o "$staged/claims.csv"
 [ ! -d "$staged/real/massbank" ] || "$program" claims "$staged/real/massbank" -o "$staged/real/massbank/claims.md"
-if [ -e "$peers/peers.csv" ] && [ ! -e "$peers/runs.csv" ]; then # as the first release wrote it
-    mkdir "$staged/peers"
-    cp -- "$peers"/peers.* "$staged/peers/"
-elif [ -n "$peers" ]; then
-    copy_sweep peers "$peers"
-fi
+[ -z "$peers" ] || copy_sweep peers "$peers"
 [ -z "$recall" ] || copy_sweep recall "$recall"
 if [ -n "$grid" ]; then # its figure is a heat map, which `plot` does not draw unasked
     copy_records grid "$grid"

@@ -1,14 +1,17 @@
-"""A stored run: its sweeps, and what the program says of them."""
+"""A stored run: its sweeps, and what the program says of them.
+
+Every median of repeats, paired ratio, fitted exponent and verdict is the program's.
+"""
 
 import csv
 import io
 import json
 import math
 import subprocess
+import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import tex
@@ -17,7 +20,6 @@ from plain import span
 EXPERIMENTS = ("data-size", "size-ratio", "k", "buffer")
 WHOLE_BF = ("bf-data-size", "bf-size-ratio")
 LOOKUP = "iiib:remainder=lookup"
-ENOUGH_PAIRS = 3
 
 Record = dict[str, str]
 
@@ -31,41 +33,37 @@ def share(part: float, total: float) -> float:
     return part / total if total > 0 else math.nan
 
 
+def call(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+
 @dataclass(frozen=True)
 class Ratio:
-    """Ratios of paired runs."""
+    """One kernel's value over another's, in paired runs."""
 
-    pairs: list[float]
-
-    @property
-    def value(self) -> float:
-        return math.exp(median(map(math.log, self.pairs))) if self.pairs else math.nan
-
-    @property
-    def clearly_above_one(self) -> bool:
-        return len(self.pairs) >= ENOUGH_PAIRS and min(self.pairs) > 1
-
-    @property
-    def clearly_below_one(self) -> bool:
-        return len(self.pairs) >= ENOUGH_PAIRS and max(self.pairs) < 1
+    value: float = math.nan
+    pairs: int = 0
+    clearly_above_one: bool = False  # with the program's 95% confidence
+    clearly_below_one: bool = False
 
 
 @dataclass(frozen=True)
 class Point:
+    sweep: "Sweep"
+    number: str
     settings: dict[str, str]  # by axis
     runs: list[Record]  # the good ones
 
-    def by_repeat(self, kernel: str, column: str) -> dict[str, float]:
-        own = (run for run in self.runs if run["kernel"] == kernel and run.get(column))
-        return {run["repeat"]: float(run[column]) for run in own}
-
     def value(self, kernel: str, column: str = "cpu_s") -> float:
-        values = self.by_repeat(kernel, column).values()
-        return median(values) if values else math.nan
+        line = self.sweep.ranked(column, self.sweep.kernels[0]).get((self.number, kernel))
+        return float(line["time"]) if line and line["time"] else math.nan
 
     def ratio(self, over: str, under: str, column: str = "cpu_s") -> Ratio:
-        above, below = self.by_repeat(over, column), self.by_repeat(under, column)
-        return Ratio([above[n] / below[n] for n in above if above[n] > 0 and below.get(n, 0) > 0])
+        line = self.sweep.ranked(column, over).get((self.number, under))
+        if not line or not 0 < (value := float(line["speed_up"] or "nan")) < math.inf:
+            return Ratio()
+        clearly = line["clearly"]
+        return Ratio(value, int(line["pairs"]), clearly == "better", clearly == "worse")
 
     def sampled(self, kernel: str) -> bool:
         return self.value(kernel, "sampled") < 1
@@ -79,7 +77,8 @@ class Point:
 
 
 class Sweep:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, program: Path, path: Path) -> None:
+        self.program = program
         self.path = path
         self.provenance: dict[str, Any] = json.loads((path / "provenance.json").read_bytes())
         if self.provenance.get("format") not in (1, 2):
@@ -92,11 +91,35 @@ class Sweep:
         points: dict[int, Point] = {}
         for record in self.good:
             settings = {axis: record[f"axis_{axis}"] for axis in axes}
-            points.setdefault(int(record["point"]), Point(settings, [])).runs.append(record)
+            number = record["point"]
+            points.setdefault(int(number), Point(self, number, settings, [])).runs.append(record)
         self.points = [points[number] for number in sorted(points)]
         planned = math.prod(len(axis["values"]) for axis in self.provenance["axes"])
         ran = {(record["point"], record["kernel"]) for record in self.good}
         self.complete = len(ran) == planned * len(self.kernels)
+        self.rankings: dict[tuple[str, str], dict[tuple[str, str], Record]] = {}
+
+    def ranked(self, column: str, baseline: str) -> dict[tuple[str, str], Record]:
+        """The lines of `knnjoin rank`, by point and kernel; none if the sweep lacks a name."""
+        if baseline not in self.kernels or column not in self.records[0]:
+            return {}
+        if (column, baseline) not in self.rankings:
+            options = "--column", column, "--baseline", baseline, "--by-point", "--csv"
+            lines = read_csv(call(self.program, "rank", self.path, *options))
+            by_place = {(line["point_number"], line["kernel"]): line for line in lines}
+            self.rankings[column, baseline] = by_place
+        return self.rankings[column, baseline]
+
+    def exponent(self, kernel: str, along: str, least: float) -> float:
+        """Of the power of a column that fits the kernel's time, where that is at least `least`."""
+        with tempfile.NamedTemporaryFile("w", encoding="utf-8") as claims:
+            claims.write(
+                f"[claim growth]\nsays = It grows\nsweep = {self.provenance['name']}\n"
+                f"value = {kernel}\ntake = power\nalong = {along}\nfrom = {least}\nabove = 0\n"
+            )
+            claims.flush()
+            table = call(self.program, "claims", self.path, "--claims", claims.name, "--format=csv")
+        return float(read_csv(table)[0]["value"] or "nan")
 
     def span(self, column: str) -> str:
         values = [float(record[column]) for record in self.good]
@@ -128,9 +151,9 @@ def points_of(sweeps: Iterable[Sweep]) -> list[Point]:
     return [point for sweep in sweeps for point in sweep.points]
 
 
-def sweeps_in(folder: Path) -> dict[str, Sweep]:
+def sweeps_in(program: Path, folder: Path) -> dict[str, Sweep]:
     """Those with any run at all, by the name of their folder."""
-    found = (Sweep(records.parent) for records in sorted(folder.glob("*/runs.csv")))
+    found = (Sweep(program, records.parent) for records in sorted(folder.glob("*/runs.csv")))
     return {sweep.path.name: sweep for sweep in found if sweep.records}
 
 
@@ -151,29 +174,26 @@ class Run:
         self.real_claims = {name: self.claims_on(sweeps) for name, sweeps in self.real.items()}
 
     def load(self, folder: Path) -> dict[str, Sweep]:
-        sweeps = sweeps_in(folder)
+        sweeps = sweeps_in(self.program, folder)
         self.everything += sweeps.values()
         return {name: sweep for name, sweep in sweeps.items() if sweep.good}
 
-    def call(self, *arguments: str | Path) -> str:
-        command = [self.program, *arguments]
-        return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
-
-    def ranking(self, folder: Path, baseline: str) -> list[Record]:
-        """A line for each point and kernel that has a speed-up over the baseline."""
+    def ranking(self, folder: Path, baseline: str, by_point: bool = True) -> list[Record]:
+        """A line for each kernel, or point and kernel, that has a speed-up over the baseline."""
         if not (folder / "runs.csv").exists():
             return []
-        lines = read_csv(self.call("rank", folder, "--baseline", baseline, "--by-point", "--csv"))
+        options = ["--baseline", baseline, "--csv", *["--by-point"] * by_point]
+        lines = read_csv(call(self.program, "rank", folder, *options))
         return [line for line in lines if line["speed_up"]]
 
     def figure(self, folder: Path, name: str, out: Path, caption: str, *options: str) -> str:
-        self.call("plot", folder, "--name", name, "-o", out, *options)
+        call(self.program, "plot", folder, "--name", name, "-o", out, *options)
         pictures = [*out.glob(f"{name}.pdf"), *sorted(out.glob(f"{name}-[0-9]*.pdf"))]
         return "".join(f"\\resultfigure{{{p.name}}}{{{p.stem}}}{{{caption}}}\n" for p in pictures)
 
     def claims_on(self, sweeps: dict[str, Sweep]) -> list[Record]:
         paths = [sweep.path for sweep in sweeps.values()]
-        return read_csv(self.call("claims", "--format", "csv", *paths)) if paths else []
+        return read_csv(call(self.program, "claims", "--format", "csv", *paths)) if paths else []
 
     def scale(self, name: str) -> str:
         """One of "scaled down", "the paper's size" and "another size", from `knnjoin claims`."""

@@ -85,15 +85,6 @@ refused 'has a run that failed'
 rm run/k/summary.csv
 refused 'missing or unfinished'
 
-mkdir run/peers
-cat >run/peers/peers.csv <<'END'
-workload,variant,kernel,kernel_wall_s,peer,peer_s,peer_sampled,speed_up
-a_&_b,1 thread,tuned,1,other,8,1,8
-c,1 thread,tuned,2,other,1,1,0.5
-names,1 thread,tuned,1,other,2,1,2
-newsgroups,1 thread,tuned,1,other,8,1,8
-standin-spectra-full,1 thread,tuned,1,other,90,1,90
-END
 set_times k iiib 0.84
 set_times why/accumulator iiib 0.5
 generate run
@@ -108,10 +99,16 @@ says verdicts 'On whether IIIB is faster than IIB, 1 of 4 claims holds'
 says leads 'In 1 of them was a form of IIIB clearly faster'
 says leads 'such a case in 1 small join,'
 says leads 'the same map in 1 when it used the array.'
-says peers 'is 0.50 to 90 times as fast as the fastest other tool. It is behind on \texttt{c}.'
-says peers 'On 2 joins of real data, \texttt{tuned} is 4.0 times'
-says peers 'worst case is 2.0 times (\texttt{names})'
-says tables 'a\_\&\_b'
+says tables '\textbf{2.00}'
+
+# The same lead in three pairs has only 75% confidence.
+sweep why/accumulator --set r_rows=10 --set s_rows=40 --set repeats=3 --restart
+set_times why/accumulator iiib 0.5
+generate run
+says leads 'In 1 of them was a form of IIIB faster in the median'
+says leads 'With at most 3 pairs of runs, no difference is clear'
+says tables '& 2.00? &'
+sweep why/accumulator --set r_rows=10 --set s_rows=40 --restart
 
 # The benchmark as a sweep: an outside tool that gives the exact result, with made-up times.
 cat >tool <<END
@@ -120,7 +117,6 @@ cp "\$1" r.csr && cp "\$2" s.csr && "$program" join r.csr s.csr -k "\$3" -o foun
 printf 'build_s 0\nsearch_s 0.0001\n'
 END
 chmod +x tool
-rm -r run/peers
 sweep suite -o run/peers --set 'kernels=tuned exec:./tool:name=other' --set 'dataset=ones zipf' \
     --set scale=0.002 --set repeats=1
 set_column peers kernel_wall_s kernel other 6
@@ -132,6 +128,22 @@ says tables '\texttt{zipf} & other & 1.0 & 6.0 & one pair'
 says tables '0.76 to 0.92 & 2.00 & does not hold'
 says leads 'such a case in 1 small join,'
 says leads 'In none of them was a form of IIIB clearly faster'
+
+# Our times are 1 s, and the tool's are those of its data set.
+"$program" gen uniform --rows 20 -o real.csr
+sweep suite -o run/peers --restart --set 'kernels=tuned exec:./tool:name=a_&_b' --set repeats=1 \
+    --set 'dataset=ones zipf one two' --set scale=0.002 --set dataset.one.r=real.csr \
+    --set dataset.one.s=real.csr --set dataset.two.r=real.csr --set dataset.two.s=real.csr
+awk -F, -v OFS=, 'BEGIN { theirs["ones"] = 0.5; theirs["zipf"] = 90; theirs["one"] = 2; theirs["two"] = 8 }
+    NR == 1 { for (i = 1; i <= NF; i++) column[$i] = i }
+    NR > 1 { $column["kernel_wall_s"] = $column["kernel"] == "tuned" ? 1 : theirs[$column["dataset"]] }
+    { print }' run/peers/runs.csv >edited
+mv edited run/peers/runs.csv
+generate run
+says peers 'is 0.50 to 90 times as fast as the fastest other tool. It is behind on \texttt{ones}.'
+says peers 'On 2 joins of real data, \texttt{tuned} is 4.0 times'
+says peers 'worst case is 2.0 times (\texttt{one})'
+says tables 'a\_\&\_b'
 
 # Of 400 pairs, 100 need line 21, and IIIB takes 20 microseconds longer for each.
 set_times k iiib 1.002
@@ -161,6 +173,7 @@ says trends '\missing{'
 
 generate "$top/results/reference"
 ! grep -lF '\missing{' out/generated-*.tex || fail 'results/reference lacks a part of the report'
+says relative-size 'to the power 1.20, against 1.43 over all'
 says verdicts 'Every test confirms that an index is faster than BF. Every test refutes the claim'
 for folder in "$top/results/reference" "$top/results/reference/real/massbank"; do
     "$program" claims "$folder" -o claims.md
