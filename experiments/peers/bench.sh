@@ -7,8 +7,8 @@ set -euo pipefail
 program=$1 profile=$2
 shift 2
 here=$(dirname -- "$0")
-ours=() datasets=() settings=() peers=()
-folder=results/local/$profile sampling=on
+ours=() settings=() peers=()
+folder=results/local/$profile
 
 refuse() {
     echo "bench-peers: $*" >&2
@@ -54,30 +54,18 @@ while (($#)); do
         option=${option%%=*}
     fi
     case $option in
-    --again) settings+=(--restart) ;;
     --report) export NO_RUNS=1 ;;
-    --only) while (($#)) && [[ $1 != -* ]]; do datasets+=("$1") && shift; done ;;
     --pair)
         (($# >= 3)) || refuse '--pair needs a name, R and S'
         settings+=(--set "dataset.$1.r=\"$2\"" --set "dataset.$1.s=\"$3\"")
         shift 3
         ;;
     --kernel) need_value "$@" && ours+=("$1") && shift ;;
-    --repeats) need_value "$@" && settings+=(--set "repeats=$1") && shift ;;
-    --other-repeats) need_value "$@" && settings+=(--set "long_repeats=$1") && shift ;;
-    --cap)
-        need_value "$@"
-        if [[ $1 =~ ^[0.]+$ ]]; then sampling=off; else settings+=(--set "long_run=$1"); fi
-        shift
-        ;;
-    --scale) need_value "$@" && settings+=(--set "scale=$1") && shift ;;
-    --out) need_value "$@" && folder=$1 && shift ;;
+    -o | --output) need_value "$@" && folder=$1 && shift ;;
     *) settings+=("$option") ;;
     esac
 done
 
-[[ $sampling == on ]] || settings+=(--set sample_kernels=bf)
-((${#datasets[@]} == 0)) || settings+=(--set "dataset=${datasets[*]}")
 if ((${#ours[@]} == 0)); then
     ours=(tuned)
     [[ $profile == peers ]] || ours+=(approx:recall={0.5,0.8,0.9,0.95,0.99})
