@@ -113,5 +113,12 @@ $(PROGRAM): $(call objects_of,$(MAIN_SOURCE)) $(CORE)
 	$(QUIET)$(LINK) $< -Wl,--whole-archive $(CORE) -Wl,--no-whole-archive $(LIBRARIES) -o $@
 	@echo 'Built $@'
 
+# Every virtual environment. A rule without a recipe names its files of requirements.
+$(BUILD)/%-venv/ready:
+	@$(NEED) python3-venv
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check $(addprefix --requirement ,$^)
+	@touch $@
+
 include $(sort $(wildcard */*.mk */*/*.mk harness/*/*/*.mk))
 -include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)

@@ -36,10 +36,7 @@ $(BUILD)/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(GENERATED) lint
 lint-shell: | lint-packages
 	@shellcheck $(SHELL_FILES)
 
-$(LINT_VENV)/ready: | lint-packages
-	python3 -m venv $(LINT_VENV)
-	$(LINT_VENV)/bin/pip install --quiet --disable-pip-version-check ruff==0.8.4 mypy==1.14.0
-	@touch $@
+$(LINT_VENV)/ready: tests/lint-requirements.txt | lint-packages
 
 # `make test-python` type-checks the package, where NumPy is installed.
 lint-python: $(LINT_VENV)/ready

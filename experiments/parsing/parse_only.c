@@ -1,4 +1,5 @@
-/* Reads a file into canonical rows and only adds them up, so that its time is the reader's. */
+/* Reads a file into canonical rows and only adds them up, so that its time is the reader's. As a
+ * whole command in a sweep it gets further arguments, which it ignores. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -16,7 +17,7 @@ static bool add_row(void *self, const kj_row *row, const kj_row_tag *tag, kj_err
 
 int main(int argc, char **argv) {
     kj_source source = {.paths = (const char *const *)argv + 1,
-                        .path_count = (size_t)argc - 1,
+                        .path_count = argc > 1,
                         .preparation = KJ_PREPARATION_DEFAULT};
     kj_source_summary summary;
     kj_error error;

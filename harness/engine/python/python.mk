@@ -4,22 +4,18 @@ PYTHON_VENV := $(BUILD)/python-venv
 DIST_DIR ?= $(BUILD)/dist
 
 $(PYTHON_VENV)/ready: tests/python/requirements.txt
-	@$(NEED) python3-venv
-	python3 -m venv $(PYTHON_VENV)
-	$(PYTHON_VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
-	@touch $@
 
 # The modules beside this build's library, as a wheel would hold them.
 PYTHON_STAGE := $(BUILD)/python
 STAGED_PYTHON = PYTHONPATH=$(abspath $(PYTHON_STAGE)) $(PYTHON_VENV)/bin/python -B
 
-.PHONY: python-stage wheel test-python test-wheel bench-python
-python-stage: $(SHARED_LIBRARY) $(PYTHON_VENV)/ready
+.PHONY: python-stage wheel test-python test-wheel
+python-stage: $(SHARED_LIBRARY)
 	@rm -rf $(PYTHON_STAGE) && mkdir -p $(PYTHON_STAGE)
 	@cp -r harness/engine/python/knnjoin $(PYTHON_STAGE)/
 	@cp $(SHARED_LIBRARY) $(PYTHON_STAGE)/knnjoin/_libknnjoin.so
 
-test-python: python-stage $(PROGRAM) ## test the Python package, and type-check it
+test-python: python-stage $(PYTHON_VENV)/ready $(PROGRAM) ## test the Python package, and type-check it
 	@KNNJOIN=$(abspath $(PROGRAM)) $(STAGED_PYTHON) -m pytest --quiet -p no:cacheprovider tests/python
 	@$(PYTHON_VENV)/bin/mypy --strict --ignore-missing-imports --no-error-summary \
 		--cache-dir $(BUILD)/python-mypy harness/engine/python/knnjoin
@@ -34,7 +30,3 @@ wheel: $(PYTHON_VENV)/ready file-packages ## build a self-contained wheel and a 
 
 test-wheel: wheel ## install those two and the last commit in clean environments, and use them
 	@MAKELEVEL=0 MAKEFLAGS= tests/python/check_installs.sh $(abspath $(DIST_DIR))
-
-bench-python: python-stage $(PROGRAM) $(if $(CORPUS),corpus) ## time the Python call beside our kernel and other libraries
-	@$(PYTHON_VENV)/bin/pip install --quiet --disable-pip-version-check string_grouper==0.8.0
-	@$(STAGED_PYTHON) -u experiments/python/time_calls.py $(PROGRAM) $(call shell_quote,$(DATA_DIR)/corpus)

@@ -1,5 +1,6 @@
 """Reads the corpus's MassBank records apart from knnjoin, in the order of its rows."""
 
+import csv
 import re
 import tarfile
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+Hits = dict[int, tuple[int, float]]  # each query's best row of the library, and its score
 
 
 @dataclass(frozen=True)
@@ -40,3 +43,26 @@ def read_records(archive: Path) -> list[Record]:
                 )
             )
     return records
+
+
+def as_spectrum(record: Record) -> Any:
+    """For matchms, with the square roots of the intensities."""
+    import matchms  # it takes seconds to load
+
+    matchms.set_matchms_logger_level("ERROR")
+    return matchms.Spectrum(
+        mz=record.peaks[:, 0].copy(),
+        intensities=np.sqrt(record.peaks[:, 1]),
+        metadata={"precursor_mz": record.precursor or None},
+        metadata_harmonization=False,
+    )
+
+
+def hits_path(tool: str, window: str) -> str:
+    return f"{tool}-{window}.tsv"
+
+
+def read_hits(path: Path) -> Hits:
+    with path.open() as table:
+        rows = csv.DictReader(table, delimiter="\t")
+        return {int(row["r"]): (int(row["s"]), float(row["score"])) for row in rows}

@@ -1,25 +1,24 @@
-"""usage: identify.py PROGRAM DATA_FOLDER
-
-Compares `knnjoin identify` with Comet on the yeast spectra, and tests its error rate with traps.
-"""
+"""Compares `knnjoin identify` with Comet on yeast spectra, and tests its error rate with traps."""
 
 import math
 import random
 import re
-import statistics
-import sys
-import tempfile
 from collections import Counter
 from itertools import takewhile
 from pathlib import Path
 
-from searches import HIGH_RESOLUTION, ION_TRAP, Search, run_comet, run_ours, run_timed
+from sweeps import Bench, bench_for, parser_for, print_beside
+from time_identify import (
+    HIGH_RESOLUTION,
+    Search,
+    comet_command,
+    our_command,
+    read_comet,
+    read_ours,
+    run,
+)
 
 ION_TRAP_FILES = ["crux_demo.ms2", "crux_random_475.ms2", "percolator_small.ms2"]
-COPIES = 14
-PAIRS = 3
-ENOUGH_SECONDS = 60
-TRAPS = 30
 TRAP = "trap_"
 
 
@@ -72,34 +71,24 @@ def report_matches(ours: Search, comet: Search, rates: list[float]) -> None:
         )
 
 
-def time_both(program: Path, spectra: Path, proteins: Path, folder: Path) -> tuple[Search, Search]:
-    pairs: list[tuple[Search, Search]] = []
-    while len(pairs) < PAIRS and sum(comet.seconds for _, comet in pairs) < ENOUGH_SECONDS:
-        first = run_ours(program, spectra, proteins, folder)
-        pairs.append((first, run_comet(spectra, proteins, folder, ION_TRAP)))
-    ratios = sorted(comet.seconds / ours.seconds for ours, comet in pairs)
-    print(
-        f"  {statistics.median(ours.seconds for ours, _ in pairs):.2f} s in "
-        f"{max(ours.peak_bytes for ours, _ in pairs) / 1e6:.0f} MB; Comet takes "
-        f"{statistics.median(ratios):.1f} times as long ({ratios[0]:.1f} to {ratios[-1]:.1f} "
-        f"in {len(pairs)} pairs)"
-    )
-    return pairs[0]
+def run_ours(spectra: Path, proteins: Path, folder: Path, *options: str) -> Search:
+    run(our_command(spectra, proteins, *options), folder)
+    return read_ours(folder)
 
 
-def report_traps(program: Path, spectra: Path, proteins: Path, folder: Path) -> None:
+def report_traps(spectra: Path, proteins: Path, folder: Path, shuffles: int) -> None:
     """A false match falls into the trap about half of the time, and as often as into its decoys."""
     accepted: Counter[float] = Counter()
     trapped: Counter[float] = Counter()
     mirrored: Counter[float] = Counter()
     alone = 0
     database = folder / "trap.fasta"
-    for seed in range(TRAPS):
+    for seed in range(shuffles):
         trap = shuffled_proteome(proteins, seed)
         database.write_text(trap)
-        alone += len(run_ours(program, spectra, database, folder).accepted(0.01))
+        alone += len(run_ours(spectra, database, folder).accepted(0.01))
         database.write_text(proteins.read_text() + "\n" + trap)
-        search = run_ours(program, spectra, database, folder)
+        search = run_ours(spectra, database, folder)
         for rate in (0.01, 0.05, 0.1):
             found = search.accepted(rate).values()
             accepted[rate] += len(found)
@@ -107,7 +96,7 @@ def report_traps(program: Path, spectra: Path, proteins: Path, folder: Path) -> 
             for match in search.matches.values():
                 if match.score >= cut and all(TRAP in name for name in match.proteins):
                     (mirrored if match.decoy else trapped)[rate] += 1
-    print(f"With a shuffled proteome beside the real one, over {TRAPS} shuffles:")
+    print(f"With a shuffled proteome beside the real one, over {shuffles} shuffles:")
     for rate, count in accepted.items():
         print(
             f"  at {rate:.0%}: {trapped[rate]} of {count} accepted matches are in the trap, "
@@ -117,46 +106,65 @@ def report_traps(program: Path, spectra: Path, proteins: Path, folder: Path) -> 
     print(f"  against the shuffled proteomes alone: {alone} accepted at 1%")
 
 
-def report_mokapot(program: Path, spectra: Path, proteins: Path, folder: Path) -> None:
-    run_timed([str(program), "identify", str(spectra), str(proteins), "-o", "ours.pin"], folder)
-    mokapot = Path(sys.executable).with_name("mokapot")
-    run_timed([str(mokapot), "ours.pin", "--train_fdr", "0.05", "--test_fdr", "0.05"], folder)
+def report_mokapot(spectra: Path, proteins: Path, folder: Path) -> None:
+    run(["knnjoin", "identify", str(spectra), str(proteins), "-o", "ours.pin"], folder)
+    run(["mokapot", "ours.pin", "--train_fdr", "0.05", "--test_fdr", "0.05"], folder)
     count = len((folder / "mokapot.psms.txt").read_text().splitlines()) - 1
     print(f"  mokapot reads the .pin file, and gives its {count} targets a q-value")
 
 
-def report_albumin(program: Path, openms: Path, folder: Path) -> None:
+def report_albumin(openms: Path, folder: Path) -> None:
     print("The OpenMS runs of bovine serum albumin, against the proteins that come with them:")
-    for run in sorted(openms.glob("BSA?.mzML")):
-        search = run_ours(
-            program, run, openms / "proteins.fasta", folder, "--precursor-window=10ppm"
-        )
+    for spectra in sorted(openms.glob("BSA?.mzML")):
+        search = run_ours(spectra, openms / "proteins.fasta", folder, "--precursor-window=10ppm")
         best = list(takewhile(lambda match: not match.decoy, search.matches.values()))
         albumin = sum(any("ALBU_BOVIN" in name for name in match.proteins) for match in best)
         print(
-            f"  {run.name}: {len(best)} targets before the first decoy, {albumin} of them albumin"
+            f"  {spectra.name}: {len(best)} targets before the first decoy, "
+            f"{albumin} of them albumin"
         )
 
 
-def main(program: Path, data: Path, folder: Path) -> None:
-    yeast, proteins = data / "corpus/yeast", data / "corpus/peptides/yeast.fasta"
+def report_times(bench: Bench) -> None:
+    bench.sweep("identify", "sweep")
+    print_beside(bench, "sweep", "knnjoin")
+    for line in bench.ranked("sweep", "--column", "peak_rss_bytes", "--kernel", "knnjoin"):
+        print(f"{line['point']}: knnjoin takes {float(line['time_most']) / 1e6:.0f} MB")
+
+
+def compare(bench: Bench, openms: Path, copies: int, shuffles: int) -> None:
+    folder = bench.work
+    yeast, proteins = folder / "corpus/yeast", folder / "corpus/peptides/yeast.fasta"
     if not proteins.exists():
-        raise SystemExit(f"{proteins} is missing; run make corpus")
+        raise SystemExit("the yeast proteome is missing; run make corpus")
     sources = [yeast / name for name in ION_TRAP_FILES]
-    real, many = folder / "real.ms2", folder / "many.ms2"
-    print(f"{write_spectra(sources, 1, real)} real ion-trap spectra, on one thread:")
-    report_matches(*time_both(program, real, proteins, folder), [0.01, 0.05])
-    report_mokapot(program, real, proteins, folder)
-    print(f"{write_spectra(sources, COPIES, many)} spectra, which repeat those with jitter:")
-    time_both(program, many, proteins, folder)
+    real = folder / "real.ms2"
+    print(f"real: {write_spectra(sources, 1, real)} ion-trap spectra")
+    many = folder / "many.ms2"
+    print(f"many: {write_spectra(sources, copies, many)}, which repeat those with jitter")
+    report_times(bench)
+    print("The real ion-trap spectra:")
+    report_matches(read_ours(folder / "real"), read_comet(folder / "real"), [0.01, 0.05])
+    report_mokapot(real, proteins, folder)
     print("The real spectra of high resolution, too few for 1%:")
     fine = yeast / "smallCalibratible_Yeast.mzML"
-    ours = run_ours(program, fine, proteins, folder, "--high-resolution")
-    report_matches(ours, run_comet(fine, proteins, folder, HIGH_RESOLUTION), [0.05])
-    report_traps(program, real, proteins, folder)
-    report_albumin(program, data / "openms", folder)
+    run(comet_command(fine, proteins, folder, HIGH_RESOLUTION), folder)
+    report_matches(
+        run_ours(fine, proteins, folder, "--high-resolution"), read_comet(folder), [0.05]
+    )
+    report_traps(real, proteins, folder, shuffles)
+    report_albumin(openms, folder)
+
+
+def main() -> None:
+    parser = parser_for(__doc__, "identify")
+    parser.add_argument("--copies", type=int, default=14, help="of the spectra in the larger set")
+    parser.add_argument("--shuffles", type=int, default=30, help="of the proteome, as traps")
+    options = parser.parse_args()
+    with bench_for(options) as bench:
+        compare(bench, options.data.resolve() / "openms", options.copies, options.shuffles)
+    print(f"The records are in {options.output}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(scratch))
+    main()

@@ -1,12 +1,16 @@
-"""Runs `knnjoin identify` and Comet with the same settings, and reads what they accept."""
+#!/usr/bin/env -S python3 -B
+"""Runs `knnjoin identify` or Comet, by `name`, with the same settings, and reads what they accept.
+
+A run leaves its table in a folder that is named as the data set.
+"""
 
 import csv
-import os
 import re
 import subprocess
-import time
 from dataclasses import dataclass
 from pathlib import Path
+
+from command import read_call, seconds_of, state
 
 ION_TRAP = {
     "peptide_mass_tolerance": "3.0",
@@ -26,7 +30,6 @@ HIGH_RESOLUTION = {
 }
 ALWAYS = {
     "decoy_search": "1",
-    "num_threads": "1",
     "precursor_tolerance_type": "0",
     "variable_mod01": "0.0 X 0 3 -1 0 0 0.0",
     "output_txtfile": "1",
@@ -46,8 +49,6 @@ class Match:
 @dataclass(frozen=True)
 class Search:
     matches: dict[str, Match]  # by scan
-    seconds: float
-    peak_bytes: int
 
     def accepted(self, rate: float) -> dict[str, Match]:
         """The targets above the lowest cut at which (decoys + 1) / targets is within the rate."""
@@ -61,23 +62,17 @@ class Search:
         return {scan: match for scan, match in ranked[:cut] if not match.decoy}
 
 
-def run_timed(words: list[str], folder: Path) -> tuple[float, int]:
-    """Returns the seconds and the peak bytes."""
-    log = folder / "log.txt"
-    started = time.perf_counter()
-    with log.open("w") as stream:
-        child = subprocess.Popen(words, cwd=folder, stdout=stream, stderr=stream)
-        _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - started
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode != 0:
-        raise SystemExit(f"{words[0]} failed:\n{log.read_text()}")
-    return seconds, usage.ru_maxrss * 1024
+def run(words: list[str], folder: Path) -> None:
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise SystemExit(f"{words[0]} failed:\n{done.stdout}{done.stderr}")
 
 
-def run_ours(program: Path, spectra: Path, proteins: Path, folder: Path, *options: str) -> Search:
-    words = [str(program), "identify", str(spectra), str(proteins), "--threads", "1", *options]
-    seconds, peak = run_timed([*words, "-o", "ours.tsv"], folder)
+def our_command(spectra: Path, proteins: Path, *options: str) -> list[str]:
+    return ["knnjoin", "identify", str(spectra), str(proteins), *options, "-o", "ours.tsv"]
+
+
+def read_ours(folder: Path) -> Search:
     with (folder / "ours.tsv").open() as table:
         matches = {
             row["scan"]: Match(
@@ -88,18 +83,24 @@ def run_ours(program: Path, spectra: Path, proteins: Path, folder: Path, *option
             )
             for row in csv.DictReader(table, delimiter="\t")
         }
-    return Search(matches, seconds, peak)
+    return Search(matches)
 
 
-def run_comet(spectra: Path, proteins: Path, folder: Path, settings: dict[str, str]) -> Search:
-    run_timed(["comet-ms", "-p"], folder)
+def comet_command(
+    spectra: Path, proteins: Path, folder: Path, settings: dict[str, str]
+) -> list[str]:
+    """Writes its parameters into the folder that it is to run in."""
+    run(["comet-ms", "-p"], folder)
     text = (folder / "comet.params.new").read_text()
     for key, value in (ALWAYS | settings).items():
         text, count = re.subn(rf"(?m)^{key} =.*$", f"{key} = {value}", text)
         if count != 1:
             raise SystemExit(f"this Comet has no setting {key}")
     (folder / "comet.params").write_text(text)
-    seconds, peak = run_timed(["comet-ms", f"-D{proteins}", "-Ncomet", str(spectra)], folder)
+    return ["comet-ms", f"-D{proteins}", "-Ncomet", str(spectra)]
+
+
+def read_comet(folder: Path) -> Search:
     matches: dict[str, Match] = {}
     lines = (folder / "comet.txt").read_text().splitlines()[1:]
     for row in csv.DictReader(lines, delimiter="\t"):
@@ -108,4 +109,19 @@ def run_comet(spectra: Path, proteins: Path, folder: Path, settings: dict[str, s
         match = Match(row["plain_peptide"].replace("I", "L"), names, -float(row["e-value"]), decoy)
         if row["scan"] not in matches or match.score > matches[row["scan"]].score:
             matches[row["scan"]] = match
-    return Search(matches, seconds, peak)
+    return Search(matches)
+
+
+def main() -> None:
+    call = read_call()
+    folder = Path(call.keys.get("dataset", "."))
+    folder.mkdir(exist_ok=True)
+    if call.keys["name"] == "comet":
+        words = comet_command(call.r, call.s, folder, ION_TRAP | {"num_threads": call.threads})
+    else:
+        words = our_command(call.r, call.s, "--threads", call.threads)
+    state(seconds_of(lambda: run(words, folder)))
+
+
+if __name__ == "__main__":
+    main()
