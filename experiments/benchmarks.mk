@@ -1,3 +1,19 @@
+# Other tools as kernels. docs/peers.md describes them.
+
+PEERS_VENV := $(BUILD)/peers-venv
+WITH_PEERS = PATH=$(call shell_quote,$(abspath $(PEERS_VENV))/bin):"$$PATH"
+
+.PHONY: bench-peers bench-recall test-peers
+bench-peers: ## time `tuned` beside the exact forms of other tools, on the suite
+bench-recall: ## draw recall against time for `approx`, beside the approximate forms of other tools
+bench-peers bench-recall: $(PROGRAM) $(PEERS_VENV)/ready figure-packages $(if $(CORPUS),corpus)
+	@$(WITH_PEERS) experiments/peers/bench.sh $(PROGRAM) $(@:bench-%=%) $(SWEEP_PLACES) \
+		$(if $(WORKLOADS),--set $(call shell_quote,dataset=$(WORKLOADS))) $(PEERS_FLAGS) $(SWEEP_FLAGS)
+
+test-peers: $(PROGRAM) $(PEERS_VENV)/ready ## check the adapters of other tools against the join
+	@$(WITH_PEERS) python3 -B tests/peers/check_peers.py $(PROGRAM) \
+		$(call shell_quote,$(DATA_DIR)/corpus) $(ONLY)
+
 # Benchmarks of whole commands and Python calls. Each is a spec of specs/; a script of tools/ makes its
 # inputs and scores the answers. BENCH_FLAGS=--help lists a script's options.
 
@@ -10,7 +26,7 @@ run_bench = PYTHONPATH=$(abspath experiments/peers/commands):$(abspath $(PYTHON_
 	--data $(call shell_quote,$(DATA_DIR))
 WITH_CORPUS := $(if $(CORPUS),corpus)
 
-$(BUILD)/parse_only: $(call objects_of,experiments/parsing/parse_only.c) $(CORE)
+$(BUILD)/parse_only: $(call objects_of,experiments/tools/parse_only.c) $(CORE)
 	$(QUIET)$(LINK) $^ $(LIBRARIES) -o $@
 
 .PHONY: bench-parse bench-python bench-identify bench-library bench-window bench-overhead bench-out-of-core
@@ -29,7 +45,7 @@ bench-library: $(PROGRAM) $(BUILD)/library-venv/ready $(WITH_CORPUS) ## a search
 
 bench-window: $(PROGRAM) $(WITH_CORPUS) ## the time and pages that a precursor window saves
 	@for profile in massbank stand-in; do \
-		$(PROGRAM) sweep experiments/spectra/window.ini --restart-if-changed --set profile=$$profile \
+		$(PROGRAM) sweep experiments/specs/window.ini --restart-if-changed --set profile=$$profile \
 			-o results/local/window/$$profile $(SWEEP_PLACES) $(SWEEP_FLAGS) || exit; done
 
 OVERHEAD_REPEATS ?= 9

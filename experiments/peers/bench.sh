@@ -70,5 +70,5 @@ if ((${#ours[@]} == 0)); then
     ours=(tuned)
     [[ $profile == peers ]] || ours+=(approx:recall={0.5,0.8,0.9,0.95,0.99})
 fi
-exec "$here/../suite.sh" "$program" "$folder" "--baseline $baseline" --set "profile=$profile" \
+exec "$here/../tools/suite.sh" "$program" "$folder" "--baseline $baseline" --set "profile=$profile" \
     --set "kernels=$(printf '"%s" ' "${ours[@]}" "${peers[@]}")" "${settings[@]}"

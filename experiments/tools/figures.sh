@@ -1,12 +1,11 @@
 #!/bin/sh
-# usage: figures.sh PROGRAM FOLDER 'EXPERIMENT...' [SWEEP_OPTION]...
-# Runs the experiments beside this script one after another, draws them and writes one report. If a
+# usage: figures.sh PROGRAM SPECS FOLDER 'EXPERIMENT...' [SWEEP_OPTION]...
+# Runs the experiments in the folder SPECS in turn, draws them and writes one report. If a
 # run fails or two results differ, the rest is still run and drawn, and the status is 1.
 set -eu
 
-program=$1 folder=$2 experiments=$3
-shift 3
-specs=$(dirname "$0")
+program=$1 specs=$2 folder=$3 experiments=$4
+shift 4
 
 # A wrong option should not wait for the experiments before it to end.
 for name in $experiments; do

@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "experiments/costs/regression.h"
-#include "experiments/costs/runner.h"
-#include "experiments/costs/table.h"
-#include "experiments/costs/workload.h"
+#include "experiments/tools/costs/regression.h"
+#include "experiments/tools/costs/runner.h"
+#include "experiments/tools/costs/table.h"
+#include "experiments/tools/costs/workload.h"
 #include "harness/bench/measure/statistics.h"
 #include "kernels/host/host.h"
 

@@ -1,11 +1,11 @@
-#include "experiments/costs/table.h"
+#include "experiments/tools/costs/table.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/output.h"
-#include "experiments/costs/regression.h"
+#include "experiments/tools/costs/regression.h"
 
 static const struct {
     const char *start; /* of its line */

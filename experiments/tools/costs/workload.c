@@ -1,4 +1,4 @@
-#include "experiments/costs/workload.h"
+#include "experiments/tools/costs/workload.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "experiments/costs/regression.h"
+#include "experiments/tools/costs/regression.h"
 
 #include <math.h>
 

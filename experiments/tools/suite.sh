@@ -8,7 +8,7 @@ set -euo pipefail
 program=$1 folder=$2
 read -ra rank_options <<<"$3"
 shift 3
-spec=$(dirname -- "$0")/suite.ini
+spec=$(dirname -- "$0")/../suite.ini
 status=0
 
 if [[ ${NO_RUNS:-} != 1 ]]; then

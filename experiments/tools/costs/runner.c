@@ -1,4 +1,4 @@
-#include "experiments/costs/runner.h"
+#include "experiments/tools/costs/runner.h"
 
 #include <stdlib.h>
 

@@ -1,0 +1,125 @@
+# The paper's four figures, and one of the search that it poses. A second call resumes; after a rebuild, the old runs move to earlier/.
+
+PROFILE ?= quick
+EXPERIMENTS ?= data-size size-ratio k buffer peptides bf-data-size bf-size-ratio
+FIGURES_DIR ?= results/local/$(PROFILE)
+SWEEP_FLAGS ?=
+RUN_SPECS = experiments/tools/figures.sh $(PROGRAM)
+SWEEP_PLACES = --data $(call shell_quote,$(DATA_DIR)) \
+	--cache $(call shell_quote,$(or $(KNNJOIN_CACHE),$(DATA_DIR)/cache))
+
+.PHONY: figures figure-packages
+figure-packages: build-packages
+	@$(NEED) gnuplot-nox fonts-dejavu-core
+
+figures: $(PROGRAM) data-local figure-packages ## run and draw the paper's four experiments and one on peptides (PROFILE=quick|paper)
+	@$(RUN_SPECS) experiments $(call shell_quote,$(FIGURES_DIR)) '$(EXPERIMENTS)' \
+		--set profile=$(call shell_quote,$(PROFILE)) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+
+# Small experiments that explain the verdicts on the paper's claims. They are the same in every
+# profile, and go beside its figures.
+
+WHY ?= accumulator density weights r-share map-spectra map-zipf map-few-rows sampling \
+	sampling-uniform
+WHY_DIR = $(call shell_quote,$(FIGURES_DIR)/why)
+PROBE := $(BUILD)/iiib-probe.so
+
+$(PROBE): $(call objects_of,experiments/tools/probe.c) $(CORE)
+	$(QUIET)$(LINK) -shared $^ -lm -o $@
+
+# Timed goals of one call wait for each other.
+why: | $(filter figures,$(MAKECMDGOALS))
+
+.PHONY: why
+why: $(PROGRAM) $(PROBE) data-local figure-packages ## run the experiments that explain IIIB's times
+	@echo 'Running threshold'
+	@$(PROGRAM) sweep experiments/why/threshold.ini --restart-if-changed -o $(WHY_DIR)/threshold \
+		--set kernels=$(PROBE) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+	@$(PROGRAM) plot $(WHY_DIR)/threshold >/dev/null
+	@$(RUN_SPECS) experiments/why $(WHY_DIR) '$(WHY)' $(SWEEP_PLACES) $(SWEEP_FLAGS)
+
+# The k and buffer experiments on real spectra.
+
+run_real = $(RUN_SPECS) experiments/specs/real $(call shell_quote,$(FIGURES_DIR)/real/$(1)) \
+	'k buffer' --set profile=$(1) $(if $(filter paper,$(PROFILE)),,--set repeats=3) $(2) \
+	$(SWEEP_PLACES) $(SWEEP_FLAGS)
+
+# The folder $(1) of the corpus gives R as its $(2) and S as its $(3). The specs name the same files in
+# the data folder. Of an absolute path, records keep only the last part.
+run_on_corpus = if folder=$$(realpath -qe -- $(call shell_quote,$(or $(CORPUS),$(DATA_DIR)/corpus)/$(1))); then \
+	$(call run_real,$(1),$(if $(CORPUS),--set "r=\"$$folder$(2)\"" --set "s=\"$$folder$(3)\"")); \
+	else echo "Left out $(1): 'make corpus' fetches it, or CORPUS=DIR names a folder that has it."; fi
+
+real: | $(filter figures why corpus,$(MAKECMDGOALS))
+
+.PHONY: real
+real: $(PROGRAM) data-openms figure-packages ## k and buffer on real spectra: OpenMS's runs, and those of the corpus
+	@$(if $(CORPUS),realpath -e -- $(call shell_quote,$(CORPUS)) >/dev/null)
+	@$(call run_real,openms)
+	@$(call run_on_corpus,mixed)
+	@$(call run_on_corpus,massbank,/queries.tar.gz,/library.tar.gz)
+
+# Each strategy of `tuned`, turned off.
+
+ABLATIONS ?= uniform zipf spectra
+ABLATION_DIR ?= results/local/ablation
+
+.PHONY: ablation
+ablation: $(PROGRAM) figure-packages ## time `tuned` with each of its strategies turned off
+	@for data in $(ABLATIONS); do \
+		echo "Running $$data"; \
+		$(PROGRAM) sweep experiments/specs/ablation.ini --set profile=$$data --restart-if-changed \
+			-o $(call shell_quote,$(ABLATION_DIR))/$$data $(SWEEP_PLACES) $(SWEEP_FLAGS) || exit; \
+	done
+	@$(PROGRAM) report $(call shell_quote,$(ABLATION_DIR))
+
+# `tuned` against iib over all sizes.
+
+GRID_DIR ?= results/local/grid
+
+.PHONY: bench-grid
+bench-grid: $(PROGRAM) figure-packages ## draw `tuned` against iib for sizes from 100 to 100,000 rows
+	@$(PROGRAM) sweep experiments/specs/grid.ini --restart-if-changed -o $(call shell_quote,$(GRID_DIR)) \
+		$(SWEEP_PLACES) $(SWEEP_FLAGS)
+	@$(PROGRAM) plot $(call shell_quote,$(GRID_DIR)) -x s_rows --heat-map r_rows --ratio iib/tuned \
+		-y kernel_wall_s --name grid
+	@$(PROGRAM) rank $(call shell_quote,$(GRID_DIR))
+
+# Ranking kernels on the suite. docs/suite.md describes it.
+
+RIVALS ?= iib tuned maxscore bmw l2prefix
+KERNEL_FLAGS ?= -O2
+RANK_DIR ?= results/local/rank-$(PROFILE)
+
+.PHONY: rank
+rank: $(PROGRAM) $(KERNEL_HEADER) figure-packages $(if $(CORPUS),corpus) ## rank KERNEL=mine.c on the suite (PROFILE=quick|full)
+	@$(if $(filter %.cc %.cpp %.cxx %.C,$(subst :, ,$(KERNEL))),$(NEED) g++)
+	@CC=$(call shell_quote,$(CC)) CXX=$(call shell_quote,$(CXX)) RIVALS=$(call shell_quote,$(RIVALS)) \
+		KERNEL_FLAGS=$(call shell_quote,$(KERNEL_FLAGS)) experiments/tools/rank.sh $(PROGRAM) $(BUILD)/include \
+		$(call shell_quote,$(RANK_DIR)) $(call shell_quote,$(KERNEL)) \
+		--set profile=$(call shell_quote,$(PROFILE)) $(SWEEP_PLACES) $(SWEEP_FLAGS)
+
+# The suite's real data. docs/corpus.md describes it.
+
+CORPUS_MANIFEST ?= experiments/tools/corpus.tsv
+CORPUS_FILES_URL ?= https://raw.githubusercontent.com
+CORPUS_ARCHIVES_URL ?= https://github.com
+CORPUS_SOURCE = $(if $(CORPUS),copy $(call shell_quote,$(CORPUS)),download \
+	$(call shell_quote,$(CORPUS_FILES_URL)) $(call shell_quote,$(CORPUS_ARCHIVES_URL)))
+
+.PHONY: corpus
+corpus: ## put the suite's real data in DATA_DIR/corpus (CORPUS=DIR copies it from a folder)
+	@$(if $(CORPUS),:,$(NEED) curl ca-certificates)
+	@experiments/tools/corpus.sh $(call shell_quote,$(CORPUS_MANIFEST)) \
+		$(call shell_quote,$(DATA_DIR)/corpus) $(CORPUS_SOURCE)
+
+# The constants of the cost model.
+
+COST_TABLE := kernels/tuned/cost_table.h
+
+$(BUILD)/fit-costs: $(call objects_of,$(wildcard experiments/tools/costs/*.c)) $(CORE)
+	$(QUIET)$(LINK) $^ $(LIBRARIES) -o $@
+
+.PHONY: fit-costs
+fit-costs: $(BUILD)/fit-costs ## fit the constants of `tuned` to this machine (ISA=avx2 for one column)
+	@$< $(COST_TABLE) $(ISA)
