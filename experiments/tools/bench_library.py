@@ -32,6 +32,9 @@ def report_compounds(name: str, hits: Hits, queries: list[Record], library: list
 def report_hits(bench: Bench) -> None:
     source = bench.work / "corpus/massbank"
     asked, known = (read_records(source / f"{side}.tar.gz") for side in ("queries", "library"))
+    for column, records in (("r_rows", asked), ("s_rows", known)):
+        if float(bench.ranked("sweep", "--column", column)[0]["time"]) != len(records):
+            raise SystemExit(f"massbank.py and knnjoin disagree on {column}; hits cannot be scored")
     queries, library = ([as_spectrum(record) for record in side] for side in (asked, known))
 
     def hits(tool: str, window: str) -> Hits:

@@ -32,6 +32,8 @@ def read_records(archive: Path) -> list[Record]:
             text = stream.read().decode() if stream else ""
             if "PK$PEAK:" not in text or field(text, r"MS_TYPE (\S+)") == "MS":
                 continue
+            if field(text, r"^(DEPRECATED):"):
+                continue
             lines = text.split("PK$PEAK:")[1].split("//")[0].splitlines()[1:]
             peaks = np.array([line.split()[:2] for line in lines], dtype=float).reshape(-1, 2)
             peaks = peaks[peaks[:, 1] > 0]

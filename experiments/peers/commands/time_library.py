@@ -49,7 +49,6 @@ def greedy() -> None:
 
     queries, library = spectra()
     method = CosineGreedy(TOLERANCE)
-    method.pair(library[0], library[0])
     reach = WINDOW + 1e-9
     hits: Hits = {}
 
@@ -63,6 +62,8 @@ def greedy() -> None:
                 if score > hits.get(r, (0, 0))[1]:
                     hits[r] = (int(s), score)
 
+    search()  # so that matchms has compiled its code for every shape of spectrum
+    hits.clear()
     state(seconds_of(search))
     rows = (f"{r}\t{s}\t{score}\n" for r, (s, score) in hits.items())
     HITS.write_text("r\ts\tscore\n" + "".join(rows))
