@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "harness/bench/measure/distribution.h"
+#include "harness/bench/measure/statistics.h"
 #include "tests/support/support.h"
 
 /* Rising values would show a sample that favours early or late ones. */

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "harness/bench/measure/answers.h"
+#include "harness/bench/measure/private.h"
 #include "tests/sweep/sweeping.h"
 
 /* At k = 2, and with only the even rows of S to choose from:

@@ -1,5 +1,5 @@
-#include "harness/bench/measure/answers.h"
-
+/* What an approximate kernel or an outside tool returned, kept in a temporary file until the timing
+ * is over. */
 #include <float.h>
 #include <math.h>
 #include <unistd.h>
@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/resources.h"
 #include "base/temporary.h"
+#include "harness/bench/measure/private.h"
 #include "harness/engine/storage/buffer.h"
 
 /* Each of R's block, S's block and the answers in hand may take this part of the memory. */

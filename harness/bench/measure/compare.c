@@ -1,3 +1,4 @@
+/* Times two kernels in pairs, until the sequential test is content. */
 #include "harness/bench/measure/compare.h"
 
 #include <math.h>
@@ -7,6 +8,96 @@
 #include "base/memory.h"
 #include "harness/bench/measure/agreement.h"
 #include "harness/bench/measure/run.h"
+#include "harness/bench/measure/statistics.h"
+
+/* When to stop timing pairs, and what may then be claimed. */
+
+/* How many counts of values below a candidate median, from 0 up, are too few to be believed. */
+static size_t refuted_counts(size_t pairs) {
+    double log_evidence = 0; /* against a fair coin, when all signs are alike */
+    for (size_t i = 0; i < pairs; i++)
+        log_evidence += log((2 * (double)i + 1) / ((double)i + 1));
+    size_t below = 0;
+    for (; 2 * below < pairs && log_evidence >= -log(1 - KJ_DECISION_CONFIDENCE); below++)
+        log_evidence += log(((double)below + 0.5) / ((double)(pairs - below) - 0.5));
+    return below;
+}
+
+kj_decision kj_decide(double *log_ratios, size_t pairs) {
+    kj_decision decision = {pairs, exp(kj_median(log_ratios, pairs)), 0, INFINITY};
+    size_t refuted = refuted_counts(pairs);
+    if (refuted > 0) {
+        decision.low = exp(log_ratios[refuted - 1]);
+        decision.high = exp(log_ratios[pairs - refuted]);
+    }
+    return decision;
+}
+
+bool kj_decision_is_tight(const kj_decision *decision, double precision) {
+    return decision->high <= decision->low * (1 + precision) * (1 + precision);
+}
+
+kj_winner kj_decision_winner(const kj_decision *decision) {
+    if (decision->high < 1)
+        return KJ_A_IS_FASTER;
+    return decision->low > 1 ? KJ_B_IS_FASTER : KJ_NO_CLEAR_DIFFERENCE;
+}
+
+/* What one kernel's runs measured: times, work counts, its own counters and PAPI's events. */
+
+kj_compare_series *kj_compare_tally_find(kj_compare_tally *tally, const char *name) {
+    for (size_t i = 0; i < tally->series_count; i++)
+        if (strcmp(tally->series[i].name, name) == 0)
+            return &tally->series[i];
+    return NULL;
+}
+
+static bool add(kj_compare_tally *tally, const char *name, double value, const char *reason,
+                kj_error *error) {
+    kj_compare_series *series = kj_compare_tally_find(tally, name);
+    if (!series) {
+        if (tally->series_count == KJ_COUNT_OF(tally->series))
+            return kj_fail(error, "runs of one kernel have different counters");
+        series = &tally->series[tally->series_count++];
+        snprintf(series->name, sizeof series->name, "%s", name);
+    }
+    if (reason && *reason) {
+        snprintf(series->reason, sizeof series->reason, "%s", reason);
+        return true;
+    }
+    if (!kj_reserve(&series->values, &series->capacity, series->count + 1, sizeof(double), error))
+        return false;
+    series->values[series->count++] = value;
+    return true;
+}
+
+/* Those that say nothing about this kind of kernel are left out. */
+static bool is_compared(const kj_field *field) {
+    const kj_record_column *column = field->column;
+    return !column || column->traits & KJ_TRAIT_COMPARED ||
+           (column->traits & KJ_TRAIT_COMPARED_IF_MEASURED && !field->reason);
+}
+
+/* Every record must come from the same kernel and settings. */
+static bool compare_tally_add(kj_compare_tally *tally, const kj_record *record, kj_error *error) {
+    tally->last = *record;
+    kj_field *fields = kj_allocate(KJ_MAX_FIELDS, sizeof *fields, error);
+    size_t count = fields ? kj_record_fields(record, fields) : 0;
+    bool ok = fields != NULL;
+    for (size_t i = 0; ok && i < count; i++)
+        if (is_compared(&fields[i]))
+            ok = add(tally, fields[i].name, fields[i].number, fields[i].reason, error);
+    free(fields);
+    return ok;
+}
+
+static void compare_tally_free(kj_compare_tally *tally) {
+    for (size_t i = 0; i < tally->series_count; i++)
+        free(tally->series[i].values);
+    tally->series_count = 0;
+}
+
+/* Times two kernels in interleaved pairs, each run in a child process. */
 
 /* A run can be shorter than the clock's tick. */
 static const double least_time_s = 1e-9;
@@ -28,7 +119,7 @@ static bool run_once(const kj_compare_request *request, const kj_truth *truth, s
                        "on it",
                        outcome.record.kernel);
     if (outcome.status == KJ_RUN_OK)
-        return kj_compare_tally_add(tally, &outcome.record, error);
+        return compare_tally_add(tally, &outcome.record, error);
     const char *advice = "";
     if (outcome.status == KJ_RUN_TIMED_OUT)
         advice = "; raise --timeout or use smaller inputs";
@@ -97,6 +188,6 @@ bool kj_compare(const kj_compare_request *request, kj_comparison *comparison, kj
 }
 
 void kj_comparison_free(kj_comparison *comparison) {
-    kj_compare_tally_free(&comparison->tallies[0]);
-    kj_compare_tally_free(&comparison->tallies[1]);
+    compare_tally_free(&comparison->tallies[0]);
+    compare_tally_free(&comparison->tallies[1]);
 }

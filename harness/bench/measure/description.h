@@ -1,10 +1,19 @@
-/* Statistics of a data set, from one pass over its rows. */
+/* What `knnjoin info` tells of a data set. */
 #ifndef KJ_MEASURE_DESCRIPTION_H
 #define KJ_MEASURE_DESCRIPTION_H
 
-#include "harness/bench/measure/dimension_counts.h"
-#include "harness/bench/measure/distribution.h"
+#include "harness/bench/measure/statistics.h"
 #include "harness/engine/storage/dataset.h"
+
+/* Over the dimensions in use; all 0 if there are none. */
+typedef struct {
+    uint64_t in_use;
+    uint32_t busiest; /* the lowest of those in the most rows */
+    uint64_t busiest_rows;
+    double top_percent_share; /* of the non-zeros, in the busiest 1% (rounded up) */
+    double gini;              /* 0 if all are equally busy; near 1 if a few hold everything */
+    double sharing_pairs;     /* pairs of rows, counted once for each dimension that they share */
+} kj_dimension_skew;
 
 typedef struct {
     kj_dataset_facts facts; /* of the page file that the rows would make */

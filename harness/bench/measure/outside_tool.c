@@ -1,17 +1,156 @@
-#include "harness/bench/measure/outside_tool.h"
-
+/* Outside tools: how they are named, what they are given, and what they return. */
 #include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clocks.h"
+#include "base/io.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/temporary.h"
-#include "harness/bench/measure/outside_command.h"
-#include "harness/bench/measure/outside_files.h"
+#include "datagen/writer.h"
+#include "harness/bench/measure/private.h"
+#include "harness/bench/measure/run.h"
+#include "harness/engine/join/join.h"
+#include "harness/engine/join/sample.h"
+
+/* The text `exec:PROGRAM:key=value,...`, which names an outside tool. */
+
+static const char WHOLE_COMMAND[] = "input=files";
+
+kj_outside_command kj_outside_command_of(const char *text) {
+    text += strlen(KJ_OUTSIDE_PREFIX);
+    const char *colon = strchr(text, ':');
+    while (colon && colon[1 + strcspn(colon + 1, "=:/")] != '=')
+        colon = strchr(colon + 1, ':');
+    kj_outside_command command = {.whole = false};
+    snprintf(command.program, sizeof command.program, "%.*s",
+             colon ? (int)(colon - text) : (int)strlen(text), text);
+    snprintf(command.settings, sizeof command.settings, "%s", colon ? colon + 1 : "");
+    kj_outside_command cut_up = command;
+    for (char *rest = cut_up.settings, *setting; (setting = strsep(&rest, ","));)
+        command.whole |= strcmp(setting, WHOLE_COMMAND) == 0;
+    return command;
+}
+
+const char *kj_outside_label(const kj_outside_command *command, char *label, size_t size) {
+    static const char name_key[] = "name=";
+    kj_outside_command cut_up = *command;
+    const char *name = NULL;
+    char others[sizeof command->settings + 1] = "";
+    for (char *rest = cut_up.settings, *setting; (setting = strsep(&rest, ","));) {
+        size_t used = strlen(others);
+        if (strncmp(setting, name_key, strlen(name_key)) == 0)
+            name = setting + strlen(name_key);
+        else if (strcmp(setting, WHOLE_COMMAND) != 0)
+            snprintf(others + used, sizeof others - used, "%c%s", used ? ',' : ':', setting);
+    }
+    snprintf(label, size, "%s%s", name ? name : "", name ? others : "");
+    return label;
+}
+
+/* The files through which an outside tool gets the matrices and returns its neighbours. */
+
+static const char OUT[] = "the tool's output";
+
+typedef struct {
+    const kj_sample *sample;
+    kj_sink next;
+} sampled_rows;
+
+static bool is_wanted(const kj_sample *sample, uint32_t id) {
+    return sample->size == 0 || kj_sample_has(sample, id);
+}
+
+static bool put_if_wanted(void *self, const kj_row *row, const kj_row_tag *tag, kj_error *error) {
+    const sampled_rows *rows = self;
+    return !is_wanted(rows->sample, row->id) || rows->next.put(rows->next.self, row, tag, error);
+}
+
+/* Writes the rows as big-ann .csr, `columns` wide: all of them, or those of a sample that has any.
+ */
+static bool export_matrix(const kj_dataset *dataset, const kj_sample *sample, uint64_t columns,
+                          FILE *file, const char *temporary_folder, kj_error *error) {
+    kj_writer *writer = kj_writer_open("the tool's input.csr", file, temporary_folder, error);
+    if (!writer)
+        return false;
+    sampled_rows rows = {sample, kj_writer_sink(writer)};
+    bool ok = kj_dataset_scan(dataset, (kj_sink){put_if_wanted, &rows}, error) &&
+              kj_writer_finish(writer, columns, error);
+    kj_writer_close(writer);
+    rewind(file);
+    return ok;
+}
+
+typedef struct {
+    int descriptor;
+    uint64_t rows;
+    uint32_t k;
+    uint32_t *ids; /* these three hold one row */
+    float *scores;
+    kj_neighbour *neighbours;
+} ground_truth;
+
+static bool check_shape(const ground_truth *file, kj_error *error) {
+    uint32_t header[2];
+    struct stat status;
+    uint64_t size =
+        sizeof header + file->rows * file->k * (sizeof *file->ids + sizeof *file->scores);
+    if (fstat(file->descriptor, &status) != 0)
+        return kj_fail_errno(error, OUT, "read");
+    if ((uint64_t)status.st_size != size)
+        return kj_fail(
+            error, "%s has %" PRIu64 " bytes, and %" PRIu64 " rows of %u neighbours take %" PRIu64,
+            OUT, (uint64_t)status.st_size, file->rows, file->k, size);
+    return kj_read_at(file->descriptor, header, sizeof header, 0, OUT, error) &&
+           ((header[0] == file->rows && header[1] == file->k) ||
+            kj_fail(error, "%s declares %u rows of %u neighbours, not %" PRIu64 " of %u", OUT,
+                    header[0], header[1], file->rows, file->k));
+}
+
+static bool import_row(const ground_truth *file, uint64_t row, uint32_t id,
+                       const kj_result_sink *answers, kj_error *error) {
+    size_t row_bytes = file->k * sizeof *file->ids;
+    uint64_t offset = 2 * sizeof(uint32_t) + row * row_bytes;
+    if (!kj_read_at(file->descriptor, file->ids, row_bytes, offset, OUT, error) ||
+        !kj_read_at(file->descriptor, file->scores, row_bytes, offset + file->rows * row_bytes, OUT,
+                    error))
+        return false;
+    size_t count = 0;
+    for (size_t i = 0; i < file->k; i++) {
+        file->neighbours[count].score = file->scores[i];
+        file->neighbours[count].id = file->ids[i];
+        count += file->ids[i] != KJ_NO_ROW;
+    }
+    return answers->put(answers->self, id, file->neighbours, count, error);
+}
+
+/* Reads big-ann ground truth with `k` places for each of those rows of R, and hands them on as they
+ * are, but for the empty places. */
+static bool import_neighbours(FILE *file, const kj_sample *sample, uint32_t k,
+                              const kj_result_sink *answers, kj_error *error) {
+    ground_truth out = {.descriptor = fileno(file),
+                        .rows = sample->size ? sample->size : sample->population,
+                        .k = k,
+                        .ids = kj_allocate(k, sizeof *out.ids, error),
+                        .scores = kj_allocate(k, sizeof *out.scores, error),
+                        .neighbours = kj_allocate(k, sizeof *out.neighbours, error)};
+    bool ok = out.ids && out.scores && out.neighbours && check_shape(&out, error);
+    uint64_t row = 0;
+    for (uint32_t id = 0; ok && id < sample->population; id++)
+        if (is_wanted(sample, id))
+            ok = import_row(&out, row++, id, answers, error);
+    free(out.ids);
+    free(out.scores);
+    free(out.neighbours);
+    return ok;
+}
+
+/* Runs another program as a kernel, by the protocol of docs/outside-tools.md. */
 
 enum { R_FILE, S_FILE, OUT_FILE, MESSAGES, FILES };
 enum { WORD_SIZE = 32 };
@@ -43,10 +182,10 @@ static bool prepare_files(tool_run *run, kj_error *error) {
     if (s->rows > INT32_MAX)
         return kj_fail(error, "S has too many rows for 32-bit signed ids");
     uint64_t columns = KJ_MAX(KJ_MAX(r->dimensions, s->dimensions), 1);
-    return kj_export_matrix(call->r, &run->sample, columns, run->files[R_FILE],
-                            call->temporary_folder, error) &&
-           kj_export_matrix(call->s, &(kj_sample){0}, columns, run->files[S_FILE],
-                            call->temporary_folder, error);
+    return export_matrix(call->r, &run->sample, columns, run->files[R_FILE], call->temporary_folder,
+                         error) &&
+           export_matrix(call->s, &(kj_sample){0}, columns, run->files[S_FILE],
+                         call->temporary_folder, error);
 }
 
 static bool start_and_wait(tool_run *run, kj_error *error) {
@@ -174,7 +313,7 @@ static kj_run_status run_tool(tool_run *run, const kj_result_sink *answers, kj_r
         return status;
     describe_run(run, record);
     return run->command.whole ||
-                   kj_import_neighbours(run->files[OUT_FILE], &run->sample, run->k, answers, cause)
+                   import_neighbours(run->files[OUT_FILE], &run->sample, run->k, answers, cause)
                ? KJ_RUN_OK
                : KJ_RUN_FAILED;
 }

@@ -1,11 +1,12 @@
-#include "harness/bench/measure/recall.h"
-
+/* Recall: the share of the true neighbours' places that a kernel filled with a row that scores at
+ * least as much as the true last neighbour. */
 #include <string.h>
 #include <xxhash.h>
 
 #include "base/child.h"
 #include "base/io.h"
 #include "base/memory.h"
+#include "harness/bench/measure/run.h"
 
 typedef struct {
     const kj_dataset *r, *s;

@@ -2,6 +2,8 @@
 #ifndef KJ_MEASURE_RECORD_FIELDS_H
 #define KJ_MEASURE_RECORD_FIELDS_H
 
+#include <jansson.h>
+
 #include "harness/engine/join/record.h"
 
 typedef enum { KJ_FIELD_NULL, KJ_FIELD_COUNT, KJ_FIELD_REAL, KJ_FIELD_TEXT } kj_field_kind;
@@ -21,5 +23,13 @@ enum { KJ_MAX_FIELDS = KJ_MAX_RECORD_COLUMNS + KJ_MAX_COUNTERS + KJ_MAX_EVENTS }
 /* Lists the fixed fields, then the kernel's counters, then the events, and returns how many.
  * A zeroed record lists just the fixed ones, which are the same for every run. */
 size_t kj_record_fields(const kj_record *record, kj_field fields[KJ_MAX_FIELDS]);
+
+/* A record as JSON. */
+
+/* The fields, with the reason for each null under "not_measured". NULL if memory runs out. */
+json_t *kj_record_object(const kj_record *record);
+
+/* Takes over `object`; NULL stands for a lack of memory. The caller frees the text. */
+char *kj_json_text(json_t *object, kj_error *error);
 
 #endif

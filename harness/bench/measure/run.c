@@ -9,8 +9,8 @@
 #include "base/random.h"
 #include "base/resources.h"
 #include "harness/bench/measure/agreement.h"
-#include "harness/bench/measure/answers.h"
-#include "harness/bench/measure/outside_tool.h"
+#include "harness/bench/measure/events.h"
+#include "harness/bench/measure/private.h"
 
 /* Tools may keep weights in 16 bits. */
 static const double TOOL_TOLERANCE = 0.02;
@@ -139,4 +139,14 @@ void kj_order_kernels(uint64_t seed, uint64_t round, size_t count, size_t *order
         order[i] = place < i ? order[place] : i;
         order[place] = i;
     }
+}
+
+/* The settings that experiments start from. */
+
+kj_join_settings kj_join_paper_defaults(void) {
+    kj_join_settings settings = kj_join_defaults();
+    settings.threads = 1;
+    settings.buffer.share = 0.5;
+    settings.events = kj_default_events();
+    return settings;
 }

@@ -2,7 +2,7 @@
 #ifndef KJ_SWEEP_CACHE_H
 #define KJ_SWEEP_CACHE_H
 
-#include "harness/bench/measure/recall.h"
+#include "harness/bench/measure/run.h"
 #include "harness/bench/sweep/point.h"
 #include "harness/engine/storage/dataset.h"
 

@@ -6,7 +6,7 @@
 #include "base/files.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include "harness/bench/measure/outside_command.h"
+#include "harness/bench/measure/run.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/planner.h"
 #include "harness/bench/sweep/public_text.h"

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "harness/bench/measure/paper_settings.h"
+#include "harness/bench/measure/run.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/engine/storage/facts.h"
 

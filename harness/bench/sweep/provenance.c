@@ -6,7 +6,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/output.h"
-#include "harness/bench/measure/outside_command.h"
+#include "harness/bench/measure/run.h"
 #include "harness/bench/sweep/folder_files.h"
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/machine.h"

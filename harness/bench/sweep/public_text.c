@@ -7,7 +7,7 @@
 #include <xxhash.h>
 
 #include "base/memory.h"
-#include "harness/bench/measure/outside_command.h"
+#include "harness/bench/measure/run.h"
 
 /* Within a text, a path starts after one of these and ends before one. */
 static const char DELIMITERS[] = " \t\n\"'`=,:;|<>([{";

@@ -5,7 +5,7 @@
 #include "base/output.h"
 #include "base/quantity.h"
 #include "harness/bench/measure/compare.h"
-#include "harness/bench/measure/paper_settings.h"
+#include "harness/bench/measure/run.h"
 #include "harness/front/cli/advice.h"
 #include "harness/front/cli/output_guard.h"
 #include "harness/front/cli/progress.h"

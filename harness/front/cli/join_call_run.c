@@ -6,7 +6,7 @@
 #include "base/clocks.h"
 #include "base/memory.h"
 #include "base/quantity.h"
-#include "harness/bench/measure/record_json.h"
+#include "harness/bench/measure/record_fields.h"
 #include "harness/engine/join/results.h"
 #include "harness/front/cli/advice.h"
 #include "harness/front/cli/join_call.h"
