@@ -218,9 +218,10 @@ static size_t match_series(const comparison *c) {
         for (kj_series old = {c->old, point, 0}; old.kernel < c->old->kernel_count; old.kernel++) {
             kj_change change =
                 kj_change_in(c->arena, old, matching_series(c, new_point, old), c->column);
-            change.result_differs = change.new.folder &&same_problem &&hashes_differ(&change);
-            matched += change.new.folder != NULL;
-            if (change.new.folder || change.lost)
+            bool in_both = change.new.folder != NULL;
+            change.result_differs = in_both && same_problem && hashes_differ(&change);
+            matched += in_both;
+            if (in_both || change.lost)
                 c->diff->changes[c->diff->change_count++] = change;
         }
     }
