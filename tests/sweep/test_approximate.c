@@ -127,12 +127,14 @@ static void write_command(const char *body) {
 }
 
 #define WHOLE_COMMAND "exec:./command:name=whole,input=files,a=1"
+static const char ALONE[] = "kernels=" WHOLE_COMMAND;
+static const char BESIDE_OTHERS[] = "kernels=exec:./tool iib " WHOLE_COMMAND;
 
 static void a_whole_command_gets_the_files_and_the_point(void **state) {
     (void)state;
     write_command("#!/bin/sh\necho \"$@\" >>calls\n");
-    knnjoin_succeeds(SWEEP, "--set", "kernels=" WHOLE_COMMAND, "--set", "precursor_window=1Da",
-                     "--set", "axes.buffer=1M 2M", "--set", "k=9");
+    knnjoin_succeeds(SWEEP, "--set", ALONE, "--set", "precursor_window=1Da", "--set",
+                     "axes.buffer=1M 2M", "--set", "k=9");
     char *calls = read_whole("calls", NULL);
     assert_string_equal(
         calls, "r.svm s.svm 9 1 name=whole input=files a=1 precursor_window=1Da buffer=1M\n"
@@ -156,11 +158,11 @@ static void a_whole_command_gets_the_files_and_the_point(void **state) {
 static void a_whole_command_may_state_times_beside_other_tools(void **state) {
     (void)state;
     write_command("#!/bin/sh\necho \"$8 $9\" >calls\necho build_s 1e-6\necho search_s 2e-6\n");
-    knnjoin_succeeds(SWEEP, "--set", "kernels=exec:./tool iib " WHOLE_COMMAND);
+    knnjoin_succeeds(SWEEP, "--set", BESIDE_OTHERS);
     assert_cells(0, 0, WORDS("recall", "1"));
     assert_cells(0, 2, WORDS("kernel_wall_s", "3e-06", "recall", "", "verdict", ""));
-    knnjoin_succeeds(SWEEP, "--restart", "--set", "kernels=" WHOLE_COMMAND, "--set", "sample=50%",
-                     "--set", "sample_kernels=whole");
+    knnjoin_succeeds(SWEEP, "--restart", "--set", ALONE, "--set", "sample=50%", "--set",
+                     "sample_kernels=whole");
     assert_cells(0, 0, WORDS("kernel_wall_s", "5e-06", "sampled", "0.5"));
     char *calls = read_whole("calls", NULL);
     assert_string_equal(calls, "sample=2 \n");
@@ -170,11 +172,10 @@ static void a_whole_command_may_state_times_beside_other_tools(void **state) {
 static void a_whole_command_needs_a_file_a_side_and_both_times(void **state) {
     (void)state;
     write_command("#!/bin/sh\necho search_s 1e-6\n");
-    knnjoin_fails(1, "no line `build_s", SWEEP, "--set", "kernels=" WHOLE_COMMAND);
-    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", "kernels=" WHOLE_COMMAND,
-                  "--set", "r=uniform:rows=5");
-    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", "kernels=" WHOLE_COMMAND,
-                  "--set", "s=r.svm s.svm");
+    knnjoin_fails(1, "no line `build_s", SWEEP, "--set", ALONE);
+    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", ALONE, "--set",
+                  "r=uniform:rows=5");
+    knnjoin_fails(2, "must be one file or folder", SWEEP, "--set", ALONE, "--set", "s=r.svm s.svm");
     knnjoin_fails(1, "only in a sweep", "join", "r.svm", "s.svm", "--kernel", WHOLE_COMMAND);
 }
 
