@@ -1,9 +1,10 @@
-/* Folders and nameless files. */
+/* Paths, folders and nameless temporary files. */
 #ifndef KJ_BASE_FILES_H
 #define KJ_BASE_FILES_H
 
+#include <stdio.h>
+
 #include "base/error.h"
-#include "base/temporary.h"
 
 /* Makes a folder and its missing parents. One that exists is no error. */
 bool kj_make_folders(const char *path, kj_error *error);
@@ -31,5 +32,18 @@ bool kj_check_unchanged(kj_file_stamp before, kj_file_stamp now, bool strictly, 
 
 /* The folder that holds `path` ("." if it names none), to be freed. */
 char *kj_parent_folder(const char *path, kj_error *error);
+
+/* Nameless temporary files. */
+
+/* `chosen` unless it is NULL or empty; else $KNNJOIN_TMPDIR, $TMPDIR, or /var/tmp (which, unlike
+ * /tmp, is seldom held in memory), or /tmp where that cannot be written. */
+const char *kj_temporary_folder(const char *chosen);
+
+/* A descriptor for reading and writing a file in kj_temporary_folder(folder), or -1. The file has
+ * no name, so it is gone when the descriptor closes, however the process ends. */
+int kj_temporary_file(const char *folder, kj_error *error);
+
+/* The same as a stream, or NULL. */
+FILE *kj_temporary_stream(const char *folder, kj_error *error);
 
 #endif

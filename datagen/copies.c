@@ -1,5 +1,5 @@
-#include "datagen/copies.h"
-
+/* Lets a folder give each of its rows once, though it holds a file both as it is and compressed,
+ * an archive beside its unpacked files, or one file in two formats. */
 #include <fcntl.h>
 #include <math.h>
 #include <string.h>
@@ -8,6 +8,7 @@
 #include "datagen/bytes/packing.h"
 #include "datagen/bytes/scratch.h"
 #include "datagen/formats/format.h"
+#include "datagen/private.h"
 #include "datagen/reading/text.h"
 
 typedef struct {

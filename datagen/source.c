@@ -6,10 +6,10 @@
 #include "datagen/formats/parts/cells.h"
 #include "datagen/peptides/digest.h"
 #include "datagen/peptides/xcorr.h"
+#include "datagen/private.h"
 #include "datagen/reading/keyed.h"
 #include "datagen/reading/spectra.h"
 #include "datagen/transpose.h"
-#include "datagen/unwrap.h"
 
 static bool starts_cell_set(const char *const *paths, size_t count) {
     for (int role = 0; role < KJ_CELL_FILES; role++)

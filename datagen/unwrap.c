@@ -1,5 +1,5 @@
-#include "datagen/unwrap.h"
-
+/* Opens a file and takes off its wrappings, compression and archives, until the bytes of the files
+ * inside remain. */
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -8,6 +8,7 @@
 #include "datagen/formats/format.h"
 #include "datagen/formats/parts/cells.h"
 #include "datagen/members.h"
+#include "datagen/private.h"
 #include "datagen/reading/array.h"
 
 /* One pass over a file. */

@@ -98,7 +98,7 @@ static void create_inverted_list_iiib(block_pair *pair, double threshold) {
     }
 }
 
-static void spread_r(const block_pair *pair, const kj_row *r, bool present) {
+static void scatter_r(const block_pair *pair, const kj_row *r, bool present) {
     for (uint32_t i = 0; pair->r_by_slot && i < r->nnz; i++)
         pair->r_by_slot[kj_slot_of(&pair->outer->dimensions, r->dims[i])] =
             present ? r->weights[i] : 0;
@@ -142,7 +142,7 @@ static size_t pass_hopeless(const block_pair *pair, size_t s, double prune_score
 /* Lines 15 to 24. */
 static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candidates) {
     uint64_t multiply_adds = kj_accumulate(&pair->a, &pair->index, r);
-    spread_r(pair, r, true);
+    scatter_r(pair, r, true);
     for (size_t entry = 0;; entry++) {
         if (!pair->a.vectors)
             entry = pass_hopeless(pair, entry, candidates->prune_score);
@@ -153,7 +153,7 @@ static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candid
         if (score != 0 && score + pair->may_gain[s] >= candidates->prune_score)
             finish_score(pair, r, s, score, candidates, &multiply_adds);
     }
-    spread_r(pair, r, false);
+    scatter_r(pair, r, false);
     pair->context->work.multiply_adds += multiply_adds;
 }
 

@@ -60,7 +60,7 @@ typedef struct {
     feature *query; /* those of its features that S has, by rank */
     size_t query_nnz;
     float query_norm;
-    feature *query_by_rank; /* the same, spread out, with weights of 0 between */
+    feature *query_by_rank; /* the same, scattered, with weights of 0 between */
     keyed *query_order;     /* room to sort them */
     size_t *reach;  /* after each of them, the number of rows for which the prefix goes on */
     accumulator *a; /* for each row */

@@ -1,7 +1,7 @@
 #include "datagen/bytes/scratch.h"
 
+#include "base/files.h"
 #include "base/memory.h"
-#include "base/temporary.h"
 
 static bool ensure_open(kj_scratch *scratch, kj_error *error) {
     if (scratch->file)

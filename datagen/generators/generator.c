@@ -8,7 +8,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "datagen/generators/model.h"
+#include "datagen/generators/private.h"
 
 /* The `weights` setting: other weights on the dimensions that a generator drew. */
 

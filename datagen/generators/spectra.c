@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/portable_math.h"
 #include "base/random.h"
-#include "datagen/generators/model.h"
+#include "datagen/generators/private.h"
 #include "datagen/peptides/chemistry.h"
 
 /* Made-up tryptic peptides, each with its own lasting pattern of fragmentation. */
@@ -53,7 +53,7 @@ static const char last_residues[] = "KKKRR";
 enum { SHORTEST_PEPTIDE = 7, LONGEST_DOUBLY_CHARGED = 18 };
 
 /* Standard deviations of the logarithm of abundance. */
-static const double BOND_SPREAD = 0.7, ION_SPREAD = 0.55;
+static const double BOND_DEVIATION = 0.7, ION_DEVIATION = 0.55;
 
 /* Abundances relative to a y ion, and of an ion's companions relative to it. */
 static const double B_ION = 0.55, BEFORE_PROLINE = 4, AFTER_PROLINE = 0.25;
@@ -72,8 +72,8 @@ static size_t draw_sequence(kj_random *random, char *sequence) {
     return length;
 }
 
-static double scattered(kj_random *random, double abundance, double spread) {
-    return abundance * kj_portable_exp(spread * kj_random_bell(random));
+static double scattered(kj_random *random, double abundance, double deviation) {
+    return abundance * kj_portable_exp(deviation * kj_random_bell(random));
 }
 
 static void add_fragment(kj_peptide *peptide, double mz, double abundance) {
@@ -85,11 +85,11 @@ static void add_ion(kj_peptide *peptide, kj_random *random, double mass, double 
                     bool is_b) {
     double mz = mass + PROTON;
     double doubly = peptide->charge == 2 ? DOUBLY_CHARGED_FROM_2 : DOUBLY_CHARGED_FROM_3;
-    add_fragment(peptide, mz, scattered(random, abundance, ION_SPREAD));
+    add_fragment(peptide, mz, scattered(random, abundance, ION_DEVIATION));
     add_fragment(peptide, mz + NEUTRON, abundance * ISOTOPE_A_DALTON * mass);
-    add_fragment(peptide, mz - WATER, scattered(random, abundance * WATER_LOSS, ION_SPREAD));
-    add_fragment(peptide, mz - AMMONIA, scattered(random, abundance * AMMONIA_LOSS, ION_SPREAD));
-    add_fragment(peptide, mass / 2 + PROTON, scattered(random, abundance * doubly, ION_SPREAD));
+    add_fragment(peptide, mz - WATER, scattered(random, abundance * WATER_LOSS, ION_DEVIATION));
+    add_fragment(peptide, mz - AMMONIA, scattered(random, abundance * AMMONIA_LOSS, ION_DEVIATION));
+    add_fragment(peptide, mass / 2 + PROTON, scattered(random, abundance * doubly, ION_DEVIATION));
     if (is_b)
         add_fragment(peptide, mz - CARBON_MONOXIDE, abundance * A_ION);
 }
@@ -116,14 +116,14 @@ static void peptide_make(uint64_t number, kj_peptide *peptide) {
     for (size_t at = 1; at < length; at++) {
         b_mass += residue_masses[(size_t)peptide->sequence[at - 1]];
         double abundance =
-            scattered(&random, bond_weakness(peptide->sequence, at, length), BOND_SPREAD);
+            scattered(&random, bond_weakness(peptide->sequence, at, length), BOND_DEVIATION);
         peptide->b_masses[at - 1] = b_mass;
         peptide->b_masses[at] = 0;
         add_ion(peptide, &random, b_mass, abundance * B_ION, true);
         add_ion(peptide, &random, peptide->mass - b_mass, abundance, false);
     }
     add_fragment(peptide, peptide->precursor_mz - WATER / peptide->charge,
-                 scattered(&random, 1, 2 * ION_SPREAD));
+                 scattered(&random, 1, 2 * ION_DEVIATION));
 }
 
 enum { BINS_A_DALTON = 10, HIGHEST_MZ = 2000, MOST_PEAKS = 600 };
@@ -137,7 +137,7 @@ static const double NOMINAL_MASS_STEP = 1.0005;   /* peptide masses cluster at i
 static const double FRAGMENT_MZ_ERROR = 0.1, NOISE_MZ_ERROR = 0.22;
 
 /* The median noise peak beside a usual y ion, and standard deviations of logarithms. */
-static const double NOISE_LEVEL = 0.07, NOISE_SPREAD = 1.1, REPEAT_SPREAD = 0.35;
+static const double NOISE_LEVEL = 0.07, NOISE_DEVIATION = 1.1, REPEAT_DEVIATION = 0.35;
 
 /* Distributions, as their values at these shares of all spectra. */
 static const double shares[] = {0, 0.05, 0.25, 0.5, 0.75, 0.95, 1};
@@ -170,12 +170,12 @@ static uint64_t draw_peptide_number(kj_random *random) {
 }
 
 static void record_peak(const scan *self, double mz, double mz_error, double intensity,
-                        double spread) {
+                        double deviation) {
     kj_draft *draft = self->draft;
     mz += mz_error * kj_random_bell(&draft->random);
     if (mz < self->lowest_mz || mz >= self->highest_mz)
         return;
-    intensity *= kj_portable_exp(spread * kj_random_bell(&draft->random));
+    intensity *= kj_portable_exp(deviation * kj_random_bell(&draft->random));
     *kj_tally_at(&draft->tally, (uint32_t)(mz * BINS_A_DALTON + 0.5)) += (float)intensity;
 }
 
@@ -185,7 +185,7 @@ static void record_fragments(const scan *self, const kj_peptide *peptide) {
     for (size_t i = 0; i < peptide->fragment_count; i++) {
         kj_fragment fragment = peptide->fragments[i];
         if (fragment.abundance > faintest)
-            record_peak(self, fragment.mz, FRAGMENT_MZ_ERROR, fragment.abundance, REPEAT_SPREAD);
+            record_peak(self, fragment.mz, FRAGMENT_MZ_ERROR, fragment.abundance, REPEAT_DEVIATION);
     }
 }
 
@@ -196,7 +196,8 @@ static void record_noise(const scan *self) {
         double unit = kj_random_unit(random);
         double place = 0.3 * kj_random_unit(random) + unit * (0.5 + 0.2 * unit * unit);
         int nominal = (int)(self->lowest_mz + place * (self->highest_mz - self->lowest_mz));
-        record_peak(self, nominal * NOMINAL_MASS_STEP, NOISE_MZ_ERROR, NOISE_LEVEL, NOISE_SPREAD);
+        record_peak(self, nominal * NOMINAL_MASS_STEP, NOISE_MZ_ERROR, NOISE_LEVEL,
+                    NOISE_DEVIATION);
     }
 }
 

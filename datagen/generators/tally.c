@@ -1,8 +1,8 @@
-#include "datagen/generators/tally.h"
-
+/* The row being generated: weights summed by dimension, with a running count of distinct ones. */
 #include <math.h>
 
 #include "base/memory.h"
+#include "datagen/generators/private.h"
 
 enum { DIGIT_BITS = 8, DIGIT_VALUES = 1 << DIGIT_BITS };
 

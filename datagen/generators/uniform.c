@@ -1,5 +1,5 @@
 /* Exactly nnz dimensions a row, all equally likely, with weights uniform in (0, 1]. */
-#include "datagen/generators/model.h"
+#include "datagen/generators/private.h"
 
 enum { FLOAT_STEPS = 1 << 24 };
 

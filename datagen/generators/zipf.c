@@ -2,9 +2,9 @@
  * weighted (1 + ln tf) x idf, and each row is scaled to length 1. */
 #include "base/memory.h"
 #include "base/portable_math.h"
-#include "datagen/generators/model.h"
+#include "datagen/generators/private.h"
 
-static const double LENGTH_SPREAD = 0.5; /* of the logarithm of a row's non-zeros */
+static const double LENGTH_DEVIATION = 0.5; /* of the logarithm of a row's non-zeros */
 enum { LONGEST_OVER_MEAN = 5 };
 
 /* A prime above every number of dimensions, so that multiplying by it permutes them. */
@@ -15,8 +15,8 @@ static uint32_t most_nnz(const kj_generator *generator) {
 }
 
 static double around_one(kj_random *random) {
-    double mean_shift = LENGTH_SPREAD * LENGTH_SPREAD / 2;
-    return kj_portable_exp(LENGTH_SPREAD * kj_random_bell(random) - mean_shift);
+    double mean_shift = LENGTH_DEVIATION * LENGTH_DEVIATION / 2;
+    return kj_portable_exp(LENGTH_DEVIATION * kj_random_bell(random) - mean_shift);
 }
 
 static uint32_t draw_length(const kj_generator *generator, kj_random *random) {

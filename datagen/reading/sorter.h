@@ -4,7 +4,7 @@
 #define KJ_DATAGEN_READING_SORTER_H
 
 #include "datagen/reading/reader.h"
-#include "datagen/sorting/runs.h"
+#include "datagen/sorting/records.h"
 
 /* May set the title of each row, when the reader holds its entries. */
 typedef struct {

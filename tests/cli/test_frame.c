@@ -3,8 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/front/cli/parse.h"
-#include "harness/front/cli/program.h"
+#include "harness/front/cli/private.h"
 #include "tests/support/support.h"
 
 static const kj_option own_options[] = {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/child.h"
-#include "harness/front/cli/progress.h"
+#include "harness/front/cli/private.h"
 #include "tests/support/support.h"
 
 static int show_progress(void *context, int reply) {

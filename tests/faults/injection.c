@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "base/child.h"
-#include "harness/front/cli/program.h"
+#include "harness/front/cli/private.h"
 #include "tests/support/support.h"
 
 enum { MOST_LIVE_BLOCKS = 1 << 14, MOST_DESCRIPTORS = 64, MOST_WORDS = 32, HANG_SECONDS = 120 };

@@ -5,7 +5,7 @@
 
 #include "base/random.h"
 #include "datagen/peptides/xcorr.h"
-#include "harness/engine/identify/confidence.h"
+#include "harness/engine/identify/private.h"
 #include "tests/spectra/table.h"
 
 enum { PEPTIDES = 3000, LENGTH = 11, TRUE_SPECTRA = 120, NOISE_SPECTRA = 60, NOISE_PEAKS = 60 };

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "harness/bench/sweep/forecast.h"
+#include "harness/bench/sweep/private.h"
 #include "tests/sweep/sweeping.h"
 
 /* Overwrites the first `old` in the file with a text of the same length. */

@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "harness/bench/sweep/folder_files.h"
+#include "harness/bench/sweep/private.h"
 #include "tests/sweep/sweeping.h"
 
 /* The whole rows of out/runs.csv, which must begin with `before`. Frees that. */

@@ -4,9 +4,9 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/memory.h"
 #include "base/resources.h"
-#include "base/temporary.h"
 #include "harness/bench/measure/private.h"
 #include "harness/engine/storage/buffer.h"
 

@@ -8,10 +8,10 @@
 #include <unistd.h>
 
 #include "base/clocks.h"
+#include "base/files.h"
 #include "base/io.h"
 #include "base/memory.h"
 #include "base/number.h"
-#include "base/temporary.h"
 #include "datagen/writer.h"
 #include "harness/bench/measure/private.h"
 #include "harness/bench/measure/run.h"

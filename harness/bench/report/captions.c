@@ -5,8 +5,8 @@
 #include "harness/bench/measure/outcome.h"
 #include "harness/bench/report/private.h"
 #include "harness/bench/sweep/keys.h"
+#include "harness/bench/sweep/plan.h"
 #include "harness/bench/sweep/schedule.h"
-#include "harness/bench/sweep/sources.h"
 
 /* The notes below a figure, which let it stand alone. */
 

@@ -1,5 +1,4 @@
-#include "harness/bench/sweep/folder_files.h"
-
+/* Changes to a results folder, each of which is safe against a kill at any moment. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -8,6 +7,7 @@
 #include "base/files.h"
 #include "base/io.h"
 #include "base/memory.h"
+#include "harness/bench/sweep/private.h"
 
 /* A record lock, since those work over NFS and children do not inherit them. */
 static bool lock_file(const char *folder, const char *path, int descriptor, kj_error *error) {

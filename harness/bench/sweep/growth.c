@@ -1,10 +1,10 @@
-#include "harness/bench/sweep/growth.h"
-
+/* Whether the runs of a spec may join those that a results folder holds. */
 #include <stdarg.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "harness/bench/sweep/keys.h"
+#include "harness/bench/sweep/private.h"
 
 typedef struct {
     const kj_folder *old;

@@ -4,9 +4,8 @@
 
 #include "base/memory.h"
 #include "harness/bench/sweep/audit.h"
-#include "harness/bench/sweep/folder_files.h"
+#include "harness/bench/sweep/private.h"
 #include "harness/bench/sweep/provenance.h"
-#include "harness/bench/sweep/summary.h"
 
 enum { TEXT_SIZE = 256 };
 

@@ -1,4 +1,4 @@
-/* What a spec asks for: its kernels, its axes, and how each run is made. */
+/* What a spec asks for: its kernels, its axes, its files, and how each run is made. */
 #ifndef KJ_SWEEP_PLAN_H
 #define KJ_SWEEP_PLAN_H
 
@@ -62,5 +62,24 @@ const kj_plan_dataset *kj_plan_dataset_at(const kj_sweep_plan *plan, size_t poin
 
 /* The axis's value at a point, as a list of one. */
 char *const *kj_plan_axis_value(const kj_plan_axis *axis, size_t point);
+
+/* Which files a spec names, and whether their stand-ins are needed. */
+
+enum { KJ_SIDE_R, KJ_SIDE_S, KJ_SIDES };
+
+/* Sets dataset->uses_stand_ins. A file that is needed and missing sets `*missing`, or is an error
+ * if that is NULL. */
+bool kj_choose_sources(const kj_sweep_plan *plan, kj_plan_dataset *dataset, bool *missing,
+                       kj_error *error);
+
+/* Whether a source is `NAME` or `NAME:settings` of a generator, and so no path. */
+bool kj_names_generator(const char *source);
+
+/* Where a data path that `entry` wrote leads, to be freed. */
+char *kj_data_path(const kj_sweep_plan *plan, const kj_spec_entry *entry, const char *path,
+                   kj_error *error);
+
+/* The entry that names a side's data, after kj_choose_sources. It may be an axis. */
+const kj_spec_entry *kj_source_entry(const kj_plan_dataset *dataset, size_t side);
 
 #endif

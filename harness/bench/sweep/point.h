@@ -4,7 +4,7 @@
 
 #include "datagen/generators/generator.h"
 #include "datagen/preparation.h"
-#include "harness/bench/sweep/sources.h"
+#include "harness/bench/sweep/plan.h"
 
 /* How one data set is made. */
 typedef struct {

@@ -1,5 +1,4 @@
-#include "harness/bench/sweep/run_log.h"
-
+/* Appends to runs.csv. A row reaches the disk whole before the next run starts. */
 #include <fcntl.h>
 #include <math.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 #include "base/output.h"
 #include "harness/bench/measure/record_fields.h"
 #include "harness/bench/sweep/keys.h"
+#include "harness/bench/sweep/private.h"
 #include "harness/bench/sweep/provenance.h"
 #include "harness/bench/sweep/public_text.h"
 

@@ -1,11 +1,10 @@
-#include "harness/bench/sweep/summary.h"
-
+/* The end of a sweep or merge. */
 #include <math.h>
 
 #include "base/memory.h"
 #include "base/number.h"
 #include "harness/bench/sweep/audit.h"
-#include "harness/bench/sweep/folder_files.h"
+#include "harness/bench/sweep/private.h"
 #include "harness/engine/join/record.h"
 
 enum { MOST_NOTES = 10, POINT_TEXT_SIZE = 256 };

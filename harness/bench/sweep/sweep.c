@@ -4,11 +4,8 @@
 
 #include "base/files.h"
 #include "base/memory.h"
-#include "harness/bench/sweep/folder_files.h"
-#include "harness/bench/sweep/growth.h"
-#include "harness/bench/sweep/machine.h"
-#include "harness/bench/sweep/runner.h"
-#include "harness/bench/sweep/summary.h"
+#include "harness/bench/sweep/private.h"
+#include "harness/bench/sweep/provenance.h"
 
 enum { DIFFERENCES_SIZE = 128 };
 

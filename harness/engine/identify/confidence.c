@@ -1,8 +1,9 @@
-#include "harness/engine/identify/confidence.h"
-
+/* From XCorr to a score that compares between spectra, and from that to q-values. Nothing before
+ * the q-values knows a decoy from a target, which is what lets the decoys measure the errors. */
 #include <math.h>
 
 #include "base/memory.h"
+#include "harness/engine/identify/private.h"
 
 /* The best few may be the true peptide and its relatives, so they count only as reaching the next.
  */

@@ -4,7 +4,7 @@
 
 #include "base/resources.h"
 #include "datagen/source.h"
-#include "harness/engine/identify/search.h"
+#include "harness/engine/identify/private.h"
 #include "harness/engine/join/result_order.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/names.h"

@@ -1,5 +1,4 @@
-#include "harness/engine/identify/search.h"
-
+/* Joins peptides with the queries as they stream by in order of mass, one batch at a time. */
 #include <math.h>
 #include <string.h>
 
@@ -7,6 +6,7 @@
 #include "datagen/reading/precursors.h"
 #include "datagen/row_room.h"
 #include "datagen/source.h"
+#include "harness/engine/identify/private.h"
 #include "harness/engine/join/join.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/keyed_rows.h"

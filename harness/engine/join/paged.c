@@ -3,8 +3,8 @@
 #include <xxhash.h>
 
 #include "base/resources.h"
-#include "harness/engine/join/loop.h"
 #include "harness/engine/join/notes.h"
+#include "harness/engine/join/private.h"
 #include "harness/engine/join/result_order.h"
 
 static uint64_t hash_row(uint32_t id, const kj_topk *set) {

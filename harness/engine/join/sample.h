@@ -1,5 +1,5 @@
 /* A seeded sample of R. The ids are cut into as many equal runs as the sample has rows, and one row
- * is drawn from each; so the sample spreads over all blocks, and needs no memory. */
+ * is drawn from each; so the sample covers all blocks, and needs no memory. */
 #ifndef KJ_JOIN_SAMPLE_H
 #define KJ_JOIN_SAMPLE_H
 

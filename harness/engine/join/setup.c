@@ -4,7 +4,7 @@
 #include "base/clocks.h"
 #include "base/memory.h"
 #include "base/resources.h"
-#include "harness/engine/join/loop.h"
+#include "harness/engine/join/private.h"
 #include "harness/engine/join/result_order.h"
 
 enum { SETS_PART_OF_MEMORY = 8, SETS_ALLOWANCE = 1 << 30 };

@@ -1,9 +1,9 @@
-#include "harness/engine/join/timed_kernel.h"
-
+/* A kernel, with the clocks and counters running during its calls and at no other time. */
 #include <math.h>
 
 #include "base/clocks.h"
 #include "base/memory.h"
+#include "harness/engine/join/private.h"
 
 typedef struct {
     double wall, cpu, team_cpu, host_cpu;

@@ -1,6 +1,6 @@
-#include "harness/engine/join/unpruned.h"
-
+/* Counts the products on shared dimensions: the work of a join that prunes nothing. */
 #include "base/memory.h"
+#include "harness/engine/join/private.h"
 
 static bool empty(kj_map *table, kj_error *error) {
     kj_map_release(table);

@@ -1,10 +1,10 @@
-#include "harness/engine/library/csr_rows.h"
-
+/* A caller's arrays as canonical, prepared rows. */
 #include <stdio.h>
 #include <string.h>
 
 #include "datagen/canonical.h"
 #include "datagen/reading/reader.h"
+#include "harness/engine/library/private.h"
 
 static const uint32_t nothing[1]; /* for the arrays of an empty row */
 

@@ -1,7 +1,7 @@
-#include "harness/engine/library/handle.h"
-
+/* What the library's functions share. */
 #include "base/memory.h"
 #include "build_facts.h"
+#include "harness/engine/library/private.h"
 
 static bool deliver(void *self, uint32_t r, const kj_neighbour *neighbours, size_t count,
                     kj_error *error) {

@@ -1,9 +1,11 @@
-#include "harness/engine/library/history_text.h"
-
+/* The `preparation` of a knnjoin_description: as much of a history as a join depends on. It is a
+ * word for the kind of rows, the columns that they declare if any, and options, as in
+ * "spectra --bin-width 1 --bin-offset 0.5 --sqrt". */
 #include <string.h>
 
 #include "base/number.h"
 #include "harness/engine/join/settings.h"
+#include "harness/engine/library/private.h"
 #include "harness/engine/storage/history.h"
 
 typedef struct {

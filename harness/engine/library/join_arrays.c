@@ -2,9 +2,7 @@
 #include <string.h>
 
 #include "harness/engine/join/notes.h"
-#include "harness/engine/library/csr_rows.h"
-#include "harness/engine/library/handle.h"
-#include "harness/engine/library/history_text.h"
+#include "harness/engine/library/private.h"
 #include "harness/engine/storage/history.h"
 
 /* One side on its way to the kernel. */

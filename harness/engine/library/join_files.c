@@ -1,6 +1,6 @@
 /* The join of files, which brings in the readers and their libraries. */
 #include "datagen/optional.h"
-#include "harness/engine/library/handle.h"
+#include "harness/engine/library/private.h"
 
 #ifdef KJ_WITHOUT_XXHASH
 knnjoin_status knnjoin_join_files(knnjoin *handle, const char *r_path, const char *s_path,

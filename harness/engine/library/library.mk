@@ -12,11 +12,11 @@ OBJCOPY ?= objcopy
 ARRAY_ENTRIES := $(addprefix harness/engine/library/,handle.c join_arrays.c collect.c fork_safety.c)
 ARRAY_SOURCES := $(filter-out base/hash.c,$(filter base/% kernels/%,$(CORE_SOURCES))) \
 	$(addprefix datagen/,canonical.c preparation.c reading/binning.c reading/entries.c reading/reader.c) \
-	$(addprefix datagen/,bytes/scratch.c peptides/digestion.c sorting/records.c sorting/runs.c tolerance.c) \
+	$(addprefix datagen/,bytes/scratch.c peptides/digestion.c sorting/records.c tolerance.c) \
 	$(addprefix harness/engine/,library/csr_rows.c storage/disk_model.c storage/keyed_rows.c) \
 	$(addprefix harness/engine/,library/history_text.c storage/history.c storage/pairing.c) \
 	$(addprefix harness/engine/join/,loop.c notes.c record.c result_order.c settings.c setup.c team.c) \
-	$(addprefix harness/engine/join/,setting_table.c timed_kernel.c unpruned.c windows.c)
+	$(addprefix harness/engine/join/,setting_table.c timed_kernel.c unpruned.c)
 FILE_SOURCES := $(filter-out $(ARRAY_SOURCES) harness/bench/% harness/front/%,$(CORE_SOURCES))
 
 ifeq ($(WITH_FILES),auto)

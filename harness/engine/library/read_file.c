@@ -4,8 +4,7 @@
 
 #include "base/memory.h"
 #include "harness/engine/join/notes.h"
-#include "harness/engine/library/handle.h"
-#include "harness/engine/library/history_text.h"
+#include "harness/engine/library/private.h"
 #include "harness/engine/storage/history.h"
 
 typedef struct {

@@ -4,9 +4,9 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "base/files.h"
 #include "base/io.h"
 #include "base/memory.h"
-#include "base/temporary.h"
 #include "harness/engine/storage/layout.h"
 
 /* A table of a page file, which waits until the pages before it are written. */

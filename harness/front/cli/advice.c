@@ -1,10 +1,10 @@
-#include "harness/front/cli/advice.h"
-
+/* Notes on a call that works, but probably not as its user meant. */
 #include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "datagen/formats/format.h"
+#include "harness/front/cli/private.h"
 
 static void note_idle(const kj_arguments *arguments, const char *option, bool idle,
                       const char *cause) {

@@ -6,7 +6,7 @@
 #include "harness/bench/verify/case.h"
 #include "harness/bench/verify/check.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/progress.h"
+#include "harness/front/cli/private.h"
 
 static const double usual_timeout_s = 5;
 

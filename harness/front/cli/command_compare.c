@@ -6,10 +6,8 @@
 #include "base/quantity.h"
 #include "harness/bench/measure/compare.h"
 #include "harness/bench/measure/run.h"
-#include "harness/front/cli/advice.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/progress.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 static bool read_precision(const kj_arguments *arguments, double *precision, kj_error *error) {
     const char *text = kj_option_text(arguments, "precision");

@@ -5,10 +5,8 @@
 #include "datagen/formats/format.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/row_order.h"
-#include "harness/front/cli/advice.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/row_file.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 typedef struct {
     kj_source source;

@@ -2,8 +2,7 @@
 #include "datagen/generators/generator.h"
 #include "harness/engine/storage/history.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/row_file.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 static bool generate(const void *self, kj_sink sink, kj_dataset_history *history, kj_error *error) {
     const kj_generator *generator = self;

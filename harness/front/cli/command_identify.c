@@ -7,10 +7,8 @@
 #include "harness/engine/identify/tables.h"
 #include "harness/engine/storage/dataset.h"
 #include "harness/engine/storage/history.h"
-#include "harness/front/cli/named_output.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/progress.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 static void show_progress(void *progress, const char *step, double share_done) {
     if (share_done > 0)

@@ -6,8 +6,7 @@
 #include "base/quantity.h"
 #include "harness/bench/measure/description.h"
 #include "harness/engine/storage/history.h"
-#include "harness/front/cli/advice.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 #define LABEL "%-17s"
 

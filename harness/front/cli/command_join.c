@@ -1,7 +1,6 @@
 /* knnjoin join: the k best rows of S for each row of R. */
 #include "harness/bench/measure/run.h"
-#include "harness/front/cli/join_call.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 static bool join_outside(void *self, const kj_dataset *r, const kj_dataset *s,
                          const kj_join_settings *settings, const kj_result_sink *results,

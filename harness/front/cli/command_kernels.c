@@ -1,5 +1,5 @@
 /* knnjoin kernels: the kernels with their parameters, and the instruction set in use. */
-#include "harness/front/cli/help.h"
+#include "harness/front/cli/private.h"
 #include "kernels/host/host.h"
 
 enum { KERNEL_INDENT = 10, DETAIL_INDENT = 34, LABEL_SIZE = 128, TEXT_SIZE = 1024 };

@@ -10,9 +10,8 @@
 #include "harness/bench/sweep/keys.h"
 #include "harness/bench/sweep/planner.h"
 #include "harness/bench/sweep/sweep.h"
-#include "harness/front/cli/help.h"
 #include "harness/front/cli/output_guard.h"
-#include "harness/front/cli/progress.h"
+#include "harness/front/cli/private.h"
 
 static void print_note(void *progress, const char *text) {
     kj_progress_clear(progress);

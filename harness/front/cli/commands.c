@@ -1,5 +1,5 @@
 /* The commands of knnjoin, as the build lists them. */
-#include "harness/front/cli/program.h"
+#include "harness/front/cli/private.h"
 
 #define LISTED(name) extern const kj_command kj_command_##name;
 #include "command_list.h"

@@ -1,8 +1,8 @@
-#include "harness/front/cli/help.h"
-
+/* Help texts, made from the commands' tables. The caller checks the stream. */
 #include <string.h>
 
 #include "build_facts.h"
+#include "harness/front/cli/private.h"
 
 enum { WIDTH = 80, COMMAND_INDENT = 12, OPTION_INDENT = 26, LABEL_GAP = 2 };
 

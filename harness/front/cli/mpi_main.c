@@ -6,9 +6,7 @@
 #include "base/resources.h"
 #include "harness/engine/join/result_order.h"
 #include "harness/engine/mpi/protocol.h"
-#include "harness/front/cli/join_call.h"
-#include "harness/front/cli/program.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 /* More blocks even out unequal ranks, but each one reads and indexes S again. */
 enum { BLOCKS_PER_RANK = 4 };

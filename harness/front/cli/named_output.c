@@ -1,11 +1,12 @@
-#include "harness/front/cli/named_output.h"
-
+/* An output file that is compressed if its name ends in .gz. Its content then waits in a
+ * temporary file, so that the stream can seek either way. */
 #include <string.h>
 #include <strings.h>
 #include <zlib.h>
 
+#include "base/files.h"
 #include "base/memory.h"
-#include "base/temporary.h"
+#include "harness/front/cli/private.h"
 
 enum { PIECE = 1 << 16, GZIP_WINDOW = MAX_WBITS + 16, MEMORY_LEVEL = 8 };
 

@@ -1,11 +1,104 @@
-/* Not getopt_long, which takes abbreviations that a later option would break, takes a following
+/* From argv to kj_arguments, by a command's tables.
+ * Not getopt_long, which takes abbreviations that a later option would break, takes a following
  * option for a missing value, and reads `-output` as a file named "utput". */
-#include "harness/front/cli/parse.h"
-
+#include <ctype.h>
+#include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/memory.h"
-#include "harness/front/cli/suggest.h"
+#include "base/number.h"
+#include "harness/front/cli/private.h"
+
+enum { LONGEST_WORD = 32, SHORTEST_PREFIX = 3, PREFIX_DISTANCE = 2 };
+
+static bool same_letter(char a, char b) {
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`. */
+static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length) {
+    size_t cost[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
+    for (size_t i = 0; i <= a_length; i++)
+        cost[i][0] = i;
+    for (size_t j = 0; j <= b_length; j++)
+        cost[0][j] = j;
+    for (size_t i = 1; i <= a_length; i++) {
+        for (size_t j = 1; j <= b_length; j++) {
+            size_t best = KJ_MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            best = KJ_MIN(best, cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
+                best = KJ_MIN(best, cost[i - 2][j - 2] + 1);
+            cost[i][j] = best;
+        }
+    }
+    return cost[a_length][b_length];
+}
+
+void kj_suggestion_offer(kj_suggestion *suggestion, const char *candidate) {
+    size_t length = strlen(candidate);
+    if (length > LONGEST_WORD || suggestion->length > LONGEST_WORD)
+        return;
+    size_t distance = edit_distance(suggestion->typed, suggestion->length, candidate, length);
+    size_t shorter = KJ_MIN(length, suggestion->length);
+    if (shorter >= SHORTEST_PREFIX && strncasecmp(suggestion->typed, candidate, shorter) == 0)
+        distance = KJ_MIN(distance, (size_t)PREFIX_DISTANCE);
+    else if (distance > (shorter + 1) / 3)
+        return;
+    if (!suggestion->best || distance < suggestion->distance) {
+        suggestion->best = candidate;
+        suggestion->distance = distance;
+    }
+}
+
+/* The values of a parsed call. */
+
+const char *kj_option_next(const kj_arguments *arguments, const char *name, size_t *position) {
+    while (*position < arguments->given_count) {
+        const kj_given_option *given = &arguments->given[(*position)++];
+        if (strcmp(given->option->name, name) == 0)
+            return given->value;
+    }
+    return NULL;
+}
+
+const char *kj_option_text(const kj_arguments *arguments, const char *name) {
+    const char *last = NULL;
+    size_t position = 0;
+    for (const char *value; (value = kj_option_next(arguments, name, &position));)
+        last = value;
+    return last;
+}
+
+bool kj_option_given(const kj_arguments *arguments, const char *name) {
+    return kj_option_text(arguments, name) != NULL;
+}
+
+bool kj_option_blame(const char *name, kj_error *error) {
+    if (error->kind != KJ_ERROR_USAGE)
+        return false;
+    return kj_fail_usage(error, "%s%s: %s", name[1] ? "--" : "-", name, error->message);
+}
+
+bool kj_option_whole(const kj_arguments *arguments, const char *name, uint64_t least, uint64_t most,
+                     uint64_t *value, kj_error *error) {
+    const char *text = kj_option_text(arguments, name);
+    if (!text || (kj_whole_read(text, value) && *value >= least && *value <= most))
+        return true;
+    kj_fail_usage(error, "'%s' is not a whole number from %" PRIu64 " to %" PRIu64, text, least,
+                  most);
+    return kj_option_blame(name, error);
+}
+
+bool kj_option_number(const kj_arguments *arguments, const char *name, double least, double most,
+                      double *value, kj_error *error) {
+    const char *text = kj_option_text(arguments, name);
+    if (!text || (kj_number_read(text, value) && *value >= least && *value <= most))
+        return true;
+    kj_fail_usage(error, "'%s' is not a number from %g to %g", text, least, most);
+    return kj_option_blame(name, error);
+}
 
 const kj_option *kj_group_option(const kj_option_group *group, size_t *index) {
     for (const kj_setting *row = kj_setting_table; row->option.name; row++)

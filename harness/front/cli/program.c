@@ -1,5 +1,4 @@
-#include "harness/front/cli/program.h"
-
+/* A whole program made of commands: dispatch, help, messages and the exit status. */
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -9,9 +8,7 @@
 #include <unistd.h>
 
 #include "base/resources.h"
-#include "harness/front/cli/help.h"
-#include "harness/front/cli/parse.h"
-#include "harness/front/cli/suggest.h"
+#include "harness/front/cli/private.h"
 
 /* What a shell shows for a process that SIGPIPE ended, for when the caller has that ignored. */
 enum { EXIT_CLOSED_PIPE = 128 + SIGPIPE };

@@ -1,5 +1,4 @@
-#include "harness/front/cli/progress.h"
-
+/* One line on standard error that is redrawn in place. It shows only on a terminal. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/clocks.h"
+#include "harness/front/cli/private.h"
 
 enum { USUAL_WIDTH = 80, LONGEST_TEXT = 256, ROWS_BETWEEN_UPDATES = 256 };
 static const double REDRAW_S = 0.1;

@@ -1,5 +1,4 @@
-#include "harness/front/cli/row_file.h"
-
+/* Writes rows in the format that the file's extension names. */
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
@@ -7,10 +6,7 @@
 
 #include "datagen/writer.h"
 #include "harness/engine/storage/page_writer.h"
-#include "harness/front/cli/advice.h"
-#include "harness/front/cli/named_output.h"
-#include "harness/front/cli/progress.h"
-#include "harness/front/cli/shared_options.h"
+#include "harness/front/cli/private.h"
 
 typedef struct {
     const char *path;

@@ -1,8 +1,8 @@
-#include "harness/front/cli/shared_options.h"
-
+/* The table of settings, as the options that several commands take. */
 #include <string.h>
 
 #include "harness/bench/measure/events.h"
+#include "harness/front/cli/private.h"
 
 /* No row of the table, since the engine knows nothing of PAPI. */
 static const kj_option events_option[] = {

@@ -1,9 +1,10 @@
-/* Lets a folder give each of its rows once, though it holds a file both as it is and compressed,
- * an archive beside its unpacked files, or one file in two formats. */
-#ifndef KJ_DATAGEN_COPIES_H
-#define KJ_DATAGEN_COPIES_H
+/* What only the files of this folder, and their tests, use. */
+#ifndef KJ_DATAGEN_PRIVATE_H
+#define KJ_DATAGEN_PRIVATE_H
 
 #include "datagen/reading/reader.h"
+
+/* copies.c */
 
 /* The files of one folder or archive so far. Starts zeroed. */
 typedef struct {
@@ -33,5 +34,19 @@ bool kj_copies_read(kj_copies *copies, kj_reader *reader, kj_home home, kj_input
 bool kj_copies_has(const kj_copies *copies, const char *name);
 
 void kj_copies_release(kj_copies *copies);
+
+/* unwrap.c */
+
+/* Takes the unwrapped bytes of the reader's current file. */
+typedef struct {
+    bool (*read)(void *self, kj_reader *reader, kj_input *bytes);
+    void *self;
+} kj_content_reader;
+
+/* Reads the rows of `path`, or of "-". `copies` is that of the folder or archive. */
+bool kj_read_rows_of(kj_reader *reader, const char *path, kj_copies *copies);
+
+/* For a file that holds no rows, and may be compressed but no archive. */
+bool kj_read_content_of(kj_reader *reader, const char *path, kj_content_reader content);
 
 #endif

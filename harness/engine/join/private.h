@@ -1,12 +1,55 @@
-/* The state of a join, shared by its loop (loop.c) and its setting up (setup.c, paged.c). */
-#ifndef KJ_JOIN_LOOP_H
-#define KJ_JOIN_LOOP_H
+/* What only the files of this folder, and their tests, use. */
+#ifndef KJ_JOIN_PRIVATE_H
+#define KJ_JOIN_PRIVATE_H
 
+#include "base/map.h"
 #include "harness/engine/join/join.h"
+#include "harness/engine/join/record.h"
 #include "harness/engine/join/sample.h"
-#include "harness/engine/join/timed_kernel.h"
-#include "harness/engine/join/unpruned.h"
+#include "harness/engine/join/settings.h"
 #include "harness/engine/storage/keyed_pool.h"
+#include "kernels/kernel.h"
+
+/* timed_kernel.c */
+
+/* Starts zeroed. */
+typedef struct {
+    const kj_kernel *kernel;
+    kj_instance *instance;
+    kj_team team;
+    const kj_meter *meter;
+    kj_counters *counters; /* NULL without events */
+    size_t event_count;
+    double wall_s, cpu_s; /* totals over the calls so far */
+    double stray_cpu_s;   /* with events: at least this much of cpu_s was spent outside the team */
+} kj_timed_kernel;
+
+/* Creates the kernel for sets of capacity `k`. Close it even after a failure. */
+bool kj_timed_kernel_open(kj_timed_kernel *timed, const kj_join_settings *settings, uint32_t k,
+                          uint64_t s_rows, kj_error *error);
+void kj_timed_kernel_close(kj_timed_kernel *timed);
+
+bool kj_timed_kernel_begin(kj_timed_kernel *timed, kj_block r, kj_topk *sets, kj_error *error);
+bool kj_timed_kernel_join(kj_timed_kernel *timed, kj_block s, kj_error *error);
+bool kj_timed_kernel_finish(kj_timed_kernel *timed, kj_error *error);
+bool kj_timed_kernel_join_spans(kj_timed_kernel *timed, kj_block r, kj_block s,
+                                const kj_span *spans, kj_topk *sets, kj_error *error);
+
+/* Fills in the kernel's part of a record. */
+void kj_timed_kernel_record(const kj_timed_kernel *timed, kj_record *record);
+
+/* unpruned.c */
+
+/* Replaces the table's contents by the count of rows that have each dimension. */
+bool kj_frequencies_count(kj_map *table, kj_block r, kj_error *error);
+
+uint64_t kj_shared_products(const kj_map *table, kj_block s);
+
+/* Adds those of each row of `r` with its span of `s` to `*products`. Replaces the table too. */
+bool kj_count_products_in_spans(kj_map *table, kj_block r, kj_block s, const kj_span *spans,
+                                uint64_t *products, kj_error *error);
+
+/* loop.c */
 
 struct kj_join_side;
 

@@ -1,4 +1,5 @@
-/* Runs a call of `join`: inputs, the loop, outputs, and what the user is told meanwhile. */
+/* A call of `join`, from its options to its output files. Another program, such as the one for MPI,
+ * can run the same call with a loop of its own. */
 #include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
@@ -6,12 +7,60 @@
 #include "base/clocks.h"
 #include "base/memory.h"
 #include "base/quantity.h"
+#include "harness/bench/measure/events.h"
 #include "harness/bench/measure/record_fields.h"
 #include "harness/engine/join/results.h"
-#include "harness/front/cli/advice.h"
-#include "harness/front/cli/join_call.h"
-#include "harness/front/cli/named_output.h"
-#include "harness/front/cli/progress.h"
+#include "harness/front/cli/output_guard.h"
+#include "harness/front/cli/private.h"
+
+/* Reads and checks the options of `join`, before any long work starts. */
+
+const kj_option kj_join_call_options[] = {
+    {.name = "output",
+     .letter = 'o',
+     .value = "FILE",
+     .help = "by extension: .csv, .mtx, .npz, big-ann ground truth (.gt, .bin, .ibin), or "
+             ".tsv, which is the default; a further .gz compresses it"},
+    {.name = "names",
+     .help = "add the title or scan number of each side; with a window or a tolerance, its "
+             "precursor too"},
+    {.name = "files", .help = "add the file that each side came from, in a folder or archive"},
+    {.name = "stats", .value = "FILE", .help = "write the record of the run, as JSON"},
+    {0},
+};
+
+static bool check_outputs(const kj_join_call *call, kj_error *error) {
+    const kj_planned_output outputs[] = {{call->output_path, .kind = KJ_OUTPUT_NEIGHBOURS},
+                                         {call->stats_path, .kind = KJ_OUTPUT_RECORD}};
+    if (!kj_guard_outputs(outputs, call->stats_path ? 2 : 1, kj_operands_of(call->arguments),
+                          error))
+        return false;
+    return !(call->names || call->inputs.keep_files) ||
+           kj_result_check_names(kj_result_format_of(call->output_path), error);
+}
+
+bool kj_join_call_read(const kj_arguments *arguments, bool quiet, kj_join_call *call,
+                       kj_error *error) {
+    const char *stats_path = kj_option_text(arguments, "stats");
+    kj_settings settings = kj_settings_defaults();
+    if (stats_path)
+        settings.join.events = kj_default_events();
+    kj_isa isa;
+    if (!kj_read_settings(arguments, &settings, error) || !kj_isa_choose(&isa, error))
+        return false;
+    *call = (kj_join_call){
+        .arguments = arguments,
+        .settings = settings.join,
+        .inputs = kj_join_inputs(&settings, arguments->operands[0], arguments->operands[1]),
+        .output_path = kj_option_text(arguments, "output"),
+        .stats_path = stats_path,
+        .names = kj_option_given(arguments, "names")};
+    call->inputs.keep_files = kj_option_given(arguments, "files");
+    call->inputs.concurrently = settings.join.threads != 1;
+    return quiet || check_outputs(call, error);
+}
+
+/* Runs a call of `join`: inputs, the loop, outputs, and what the user is told meanwhile. */
 
 typedef struct {
     const kj_join_call *call;
