@@ -120,5 +120,5 @@ $(BUILD)/%-venv/ready:
 	$(@D)/bin/pip install --quiet --disable-pip-version-check $(addprefix --requirement ,$^)
 	@touch $@
 
-include $(sort $(wildcard */*.mk */*/*.mk harness/*/*/*.mk))
+include $(sort $(wildcard */*.mk */*/*.mk harness/*/*/*.mk tests/*/*/*.mk))
 -include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)

@@ -11,7 +11,7 @@ bench-peers bench-recall: $(PROGRAM) $(PEERS_VENV)/ready figure-packages $(if $(
 		$(if $(WORKLOADS),--set $(call shell_quote,dataset=$(WORKLOADS))) $(PEERS_FLAGS) $(SWEEP_FLAGS)
 
 test-peers: $(PROGRAM) $(PEERS_VENV)/ready ## check the adapters of other tools against the join
-	@$(WITH_PEERS) python3 -B tests/peers/check_peers.py $(PROGRAM) \
+	@$(WITH_PEERS) python3 -B tests/system/peers/check_peers.py $(PROGRAM) \
 		$(call shell_quote,$(DATA_DIR)/corpus) $(ONLY)
 
 # Benchmarks of whole commands and Python calls. Each is a spec of specs/; a script of tools/ makes its

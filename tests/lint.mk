@@ -19,8 +19,8 @@ format: | lint-packages ## rewrite the C files in the project's format
 	@clang-format -i $(C_FILES)
 
 lint-layers: | lint-packages
-	@python3 -B tests/layers/layers.py
-	@tests/layers/check_layers.sh
+	@python3 -B tests/system/layers/layers.py
+	@tests/system/layers/check_layers.sh
 
 lint-format: | lint-packages
 	@clang-format --dry-run --Werror $(C_FILES)

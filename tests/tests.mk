@@ -1,8 +1,8 @@
-# Each tests/AREA/test_*.c is one cmocka program, linked with the other C files of tests/AREA/, with
+# Each test_*.c under tests/ is one cmocka program, linked with the other C files of its folder, with
 # tests/support/ and with the core. It runs from the top folder, with KNNJOIN naming the program and
 # KNNJOIN_BUILD the build folder.
 
-TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c))
+TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c tests/*/*/test_*.c))
 TEST_PROGRAMS := $(TEST_SOURCES:%.c=$(BUILD)/%)
 TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))
 SELECTED_TESTS := $(foreach test,$(TEST_PROGRAMS),$(if $(findstring $(or $(ONLY),/),$(test)),$(test)))
@@ -15,7 +15,7 @@ area_helpers = $(call objects_of,$(filter-out $(TEST_SOURCES),$(wildcard tests/$
 test-packages: build-packages
 	@$(NEED) $(TEST_PACKAGES)
 
-$(call objects_of,$(wildcard tests/*/*.c)): | test-packages
+$(call objects_of,$(call sources_in,tests)): | test-packages
 
 .SECONDEXPANSION:
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $$(call area_helpers,$$*) $(TEST_SUPPORT) $(CORE)
@@ -27,7 +27,7 @@ $(TEST_PROGRAMS:=.log): %.log: % $(PROGRAM) FORCE
 		echo "exit status $$?" >>$@
 
 test: $(SELECTED_TESTS:=.log) ## build and run the tests (ONLY=TEXT picks by path)
-	@tests/summarise.sh $(SELECTED_TESTS:=.log)
+	@tests/support/summarise.sh $(SELECTED_TESTS:=.log)
 
 test-sanitize: ## the same under AddressSanitizer and UBSan
 	@$(MAKE) BUILD=$(BUILD)/sanitize SANITIZE=address,undefined CFLAGS='-O1 -g1' test

@@ -8,7 +8,7 @@ static void summarise(const char *reason, const char *strict, int status, const 
                           "[  SKIPPED ] idle\nexit status 0\n",
                           reason);
     write_text("a.log", log);
-    char *script = project_path("tests/summarise.sh");
+    char *script = project_path("tests/support/summarise.sh");
     run_result run =
         run_program((run_request){WORDS(script, "a.log"), .environment = WORDS(strict)});
     assert_int_equal(run.status, status);

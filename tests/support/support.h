@@ -19,7 +19,7 @@
         abort();                                                                                   \
     } while (0)
 
-/* tests/expected_skip.sh lists the reasons. */
+/* tests/support/expected_skip.sh lists the reasons. */
 #define skip_because(reason)                                                                       \
     do {                                                                                           \
         print_message("[  REASON  ] %s\n", reason);                                                \

@@ -56,7 +56,7 @@ $(call objects_of,$(LIBRARY_SOURCES)): private ALL_CFLAGS += \
 shared-library: $(SHARED_LIBRARY)
 library: $(STATIC_LIBRARY) $(SHARED_LIBRARY) ## build libknnjoin, static and shared (WITH_FILES=0: with only a compiler)
 
-$(BUILD)/tidy/tests/install/library_example.ok: $(BUILD)/include/knnjoin/knnjoin.h
+$(BUILD)/tidy/tests/system/install/library_example.ok: $(BUILD)/include/knnjoin/knnjoin.h
 $(BUILD)/include/knnjoin/knnjoin.h: harness/engine/library/knnjoin.h
 	@mkdir -p $(@D) && cp $< $@
 

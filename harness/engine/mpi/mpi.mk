@@ -7,7 +7,7 @@ MPI_SOURCES := $(sort $(wildcard harness/engine/mpi/*.c)) harness/front/cli/mpi_
 MPI_OBJECTS := $(call objects_of,$(MPI_SOURCES))
 MPI_TIDY_STAMPS := $(MPI_SOURCES:%.c=$(BUILD)/tidy/%.ok)
 MPI_PROGRAM := $(BUILD)/knnjoin-mpi
-ERRATIC_KERNEL := $(BUILD)/tests/mpi/erratic.so
+ERRATIC_KERNEL := $(BUILD)/tests/engine/mpi/erratic.so
 
 .PHONY: mpi mpi-packages test-mpi
 mpi: $(MPI_PROGRAM) ## build build/knnjoin-mpi, with Open MPI
@@ -23,9 +23,9 @@ $(MPI_PROGRAM): $(MPI_OBJECTS) $(CORE)
 	$(QUIET)$(LINK) $^ $(LIBRARIES) $(MPI_LIBS) -o $@
 	@echo 'Built $@'
 
-$(ERRATIC_KERNEL): $(call objects_of,tests/mpi/erratic.c)
+$(ERRATIC_KERNEL): $(call objects_of,tests/engine/mpi/erratic.c)
 	@mkdir -p $(@D)
 	$(QUIET)$(LINK) -shared $^ -o $@
 
 test-mpi: $(PROGRAM) $(MPI_PROGRAM) $(ERRATIC_KERNEL) ## join on 1 to 4 ranks of this machine
-	@tests/mpi/check_mpi.sh $(abspath $^)
+	@tests/engine/mpi/check_mpi.sh $(abspath $^)

@@ -3,7 +3,7 @@
 PYTHON_VENV := $(BUILD)/python-venv
 DIST_DIR ?= $(BUILD)/dist
 
-$(PYTHON_VENV)/ready: tests/python/requirements.txt
+$(PYTHON_VENV)/ready: tests/engine/python/requirements.txt
 
 # The modules beside this build's library, as a wheel would hold them.
 PYTHON_STAGE := $(BUILD)/python
@@ -16,7 +16,7 @@ python-stage: $(SHARED_LIBRARY)
 	@cp $(SHARED_LIBRARY) $(PYTHON_STAGE)/knnjoin/_libknnjoin.so
 
 test-python: python-stage $(PYTHON_VENV)/ready $(PROGRAM) ## test the Python package, and type-check it
-	@KNNJOIN=$(abspath $(PROGRAM)) $(STAGED_PYTHON) -m pytest --quiet -p no:cacheprovider tests/python
+	@KNNJOIN=$(abspath $(PROGRAM)) $(STAGED_PYTHON) -m pytest --quiet -p no:cacheprovider tests/engine/python
 	@$(PYTHON_VENV)/bin/mypy --strict --ignore-missing-imports --no-error-summary \
 		--cache-dir $(BUILD)/python-mypy harness/engine/python/knnjoin
 
@@ -29,4 +29,4 @@ wheel: $(PYTHON_VENV)/ready file-packages ## build a self-contained wheel and a 
 	@ls $(DIST_DIR)/knnjoin-*
 
 test-wheel: wheel ## install those two and the last commit in clean environments, and use them
-	@MAKELEVEL=0 MAKEFLAGS= tests/python/check_installs.sh $(abspath $(DIST_DIR))
+	@MAKELEVEL=0 MAKEFLAGS= tests/engine/python/check_installs.sh $(abspath $(DIST_DIR))

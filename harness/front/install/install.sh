@@ -75,7 +75,7 @@ place 644 LICENSE "$doc/copyright"
 place_all "$PREFIX/include/knnjoin" harness/engine/library/knnjoin.h kernels/kernel.h
 place_all "$share/experiments" experiments/*.ini
 place_all "$share/plots" plots/*
-place_all "$share/examples" kernels/examples/* tests/install/library_example.c
+place_all "$share/examples" kernels/examples/* tests/system/install/library_example.c
 place_all "$doc" README.md CHANGELOG.md
 place_all "$doc/docs" docs/*
 

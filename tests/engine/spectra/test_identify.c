@@ -1,0 +1,230 @@
+/* `identify`, on made-up proteins and on spectra of some of their peptides. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/random.h"
+#include "datagen/peptides/xcorr.h"
+#include "harness/engine/identify/private.h"
+#include "tests/engine/spectra/table.h"
+
+enum { PEPTIDES = 3000, LENGTH = 11, TRUE_SPECTRA = 120, NOISE_SPECTRA = 60, NOISE_PEAKS = 60 };
+
+static const double PROTON = KJ_PROTON / KJ_DALTON;
+
+static void draw_peptide(uint64_t number, kj_peptidoform *form) {
+    kj_random random = kj_random_stream(1, number);
+    *form = (kj_peptidoform){.length = LENGTH, .mass = KJ_WATER};
+    for (size_t i = 0; i < LENGTH; i++) {
+        form->residues[i] =
+            "KADEFGHLNQSTVWY"[i + 1 < LENGTH ? 1 + kj_random_below(&random, 14) : 0];
+        form->mass += kj_residue_mass(form->residues[i]);
+    }
+}
+
+static void write_proteins(const char *path, uint64_t first) {
+    FILE *file = fopen(path, "w");
+    assert_non_null(file);
+    for (uint64_t i = 0; i < PEPTIDES; i++) {
+        kj_peptidoform form;
+        draw_peptide(first + i, &form);
+        fprintf(file, ">p%d\n%s\n", (int)i, form.residues);
+    }
+    fclose(file);
+}
+
+/* Scan n is of peptide n. Every third states no charge, and every fifth is an isotope peak off. */
+static int write_inputs(void **state) {
+    enter_scratch(state);
+    write_proteins("p.fasta", 0);
+    write_proteins("other.fasta", PEPTIDES);
+    FILE *file = fopen("a.mgf", "w");
+    if (!file)
+        return -1;
+    kj_random random = kj_random_seeded(2);
+    for (int scan = 1; scan <= TRUE_SPECTRA + NOISE_SPECTRA; scan++) {
+        kj_peptidoform form;
+        draw_peptide((uint64_t)scan, &form);
+        double mass = (double)(form.mass + (scan % 5 ? 0 : KJ_ISOTOPE_STEP)) / KJ_DALTON;
+        fprintf(file, "BEGIN IONS\nSCANS=%d\nPEPMASS=%.5f\n%s", scan, mass / 2 + PROTON,
+                scan % 3 ? "CHARGE=2+\n" : "");
+        double ions[KJ_MOST_IONS];
+        for (size_t i = kj_fragment_masses(&form, ions); scan <= TRUE_SPECTRA && i-- > 0;)
+            fprintf(file, "%.4f 100\n", ions[i] + PROTON);
+        for (int i = 0; i < NOISE_PEAKS; i++)
+            fprintf(file, "%.4f 10\n", 100 + (mass - 100) * kj_random_unit(&random));
+        fputs("END IONS\n", file);
+    }
+    fputs("BEGIN IONS\n100 1\nEND IONS\n", file);
+    return fclose(file);
+}
+
+static void assert_finds_the_true_peptides(const char *const *words) {
+    run_result run = run_program((run_request){.words = words});
+    assert_int_equal(run.status, 0);
+    assert_contains(run.err, "1 spectra have no precursor");
+    assert_contains(run.err, "of 181 spectra accepted at 1% FDR\n");
+    const char *line = strchr(run.out, '\n');
+    for (int i = 0; i < TRUE_SPECTRA; i++, line = strchr(line + 1, '\n')) {
+        uint64_t scan = strtoull(strchr(line, '\t'), NULL, 10);
+        kj_peptidoform form;
+        draw_peptide(scan, &form);
+        char expected[64];
+        snprintf(expected, sizeof expected, "\na.mgf\t%d\t2\t%.11s\t\tp%d\t", (int)scan,
+                 form.residues, (int)scan);
+        assert_memory_equal(line, expected, strlen(expected));
+    }
+    assert_true(strtod(column_of(run.out, "q_value"), NULL) <= 1.0 / TRUE_SPECTRA);
+    assert_contains(column_of(run.out, "decoy"), "1|");
+    run_free(&run);
+}
+
+static void true_peptides_come_first(void **state) {
+    (void)state;
+    assert_finds_the_true_peptides(KNNJOIN("identify", "a.mgf", "p.fasta"));
+    assert_finds_the_true_peptides(KNNJOIN("identify", "a.mgf", "p.fasta", "--high-resolution"));
+}
+
+static void nothing_is_accepted_from_other_proteins(void **state) {
+    (void)state;
+    run_result run = run_knnjoin("identify", "a.mgf", "other.fasta", "--fdr", "10%");
+    assert_contains(run.err, " 0 of 181 spectra accepted at 10% FDR");
+    run_free(&run);
+}
+
+static void every_way_gives_the_same_bytes(void **state) {
+    (void)state;
+    knnjoin_succeeds("identify", "a.mgf", "p.fasta", "-o", "usual.tsv");
+    knnjoin_succeeds("convert", "p.fasta", "-o", "p.kjp");
+    knnjoin_succeeds("identify", "a.mgf", "p.kjp", "--threads", "3", "-o", "digested.tsv");
+    assert_same_bytes("usual.tsv", "digested.tsv");
+    knnjoin_succeeds("identify", "a.mgf", "p.fasta", "--kernel", "iib", "-o", "iib.tsv");
+    assert_same_bytes("usual.tsv", "iib.tsv");
+    knnjoin_fails(1, "digested with other settings", "identify", "a.mgf", "p.kjp", "--enzyme",
+                  "lys-c");
+}
+
+static void a_pin_file_has_a_cell_under_every_heading(void **state) {
+    (void)state;
+    knnjoin_succeeds("identify", "a.mgf", "p.fasta", "-o", "a.pin");
+    char *table = read_whole("a.pin", NULL);
+    assert_memory_equal(table, "SpecId\tLabel\tScanNr\t", 20);
+    assert_contains(column_of(table, "Label"), "|-1|");
+    assert_memory_equal(column_of(table, "Peptide"), "-.", 2);
+    assert_contains(column_of(table, "Proteins"), "|p7|");
+    free(table);
+}
+
+static void a_folder_is_searched_whole_and_once(void **state) {
+    (void)state;
+    free(output_of(
+        WORDS("sh", "-c", "mkdir runs && xz <a.mgf >runs/a.mgf.xz && cp a.mgf runs/a.bak")));
+    run_result run = run_knnjoin("identify", "runs", "p.fasta");
+    assert_int_equal(run.status, 0);
+    assert_contains(run.err, "left out 1 file(s)");
+    assert_contains(run.err, " of 181 spectra");
+    run_free(&run);
+}
+
+static void wrong_inputs_are_refused(void **state) {
+    (void)state;
+    knnjoin_fails(1, "p.fasta: expected spectra, found FASTA", "identify", "p.fasta", "a.mgf");
+    knnjoin_fails(1, "expected proteins in FASTA, found MGF", "identify", "a.mgf", "a.mgf");
+    knnjoin_fails(2, "is an input", "identify", "a.mgf", "p.fasta", "-o", "p.fasta");
+    knnjoin_succeeds("convert", "p.fasta", "--decoys", "none", "-o", "targets.kjp");
+    knnjoin_fails(1, "have only 0 decoys", "identify", "a.mgf", "targets.kjp", "-o", "none.tsv");
+}
+
+/* The score by the definition: each ion at each charge looks its bin up, less the background. */
+static double xcorr_by_bins(const kj_row *even, const kj_peptidoform *form, unsigned charge) {
+    double ions[KJ_MOST_IONS];
+    double score = 0;
+    for (size_t i = kj_fragment_masses(form, ions); i-- > 0;) {
+        for (unsigned z = 1; z == 1 || z < KJ_MIN(charge, 4); z++) {
+            double bin = floor((ions[i] / z + PROTON) / 1.0005 + 0.6);
+            for (size_t peak = 0; peak < even->nnz; peak++) {
+                double distance = fabs(even->dims[peak] - bin);
+                score += even->weights[peak] * (distance == 0    ? 1
+                                                : distance <= 75 ? -1.0 / 150
+                                                                 : 0);
+            }
+        }
+    }
+    return score;
+}
+
+static void cells_give_the_xcorr_of_every_charge(void **state) {
+    (void)state;
+    kj_error error;
+    kj_xcorr *xcorr = kj_xcorr_open(1.0005, 0.4, &error);
+    assert_ok(xcorr, &error);
+    kj_random random = kj_random_seeded(4);
+    size_t compared = 0;
+    for (unsigned trial = 0; trial < 200; trial++) {
+        kj_peptidoform form;
+        draw_peptide(trial, &form);
+        kj_ion ion = {1 + trial % 5, (double)form.mass / KJ_DALTON};
+        kj_peak peaks[300];
+        for (size_t i = 0; i < KJ_COUNT_OF(peaks); i++) {
+            peaks[i].mz = ion.mass * kj_random_unit(&random);
+            peaks[i].intensity = 1 + (double)kj_random_below(&random, 1000);
+        }
+        kj_row even;
+        kj_row r;
+        kj_spectrum spectrum = {.peaks = peaks, .count = KJ_COUNT_OF(peaks)};
+        assert_ok(kj_xcorr_even_out(xcorr, &spectrum, &ion, 1, &even, &error) &&
+                      kj_xcorr_spectrum_row(xcorr, &even, ion, &r, &error),
+                  &error);
+        uint32_t dims[KJ_MOST_IONS];
+        float ones[KJ_MOST_IONS];
+        kj_row s = {dims, ones, kj_xcorr_peptide_dims(xcorr, &form, dims), 0};
+        for (size_t i = 0; i < s.nnz; i++)
+            ones[i] = 1;
+        if (s.nnz < 2 * (LENGTH - 1)) /* two ions in one cell count once */
+            continue;
+        assert_true(fabs(kj_dot(&r, &s) - xcorr_by_bins(&even, &form, ion.charge)) < 1e-5);
+        compared++;
+    }
+    assert_true(compared > 150);
+    kj_xcorr_close(xcorr);
+}
+
+static void q_values_count_one_more_decoy_and_keep_ties_together(void **state) {
+    (void)state;
+    kj_match matches[] = {{.score = 1}, {.score = 9},
+                          {.score = 8}, {.score = 7},
+                          {.score = 5}, {.score = 5, .decoy = true},
+                          {.score = 6}, {.score = 2, .decoy = true}};
+    const double expected[] = {0.25, 0.25, 0.25, 0.25, 0.4, 0.4, 0.5, 0.5};
+    kj_assign_q_values(matches, KJ_COUNT_OF(matches));
+    for (size_t i = 0; i < KJ_COUNT_OF(matches); i++)
+        assert_true(matches[i].q_value == expected[i]);
+}
+
+static void significance_follows_an_exponential_tail(void **state) {
+    (void)state;
+    kj_score_tail tail = {0};
+    for (size_t batch = 0; batch < 3; batch++) { /* rank n has score 3 - 0.2 ln n */
+        kj_neighbour best[KJ_TAIL_SCORES];
+        for (size_t i = 0; i < KJ_TAIL_SCORES; i++)
+            best[i].score = 3 - 0.2 * log((double)(3 * i + batch + 1));
+        kj_tail_add(&tail, best, KJ_TAIL_SCORES);
+    }
+    assert_true(fabs(kj_significance(&tail, 3)) < 0.1);
+    assert_true(fabs(kj_significance(&tail, 3 + 0.2 * log(1000)) - 3) < 0.2);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(true_peptides_come_first),
+        cmocka_unit_test(nothing_is_accepted_from_other_proteins),
+        cmocka_unit_test(every_way_gives_the_same_bytes),
+        cmocka_unit_test(a_pin_file_has_a_cell_under_every_heading),
+        cmocka_unit_test(a_folder_is_searched_whole_and_once),
+        cmocka_unit_test(wrong_inputs_are_refused),
+        cmocka_unit_test(cells_give_the_xcorr_of_every_charge),
+        cmocka_unit_test(q_values_count_one_more_decoy_and_keep_ties_together),
+        cmocka_unit_test(significance_follows_an_exponential_tail),
+    };
+    return cmocka_run_group_tests(tests, write_inputs, leave_scratch);
+}

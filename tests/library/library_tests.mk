@@ -1,6 +1,0 @@
-# These tests link the library itself, as its users do.
-
-LIBRARY_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/test_*.c))
-
-$(LIBRARY_TESTS): $(STATIC_LIBRARY)
-$(LIBRARY_TESTS): TEST_LINK_FLAGS = $(STATIC_LIBRARY)

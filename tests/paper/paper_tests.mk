@@ -1,5 +1,0 @@
-.PHONY: check-paper
-check-paper: $(PROGRAM) figure-packages ## test the report's generated parts, `make reference` and the manual's figures
-	@$(NEED) python3
-	@tests/paper/check_paper.sh $(abspath $(PROGRAM))
-	@$(WRITE_PAGES) --check

@@ -1,1 +1,0 @@
-$(BUILD)/tests/report/test_no_memory: TEST_LINK_FLAGS = -Wl,--wrap=kj_allocate
