@@ -16,7 +16,8 @@ python-stage: $(SHARED_LIBRARY)
 	@cp $(SHARED_LIBRARY) $(PYTHON_STAGE)/knnjoin/_libknnjoin.so
 
 test-python: python-stage $(PYTHON_VENV)/ready $(PROGRAM) ## test the Python package, and type-check it
-	@KNNJOIN=$(abspath $(PROGRAM)) $(STAGED_PYTHON) -m pytest --quiet -p no:cacheprovider tests/engine/python
+	@KNNJOIN=$(abspath $(PROGRAM)) SCIPY_ARRAY_API=1 $(STAGED_PYTHON) \
+		-m pytest --quiet -p no:cacheprovider tests/engine/python
 	@$(PYTHON_VENV)/bin/mypy --strict --ignore-missing-imports --no-error-summary \
 		--cache-dir $(BUILD)/python-mypy harness/engine/python/knnjoin
 

@@ -3,6 +3,15 @@ import pytest
 from scipy import sparse
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """No machine has a reason to skip one of these tests."""
+    report = yield
+    if report.skipped:
+        report.outcome = "failed"
+    return report
+
+
 @pytest.fixture
 def rows():
     """Makes seeded rows of small whole weights, so that every score is exact and ties abound."""
