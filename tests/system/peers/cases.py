@@ -52,8 +52,8 @@ def pair(r_rows: int, s_rows: int, *shape: Any) -> tuple[Matrix, Matrix]:
 
 
 def hashed(matrix: Matrix) -> Matrix:
-    scattered = matrix.indices * ((2**31 - 1) // matrix.shape[1])
-    return sp.csr_matrix((matrix.data, scattered, matrix.indptr), shape=(matrix.shape[0], 2**31 - 1))
+    indices = matrix.indices * ((2**31 - 1) // matrix.shape[1])
+    return sp.csr_matrix((matrix.data, indices, matrix.indptr), shape=(matrix.shape[0], 2**31 - 1))
 
 
 def generated() -> Iterator[Case]:
