@@ -109,9 +109,12 @@ static bool add_folder(walk *state, const char *folder, int depth, kj_error *err
         const char *path = children.paths[i];
         if (!state->advice)
             state->advice = kj_advice_by_extension(path);
-        state->has_links = state->has_links || is_link(path);
-        ok = kj_is_folder(path) ? add_folder(state, path, depth + 1, error)
-                                : add_member(state->list, &children, path, error);
+        struct stat status = {0};
+        bool link = lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
+        state->has_links |= link;
+        ok = (link ? kj_is_folder(path) : S_ISDIR(status.st_mode))
+                 ? add_folder(state, path, depth + 1, error)
+                 : add_member(state->list, &children, path, error);
     }
     kj_file_list_release(&children);
     return ok;

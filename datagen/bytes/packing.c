@@ -116,7 +116,9 @@ kj_packing kj_packing_of(const kj_input *input) {
 
 static bool ends_in(const char *path, size_t length, const char *ending) {
     size_t wanted = strlen(ending);
-    return length >= wanted && strncasecmp(path + length - wanted, ending, wanted) == 0;
+    /* Each file of a folder meets dozens of endings, and the last letter tells most apart. */
+    return length >= wanted && (path[length - 1] | ' ') == (ending[wanted - 1] | ' ') &&
+           strncasecmp(path + length - wanted, ending, wanted) == 0;
 }
 
 size_t kj_plain_length(const char *path) {
