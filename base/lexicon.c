@@ -66,6 +66,12 @@ bool kj_lexicon_find(const kj_lexicon *lexicon, const void *bytes, size_t size, 
     return value != 0;
 }
 
+bool kj_same_lexicon(const kj_lexicon *first, const kj_lexicon *second) {
+    const kj_bytes *a = &first->text;
+    const kj_bytes *b = &second->text;
+    return a->count == b->count && (a->count == 0 || memcmp(a->items, b->items, a->count) == 0);
+}
+
 void kj_lexicon_release(kj_lexicon *lexicon) {
     free(lexicon->text.items);
     free(lexicon->ends);

@@ -30,6 +30,9 @@ static inline size_t kj_lexicon_size(const kj_lexicon *lexicon, uint32_t number)
     return lexicon->ends[number] - (number > 0 ? lexicon->ends[number - 1] : 0) - 1;
 }
 
+/* Whether both hold the same strings, which have no zero byte, in the same order. */
+bool kj_same_lexicon(const kj_lexicon *first, const kj_lexicon *second);
+
 /* Leaves an empty lexicon. */
 void kj_lexicon_release(kj_lexicon *lexicon);
 

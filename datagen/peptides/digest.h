@@ -12,7 +12,8 @@ kj_digest *kj_digest_open(const kj_digestion *digestion, kj_peptidoform_sink sin
                           size_t most_bytes, const char *temporary_folder, kj_error *error);
 void kj_digest_close(kj_digest *digest); /* accepts NULL */
 
-/* `residues` is as for kj_cleave. The accession has no blank and no ';'. */
+/* `residues` holds upper-case letters, and '*' where a chain ends. The accession has no blank and
+ * no ';'. */
 bool kj_digest_add(kj_digest *digest, const char *accession, const char *residues, size_t length,
                    kj_error *error);
 

@@ -81,14 +81,12 @@ static bool number_features(const kj_labels *features, kj_lexicon *names, kj_err
 
 static bool take_features(const kj_labels *features, kj_reader *reader) {
     kj_lexicon names = {0};
-    const kj_bytes *earlier = &reader->terms.names.text;
     bool ok = number_features(features, &names, reader->error);
     if (ok && reader->terms.kind == KJ_TERMS_NONE) {
         reader->terms = (kj_terms){KJ_TERMS_POSITIONAL, names};
         return true;
     }
-    ok = ok && ((names.text.count == earlier->count &&
-                 memcmp(names.text.items, earlier->items, earlier->count) == 0) ||
+    ok = ok && (kj_same_lexicon(&names, &reader->terms.names) ||
                 kj_reader_fail(reader, "its features are not those of the cells before it, so they "
                                        "cannot make one data set"));
     kj_lexicon_release(&names);

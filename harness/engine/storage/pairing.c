@@ -98,17 +98,7 @@ static bool check_index_base(const kj_paired_side *side, const kj_paired_side *o
 static bool add_dimensions(void *in_use, const kj_row *row, const kj_row_tag *tag,
                            kj_error *error) {
     (void)tag;
-    uint32_t number;
-    for (uint32_t i = 0; i < row->nnz; i++)
-        if (!kj_lexicon_add(in_use, &row->dims[i], sizeof *row->dims, &number, error))
-            return false;
-    return true;
-}
-
-static uint32_t dimension_at(const kj_lexicon *dimensions, uint32_t number) {
-    uint32_t dimension;
-    memcpy(&dimension, kj_lexicon_text(dimensions, number), sizeof dimension);
-    return dimension;
+    return kj_map_count(in_use, row->dims, row->nnz, error);
 }
 
 static int by_rising_dimension(const void *first, const void *second) {
@@ -117,34 +107,31 @@ static int by_rising_dimension(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
-static bool find_ranks(kj_pairing *pairing, kj_error *error) {
-    kj_lexicon *ranks = &pairing->ranks;
+/* `spelled` may be NULL. It gets the decimal text of each dimension, in the order of the ranks. */
+static bool find_ranks(kj_pairing *pairing, kj_lexicon *spelled, kj_error *error) {
+    kj_map *ranks = &pairing->ranks;
     const kj_paired_side *sides = pairing->sides;
     for (size_t i = 0; i < (sides[0].rows == sides[1].rows ? 1U : 2U); i++)
         if (pairing->ranked[i] &&
             !sides[i].scan(sides[i].rows, (kj_sink){add_dimensions, ranks}, error))
             return false;
-    uint32_t count = ranks->count;
-    uint32_t *sorted = kj_allocate(count, sizeof *sorted, error);
+    uint32_t *sorted = kj_allocate(ranks->count, sizeof *sorted, error);
     if (!sorted)
         return false;
-    for (uint32_t i = 0; i < count; i++)
-        sorted[i] = dimension_at(ranks, i);
+    uint32_t count = 0;
+    for (size_t i = 0; i < ranks->slot_count; i++)
+        if (ranks->slots[i].value != 0)
+            sorted[count++] = ranks->slots[i].key;
     qsort(sorted, count, sizeof *sorted, by_rising_dimension);
-    kj_lexicon_release(ranks);
-    bool ok = add_dimensions(ranks, &(kj_row){.dims = sorted, .nnz = count}, NULL, error);
+    bool ok = true;
+    for (uint32_t rank = 0, number; ok && rank < count; rank++) {
+        char text[KJ_NUMBER_SIZE];
+        kj_map_find(ranks, sorted[rank], NULL)->value = rank + 1;
+        ok = !spelled ||
+             kj_lexicon_add(spelled, text, kj_whole_write(sorted[rank], text), &number, error);
+    }
     free(sorted);
     return ok;
-}
-
-static bool spell_out(const kj_lexicon *dimensions, kj_lexicon *terms, kj_error *error) {
-    char text[KJ_NUMBER_SIZE];
-    uint32_t number;
-    for (uint32_t i = 0; i < dimensions->count; i++)
-        if (!kj_lexicon_add(terms, text, kj_whole_write(dimension_at(dimensions, i), text), &number,
-                            error))
-            return false;
-    return true;
 }
 
 /* The terms that only R has follow those of S. */
@@ -176,7 +163,7 @@ static bool match_terms(kj_pairing *pairing, kj_error *error) {
         pairing->ranked[i] = !has_terms(&pairing->sides[i]);
         terms[i] = pairing->ranked[i] ? &spelled : pairing->sides[i].terms;
     }
-    bool ok = find_ranks(pairing, error) && spell_out(&pairing->ranks, &spelled, error) &&
+    bool ok = find_ranks(pairing, &spelled, error) &&
               number_terms(pairing, terms[KJ_OUTER], terms[KJ_INNER], error);
     kj_lexicon_release(&spelled);
     return ok;
@@ -199,11 +186,11 @@ bool kj_pairing_plan(kj_pairing *pairing, kj_error *error) {
     if (KJ_MAX(r->dimensions, s->dimensions) <= KJ_MAX_DIMENSION + 1ULL)
         return true;
     pairing->ranked[KJ_OUTER] = pairing->ranked[KJ_INNER] = true;
-    return find_ranks(pairing, error);
+    return find_ranks(pairing, NULL, error);
 }
 
 void kj_pairing_release(kj_pairing *pairing) {
-    kj_lexicon_release(&pairing->ranks);
+    kj_map_release(&pairing->ranks);
     free(pairing->r_numbers);
 }
 
@@ -217,7 +204,7 @@ typedef struct {
 } feature;
 
 typedef struct {
-    const kj_lexicon *ranks; /* either may be NULL */
+    const kj_map *ranks; /* either may be NULL */
     const uint32_t *numbers;
     kj_sink next;
     kj_row_room room;
@@ -245,9 +232,12 @@ static bool put_renumbered(void *self, const kj_row *row, const kj_row_tag *tag,
         return job->next.put(job->next.self, row, tag, error);
     if (!kj_row_room_reserve(&job->room, row->nnz, error))
         return false;
-    for (uint32_t i = 0; job->ranks && i < row->nnz; i++)
-        if (!kj_lexicon_find(job->ranks, &row->dims[i], sizeof *row->dims, &job->room.dims[i]))
+    for (uint32_t i = 0; job->ranks && i < row->nnz; i++) {
+        uint32_t value = job->ranks->count ? kj_map_find(job->ranks, row->dims[i], NULL)->value : 0;
+        if (value == 0)
             return kj_fail(error, "row %u changed while it was being read", row->id);
+        job->room.dims[i] = value - 1;
+    }
     kj_row made = {job->ranks ? job->room.dims : row->dims, row->weights, row->nnz, row->id};
     return (!job->numbers || put_in_order_of_numbers(job, &made, error)) &&
            job->next.put(job->next.self, &made, tag, error);

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     kj_paired_side sides[2];
     bool ranked[2];      /* its dimensions give way to their ranks */
-    kj_lexicon ranks;    /* the dimensions that those sides use, in rising order */
+    kj_map ranks;        /* from each dimension that those use to its rank plus 1 */
     uint32_t *r_numbers; /* after that, the number that S has for each term of R; or NULL */
     bool spread;         /* R, over the tolerance */
 } kj_pairing;

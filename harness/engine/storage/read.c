@@ -119,12 +119,6 @@ static void note_index_base(reading *job, const kj_dataset_history *part) {
     job->part_from_1.dimensions = 0;
 }
 
-static bool same_terms(const kj_terms *first, const kj_terms *second) {
-    const kj_bytes *a = &first->names.text;
-    const kj_bytes *b = &second->names.text;
-    return a->count == b->count && (a->count == 0 || memcmp(a->items, b->items, a->count) == 0);
-}
-
 /* Takes over the terms of the first part. One without rows has no origin. */
 static bool add_part(reading *job, const char *name, const kj_dataset_history *part,
                      kj_terms *terms, kj_error *error) {
@@ -141,7 +135,7 @@ static bool add_part(reading *job, const char *name, const kj_dataset_history *p
         *terms = (kj_terms){0};
         return true;
     }
-    if (!same_terms(job->terms, terms))
+    if (!kj_same_lexicon(&job->terms->names, &terms->names))
         return kj_fail(error,
                        "%s and %s do not have the same terms, and a page file's cannot be numbered "
                        "anew; give their sources to one call of convert",
