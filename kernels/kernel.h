@@ -180,8 +180,6 @@ struct kj_context {
 
     size_t memory_limit; /* on the bytes held at once (--kernel-memory), or SIZE_MAX */
     size_t (*memory_left)(kj_context *context);
-    /* Releases all that was allocated through this very context, and not through a copy. */
-    void (*release_all)(kj_context *context);
     /* Calls `join`. If that fails because of memory_limit, the harness releases all that it has
      * allocated, in earlier calls too, takes its offers back, and calls it for halves of the
      * blocks, the lower ids of S first. A few pairs that still do not fit are scored by kj_dot. */

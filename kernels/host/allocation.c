@@ -1,4 +1,5 @@
 /* Gives a kernel its memory, keeps account of it, and holds it to the limit. */
+#include <string.h>
 #include <sys/mman.h>
 
 #include "base/memory.h"
@@ -15,17 +16,22 @@ static size_t huge_bytes(size_t bytes) {
     return (bytes + KJ_HUGE_PAGE - LEAST_ON_HUGE_PAGES) / KJ_HUGE_PAGE * KJ_HUGE_PAGE;
 }
 
-/* Returns the header, with only its `start` and `bytes` set. */
+/* Returns the header, with only its `start` and `bytes` set. Of a block that is mostly padding,
+ * only the array is cleared: calloc would clear all of one that it uses again. */
 static kj_allocation *take_from_system(size_t bytes) {
     size_t huge = huge_bytes(bytes);
     size_t alignment = huge ? KJ_HUGE_PAGE : ALIGNMENT;
-    char *start = calloc(1, sizeof(kj_allocation) + alignment + KJ_MAX(bytes, huge));
+    size_t block = sizeof(kj_allocation) + alignment + KJ_MAX(bytes, huge);
+    bool padded = block / 2 > bytes;
+    char *start = padded ? malloc(block) : calloc(1, block);
     if (!start)
         return NULL;
     char *memory = start + sizeof(kj_allocation);
     memory += -(uintptr_t)memory % alignment;
     if (huge)
         (void)madvise(memory, huge, MADV_HUGEPAGE);
+    if (padded)
+        memset(memory, 0, bytes);
     kj_allocation *header = (kj_allocation *)(void *)memory - 1;
     *header = (kj_allocation){.start = start, .bytes = bytes};
     return header;
@@ -80,21 +86,13 @@ void kj_host_release(kj_context *context, void *memory) {
     free(header->start);
 }
 
-static void release_owned(kj_context *context, bool only_of_parts) {
+void kj_host_release_parts(kj_context *context) {
     kj_allocation *ring = &((kj_instance *)context->host)->ring;
     for (kj_allocation *next, *header = ring->next; header != ring; header = next) {
         next = header->next;
-        if (header->owner == context && (header->of_part || !only_of_parts))
+        if (header->owner == context && header->of_part)
             kj_host_release(context, header + 1);
     }
-}
-
-void kj_host_release_all(kj_context *context) {
-    release_owned(context, false);
-}
-
-void kj_host_release_parts(kj_context *context) {
-    release_owned(context, true);
 }
 
 size_t kj_host_memory_left(kj_context *context) {

@@ -88,7 +88,6 @@ kj_instance *kj_instance_create(const kj_kernel_choice *choice, uint32_t k, uint
                      .proceed = proceed,
                      .memory_limit = choice->memory_limit ? choice->memory_limit : SIZE_MAX,
                      .memory_left = kj_host_memory_left,
-                     .release_all = kj_host_release_all,
                      .join_in_parts = kj_host_join_in_parts,
                      .join_spans_in_parts = kj_host_join_spans_in_parts,
                      .host = instance,

@@ -9,7 +9,7 @@
 /* Stands just before the memory that the kernel sees. */
 typedef struct kj_allocation {
     struct kj_allocation *previous, *next;
-    void *start; /* what calloc returned */
+    void *start; /* what the system returned */
     size_t bytes;
     const kj_context *owner; /* the context, or the copy of it, that it was taken through */
     bool of_part;            /* taken during join_in_parts */
@@ -38,7 +38,6 @@ struct kj_instance {
 
 void *kj_host_allocate(kj_context *context, size_t count, size_t size);
 void kj_host_release(kj_context *context, void *memory);
-void kj_host_release_all(kj_context *context);
 size_t kj_host_memory_left(kj_context *context);
 
 /* Releases what was taken through this context during join_in_parts. */

@@ -15,7 +15,7 @@ typedef struct {
     kj_carry carry;
     workshop *shop; /* or NULL */
     kj_block r;     /* the rows that its engine was last given */
-    size_t s_bytes; /* of the harness's last block */
+    kj_counted s;   /* the harness's last block */
 } tuned;
 
 bool kj_tuned_create(kj_context *context, kj_tuned_settings settings, kj_recall_policy policy) {
@@ -49,8 +49,9 @@ static bool join_part(kj_context *context, kj_block r, kj_block s, kj_topk *sets
     if (r.rows != self->r.rows || r.count != self->r.count)
         kj_engine_take_r(engine, r);
     self->r = r;
-    kj_engine_allow(engine, self->s_bytes);
-    return kj_engine_join(engine, r, sets, s) || lose_shop(self);
+    kj_engine_allow(engine, kj_bytes_of(self->s));
+    bool whole = s.rows == self->s.block.rows && s.count == self->s.block.count;
+    return kj_engine_join(engine, r, sets, whole ? self->s : kj_count(s)) || lose_shop(self);
 }
 
 static bool join_spans_of_part(kj_context *context, kj_block r, kj_block s, const kj_span *spans,
@@ -86,15 +87,16 @@ bool kj_tuned_finish(kj_context *context, kj_block r, kj_topk *sets) {
 bool kj_tuned_join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
     tuned *self = context->state;
     kj_phase_mark(context, "build");
-    self->s_bytes = kj_block_bytes(s);
+    self->s = kj_count(s);
+    size_t s_bytes = kj_bytes_of(self->s);
     self->policy.pairs += r.count * s.count;
     kj_switch carry = self->settings.carry;
     bool wanted = (carry == KJ_ON || (carry == KJ_AUTO && s.count < context->s_rows)) &&
-                  kj_worth_carrying(context, self->s_bytes);
-    if (wanted && !kj_carry_make_room(context, &self->carry, self->s_bytes) &&
+                  kj_worth_carrying(context, s_bytes);
+    if (wanted && !kj_carry_make_room(context, &self->carry, s_bytes) &&
         !join_carried(context, r, sets))
         return false;
-    if (!wanted || !kj_carry_make_room(context, &self->carry, self->s_bytes))
+    if (!wanted || !kj_carry_make_room(context, &self->carry, s_bytes))
         return context->join_in_parts(context, r, s, sets, join_part);
     context->work.counters[KJ_TUNED_ROWS_CARRIED] += s.count;
     kj_carry_add(&self->carry, s);

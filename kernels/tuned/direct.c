@@ -6,7 +6,6 @@
 
 #include "base/memory.h"
 #include "kernels/tuned/inverted.h"
-#include "kernels/tuned/summary.h"
 
 enum {
     FEW_ROWS = 1024,
@@ -284,34 +283,35 @@ static int threads_for(const kj_context *context, const pass *p) {
 }
 
 bool kj_direct_join(kj_context *context, kj_direct *direct, const kj_tuned_settings *settings,
-                    kj_block r, kj_topk *sets, kj_block s, bool *joined) {
-    *joined = false;
+                    kj_unjoined *rest) {
     if (settings->direct == KJ_OFF)
         return true;
-    size_t r_features = kj_features_in(r);
-    size_t s_features = kj_features_in(s);
-    /* Offers to indexed queries go all over their sets, so R must be few rows or much the smaller.
-     */
-    bool swap = r.count <= FEW_ROWS ? r_features <= s_features : 2 * r_features < s_features;
-    pass p = swap ? (pass){r, s, r_features, s_features, .sets = sets, .queries_indexed = true}
-                  : (pass){s, r, s_features, r_features, .sets = sets};
-    *joined = r_features == 0 || s_features == 0;
-    if (*joined || KJ_MAX(p.indexed_features, p.indexed.count) > INT32_MAX)
+    kj_counted r = rest->r, s = rest->s;
+    /* Offers to indexed queries go all over their sets, so R must be small, or much the smaller. */
+    bool swap = r.block.count <= FEW_ROWS ? r.features <= s.features : 2 * r.features < s.features;
+    pass p = swap ? (pass){r.block, s.block, r.features, s.features, rest->sets, .queries_indexed = true}
+                  : (pass){s.block, r.block, s.features, r.features, .sets = rest->sets};
+    if (r.features == 0 || s.features == 0) {
+        rest->r = (kj_counted){0};
         return true;
-    *joined = settings->direct == KJ_ON;
-    if (!*joined && !has_few_products(context, direct, &p, joined))
+    }
+    if (KJ_MAX(p.indexed_features, p.indexed.count) > INT32_MAX)
+        return true;
+    bool wanted = settings->direct == KJ_ON;
+    if (!wanted && !has_few_products(context, direct, &p, &wanted))
         return false;
-    if (!*joined) {
+    if (!wanted) {
         kj_unfit(context, direct->memory);
         return true;
     }
+    rest->r = (kj_counted){0};
     p.threads = threads_for(context, &p);
     p.consecutive = true;
     for (size_t i = 1; i < p.indexed.count; i++)
         p.consecutive &= p.indexed.rows[i].id == p.indexed.rows->id + i;
     if (!build(context, direct, &p, p.indexed))
         return false;
-    context->work.postings_indexed += swap ? 0 : s_features;
+    context->work.postings_indexed += swap ? 0 : s.features;
     context->work.counters[KJ_TUNED_ROWS_DIRECT] += p.passing.count;
     kj_phase_mark(context, "search");
     pass_all(context, &p);

@@ -6,13 +6,14 @@
 
 #include "kernels/tuned/scratch.h"
 #include "kernels/tuned/settings.h"
+#include "kernels/tuned/summary.h"
 
 typedef struct {
     KJ_SCRATCH(char) memory;
 } kj_direct;
 
-/* Sets *joined if it has taken the join on. False when memory runs out. */
+/* Takes on the whole join, or none of it. False when memory runs out. */
 bool kj_direct_join(kj_context *context, kj_direct *direct, const kj_tuned_settings *settings,
-                    kj_block r, kj_topk *sets, kj_block s, bool *joined);
+                    kj_unjoined *rest);
 
 #endif

@@ -1,9 +1,10 @@
 #include "kernels/tuned/engine.h"
 
-#include "base/memory.h"
-#include "kernels/tuned/mutual.h"
 #include <math.h>
 #include <string.h>
+
+#include "base/memory.h"
+#include "kernels/tuned/mutual.h"
 
 enum { MOST_SLICE_ROWS = 1 << 17 };
 
@@ -19,7 +20,7 @@ void kj_engine_start(kj_engine *engine, kj_context *context, kj_tuned_settings s
 }
 
 void kj_engine_take_r(kj_engine *engine, kj_block r) {
-    engine->r_bytes = kj_block_bytes(r);
+    engine->r_bytes = kj_bytes_of(kj_count(r));
     engine->prepared = NULL;
 }
 
@@ -74,7 +75,7 @@ bool kj_engine_plan(kj_engine *engine, kj_block rows) {
 bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanoseconds) {
     kj_job *job = &engine->job;
     kj_engine_take_r(engine, r);
-    kj_engine_allow(engine, kj_block_bytes(s));
+    kj_engine_allow(engine, kj_bytes_of(kj_count(s)));
     r.count = KJ_MIN(r.count, MOST_SLICE_ROWS);
     s.count = KJ_MIN(s.count, KJ_MOST_BATCH_ROWS);
     if (!kj_batch_sort(job->context, s, job->settings.copies, &engine->batch) ||
@@ -188,26 +189,29 @@ static bool join_batch(kj_engine *engine, kj_block r, kj_topk *sets, size_t numb
     return true;
 }
 
-bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s) {
-    bool joined;
-    kj_phase_mark(engine->job.context, "build");
+static bool join_by_tiles(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s) {
     kj_context *context = engine->job.context;
-    const kj_tuned_settings *settings = &engine->job.settings;
-    bool terms_first = settings->terms == KJ_ON || settings->stream == KJ_ON;
-    if ((terms_first && !kj_terms_join(context, &engine->terms, &r, &sets, &s)) ||
-        !kj_direct_join(context, &engine->direct, settings, r, sets, s, &joined) ||
-        (!terms_first && !joined && !kj_terms_join(context, &engine->terms, &r, &sets, &s)))
-        return false;
-    size_t batches =
-        joined || r.count == 0 ? 0 : (s.count + KJ_MOST_BATCH_ROWS - 1) / KJ_MOST_BATCH_ROWS;
-    for (size_t i = 0; kj_proceed_to(engine->job.context, i, batches); i++) {
+    size_t batches = r.count == 0 ? 0 : (s.count + KJ_MOST_BATCH_ROWS - 1) / KJ_MOST_BATCH_ROWS;
+    for (size_t i = 0; kj_proceed_to(context, i, batches); i++) {
         size_t first = i * s.count / batches;
         kj_block part = {s.rows + first, (i + 1) * s.count / batches - first};
-        kj_phase_mark(engine->job.context, "build");
-        if (!kj_batch_sort(engine->job.context, part, engine->job.settings.copies, &engine->batch))
+        kj_phase_mark(context, "build");
+        if (!kj_batch_sort(context, part, engine->job.settings.copies, &engine->batch))
             return false;
         if (engine->batch.count > 0 && !join_batch(engine, r, sets, i, batches))
             return false;
     }
     return true;
+}
+
+bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_counted s) {
+    kj_context *context = engine->job.context;
+    const kj_tuned_settings *settings = &engine->job.settings;
+    kj_phase_mark(context, "build");
+    kj_unjoined rest = {kj_count(r), s, sets};
+    bool terms_first = settings->terms == KJ_ON || settings->stream == KJ_ON;
+    return (!terms_first || kj_terms_join(context, &engine->terms, &rest)) &&
+           kj_direct_join(context, &engine->direct, settings, &rest) &&
+           (terms_first || kj_terms_join(context, &engine->terms, &rest)) &&
+           join_by_tiles(engine, rest.r.block, rest.sets, rest.s.block);
 }

@@ -34,6 +34,6 @@ bool kj_engine_plan(kj_engine *engine, kj_block rows);
 /* Plans the first batch and slice of a join, and gives the nanoseconds that a pair should take. */
 bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanoseconds);
 
-bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_block s);
+bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_counted s);
 
 #endif

@@ -20,6 +20,7 @@ typedef struct {
     size_t r_rows, s_rows, tile_bytes;
     double length;   /* of a document */
     double products; /* that a pair of rows has */
+    double rescoring; /* the nanoseconds of one candidate */
     bool skewed, negative;
 } facts;
 
@@ -42,7 +43,7 @@ static double share_of_queries(const facts *known, uint32_t term) {
     return known->frequencies.in_r[term] / known->frequencies.r_rows;
 }
 
-/* A byte for every document beats a list from one document in 25, or in 6 without vectors. Few
+/* A byte for every document beats a list from one document in 32, or in 6 without vectors. Few
  * queries do not repay the bytes, nor do few documents the rescoring after their looser bounds. */
 static uint32_t count_dense_terms(const facts *known, const kj_context *context) {
     const kj_tuned_settings *settings = known->settings;
@@ -52,7 +53,7 @@ static uint32_t count_dense_terms(const facts *known, const kj_context *context)
         return settings->dense == KJ_OFF ? 0
                : settings->dense_terms   ? KJ_MIN(most, (uint32_t)settings->dense_terms)
                                          : most;
-    double least_share = context->isa == KJ_ISA_SCALAR ? 1 / 6.0 : 1 / 25.0;
+    double least_share = context->isa == KJ_ISA_SCALAR ? 1 / 6.0 : 1 / 32.0;
     uint32_t count = 0;
     double saved = 0; /* nanoseconds of one pair */
     while (count < most && share_of_documents(known, count + 1) > least_share) {
@@ -61,7 +62,7 @@ static uint32_t count_dense_terms(const facts *known, const kj_context *context)
                  KJ_NS_POSTING;
     }
     bool pays = !known->skewed && saved * (double)known->r_rows > 2 * known->length &&
-                saved * (double)known->s_rows > 2 * context->k * (KJ_NS_RESCORING + known->length);
+                saved * (double)known->s_rows > 2 * context->k * known->rescoring;
     return pays ? count : 0;
 }
 
@@ -184,9 +185,7 @@ static void choose_method(const facts *known, const kj_context *context, kj_plan
     double exactly =
         2 * KJ_NS_POSTING * known->products + fmin(known->products, 1) * 4 * KJ_NS_IMPACT;
     double for_each_of_k = known->skewed ? 4.5 : plan->dense_terms > 0 || known->negative ? 3 : 1;
-    plan->rescoring =
-        KJ_NS_RESCORING +
-        candidate_length(request.batch, known->skewed ? known->s_rows / 16 + 1 : known->s_rows);
+    plan->rescoring = known->rescoring;
     double keeping =
         for_each_of_k * fmin(context->k / (double)known->s_rows, known->products) * plan->rescoring;
     plan->saving = exactly - adding - keeping;
@@ -218,6 +217,8 @@ bool kj_plan_make(kj_context *context, kj_plan_request request, kj_plan *plan) {
         return false;
     for (uint32_t term = 1; term <= known.terms; term++)
         known.products += share_of_queries(&known, term) * share_of_documents(&known, term);
+    known.rescoring = KJ_NS_RESCORING +
+                      candidate_length(batch, known.skewed ? known.s_rows / 16 + 1 : known.s_rows);
     choose_layout(&known, context, request, plan);
     choose_method(&known, context, request, plan);
     bool made = !plan->prune || price_lists(context, &known, request, plan);

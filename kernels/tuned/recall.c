@@ -47,7 +47,7 @@ size_t kj_sample_size(double recall, size_t rows) {
 
 void kj_recall_begin(kj_context *context, kj_recall_policy *policy, kj_block r, kj_topk *sets) {
     enum { FIXED_BYTES = 2 << 20 };
-    size_t room = KJ_MIN(FIXED_BYTES + kj_block_bytes(r) / 16, context->memory_limit / 8);
+    size_t room = KJ_MIN(FIXED_BYTES + kj_bytes_of(kj_count(r)) / 16, context->memory_limit / 8);
     size_t a_row = sizeof(size_t) + sizeof(kj_topk) + context->k * sizeof(kj_neighbour);
     size_t count = KJ_MIN(KJ_MIN(kj_sample_size(policy->recall, r.count), r.count), room / a_row);
     policy->r = r;

@@ -377,19 +377,26 @@ double kj_rounds_cost(const kj_rounds *join) {
     return cost_of(join, &all);
 }
 
-void kj_rounds_close(kj_rounds *join) {
+void kj_rounds_report(kj_rounds *join) {
     kj_context *context = join->context;
     for (size_t i = 0; join->workers.items && i < join->workers.capacity; i++) {
         kj_panel_worker *worker = &join->workers.items[i];
-        const kj_scorer *scorer = &worker->scorer;
+        kj_scorer *scorer = &worker->scorer;
         context->work.multiply_adds += scorer->multiply_adds;
         context->work.counters[KJ_TUNED_DENSE_LANES] += worker->products;
         context->work.counters[KJ_TUNED_CANDIDATES] += scorer->offered;
         context->work.counters[KJ_TUNED_RESCORED] += scorer->rescored;
         context->funnel.touched += worker->pairs;
         context->funnel.finished += scorer->offered;
-        kj_panel_worker_release(context, worker);
+        worker->products = worker->pairs = 0;
+        *scorer = (kj_scorer){.room = scorer->room};
     }
+}
+
+void kj_rounds_close(kj_rounds *join) {
+    kj_context *context = join->context;
+    for (size_t i = 0; join->workers.items && i < join->workers.capacity; i++)
+        kj_panel_worker_release(context, &join->workers.items[i]);
     kj_side_release(context, &join->queries);
     kj_side_release(context, &join->documents);
     kj_shortlists_release(context, &join->shortlists);
@@ -398,4 +405,5 @@ void kj_rounds_close(kj_rounds *join) {
                       join->bundles.items};
     for (size_t i = 0; i < KJ_COUNT_OF(arrays); i++)
         context->release(context, arrays[i]);
+    *join = (kj_rounds){.context = context};
 }

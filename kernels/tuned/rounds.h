@@ -63,7 +63,10 @@ void kj_rounds_settle(kj_rounds *join, kj_shortlists *lists);
 /* The nanoseconds that the panels and the rescoring so far should have taken. */
 double kj_rounds_cost(const kj_rounds *join);
 
-/* Adds the work to the context's counts, and gives all memory back. */
+/* Moves the work so far to the context's counts. */
+void kj_rounds_report(kj_rounds *join);
+
+/* Gives all memory back. */
 void kj_rounds_close(kj_rounds *join);
 
 #endif

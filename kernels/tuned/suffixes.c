@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "kernels/tuned/summary.h"
 
 enum { MOST_WEIGHT = (1 << KJ_WEIGHT_BITS) - 1, MOST_NORM = KJ_ENTRY_SCALE + 256, LONG_ROW = 64 };
 
@@ -93,14 +92,14 @@ static row_totals write_row(const kj_simd *simd, const kj_side_request *request,
 
 static void write_part(const kj_simd *simd, kj_side *side, kj_side_part *part,
                        kj_side_request request, size_t first_row, size_t end_row) {
-    uint32_t at = (uint32_t)(kj_features_in((kj_block){request.rows.rows, first_row}) + first_row);
+    uint32_t at = (uint32_t)(kj_features_in((kj_block){request.rows.block.rows, first_row}) + first_row);
     uint32_t *entries = side->own_entries.items;
     kj_remainder *next = part->remainders = side->remainders.items + first_row;
     bool negative = false;
     bool overflowed = false;
     double factor = KJ_ENTRY_SCALE / request.norm;
     for (size_t i = first_row; i < end_row; i++) {
-        const kj_row *row = &request.rows.rows[i];
+        const kj_row *row = &request.rows.block.rows[i];
         if (row->nnz >= LONG_ROW && i + 1 < end_row)
             kj_prefetch_row(row + 1, true);
         if (row->nnz == 0)
@@ -135,8 +134,8 @@ static bool fit_parts(kj_context *context, kj_side *side, size_t rows) {
 }
 
 bool kj_side_make(kj_context *context, kj_side *side, kj_side_request request) {
-    size_t rows = request.rows.count;
-    size_t features = kj_features_in(request.rows);
+    size_t rows = request.rows.block.count;
+    size_t features = request.rows.features;
     side->terms = request.dictionary->count;
     side->negative = side->overflowed = false;
     /* Each part has tables of its own, which should not outweigh its rows. */

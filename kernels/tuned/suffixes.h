@@ -6,6 +6,7 @@
 
 #include "kernels/tuned/dictionary.h"
 #include "kernels/tuned/simd.h"
+#include "kernels/tuned/summary.h"
 
 /* A row's weights are scaled so that its norm, or the largest of its side, is KJ_ENTRY_SCALE.
  * Rounding up can add 256 to that, for KJ_MOST_ENTRIES. */
@@ -50,7 +51,7 @@ typedef struct {
 } kj_side;
 
 typedef struct {
-    kj_block rows;
+    kj_counted rows;
     const kj_dictionary *dictionary;
     bool ordered;        /* otherwise entries stay as they come, and nothing may be listed */
     bool counted;        /* otherwise the counts by term mean nothing; ordered entries need them */

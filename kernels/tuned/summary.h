@@ -21,6 +21,27 @@ static inline size_t kj_features_in(kj_block rows) {
     return features;
 }
 
+/* A block whose features have been counted, which takes a pass over its rows. */
+typedef struct {
+    kj_block block;
+    size_t features;
+} kj_counted;
+
+static inline kj_counted kj_count(kj_block rows) {
+    return (kj_counted){rows, kj_features_in(rows)};
+}
+
+/* What is left of a join. Each way of joining takes off the rows that it has done. */
+typedef struct {
+    kj_counted r, s;
+    kj_topk *sets; /* of those rows of R */
+} kj_unjoined;
+
+/* Its first `rows` rows, or all. */
+static inline kj_counted kj_leading(kj_counted all, size_t rows) {
+    return rows < all.block.count ? kj_count((kj_block){all.block.rows, rows}) : all;
+}
+
 /* One more than the highest dimension, or 0. Counts the features in the same pass. */
 static inline size_t kj_extent_of(kj_block rows, size_t *features) {
     size_t count = 0;
@@ -34,9 +55,8 @@ static inline size_t kj_extent_of(kj_block rows, size_t *features) {
     return extent;
 }
 
-static inline size_t kj_block_bytes(kj_block block) {
-    return block.count * sizeof(kj_row) +
-           kj_features_in(block) * (sizeof(uint32_t) + sizeof(float));
+static inline size_t kj_bytes_of(kj_counted rows) {
+    return rows.block.count * sizeof(kj_row) + rows.features * (sizeof(uint32_t) + sizeof(float));
 }
 
 /* The bits of positive doubles rise with them. */

@@ -4,14 +4,13 @@
 
 #include "kernels/tuned/copies.h"
 #include "kernels/tuned/costs.h"
-#include "kernels/tuned/summary.h"
 
 /* All documents share one scale, so those with far less than the largest norm lose precision. */
 enum { MOST_SKEW = 4 };
 
 /* Rows of R with their sets, and rows of S. */
 typedef struct {
-    kj_block r, s;
+    kj_counted r, s;
     kj_topk *sets;
     bool staged;         /* whether entries go rarest first, for lists to be made of them */
     double most_skew;    /* of the documents' norms */
@@ -21,15 +20,20 @@ typedef struct {
 
 typedef enum { FAILED, UNSUITED, DONE } outcome;
 
+static size_t pairs_of(sides both) {
+    return both.r.block.count * both.s.block.count;
+}
+
 /* Only the order matters, so a sample of S serves. A counting sort by frequency. */
-static bool order_terms(kj_context *context, kj_dictionary *dictionary, kj_block s) {
+static bool order_terms(kj_context *context, kj_dictionary *dictionary, kj_counted documents) {
     enum { PART = 256, MOST_COUNTED = 1 << 14, SAMPLED_FEATURES = 1 << 18 };
     uint32_t *counts =
         context->allocate(context, dictionary->count + 1 + MOST_COUNTED + 1, sizeof *counts);
     if (!counts)
         return false;
     uint32_t terms[PART];
-    size_t step = KJ_MIN(kj_features_in(s) / SAMPLED_FEATURES + 1, 32);
+    kj_block s = documents.block;
+    size_t step = KJ_MIN(documents.features / SAMPLED_FEATURES + 1, 32);
     for (size_t at = 0; at < s.count; at += step) {
         const kj_row *row = &s.rows[at];
         kj_prefetch(s.rows + KJ_MIN(at + 16 * step, s.count - 1));
@@ -59,16 +63,17 @@ static bool order_terms(kj_context *context, kj_dictionary *dictionary, kj_block
 static outcome make_documents(kj_rounds *join, kj_side_request *request, double most_skew) {
     enum { FEW = 32 };
     kj_context *context = join->context;
-    kj_block s = request->rows;
+    kj_block s = request->rows.block;
     double norms[FEW];
     kj_row few[FEW];
     for (size_t i = 0; i < FEW; i++)
         few[i] = s.rows[i * s.count / FEW];
-    request->norm = kj_summarise(context, (kj_block){few, FEW}, norms).largest_norm;
+    kj_block_summary of_few = kj_summarise(context, (kj_block){few, FEW}, norms);
+    request->norm = of_few.largest_norm;
     double mean = 0;
     for (size_t i = 0; i < FEW; i++)
         mean += norms[i] / FEW;
-    if (mean > 0.999 * request->norm) {
+    if (request->norm > 0 && of_few.least_norm > 0.999 * request->norm) {
         if (!kj_side_make(context, &join->documents, *request))
             return FAILED;
         if (!join->documents.overflowed)
@@ -95,22 +100,22 @@ static bool make_queries(kj_rounds *join, kj_dictionary *dictionary, kj_side_req
     return kj_side_make(join->context, &join->queries, request);
 }
 
-static bool has_room_for(kj_block rows) {
-    return kj_features_in(rows) + rows.count <= INT32_MAX;
+static bool has_room_for(kj_counted rows) {
+    return rows.features + rows.block.count <= INT32_MAX;
 }
 
 static outcome prepare(kj_rounds *join, kj_dictionary *dictionary, sides given) {
     kj_context *context = join->context;
     kj_shortlists *lists = &join->shortlists;
     join->dictionary = dictionary;
-    lists->r = given.r;
-    lists->s = given.s;
+    lists->r = given.r.block;
+    lists->s = given.s.block;
     lists->sets = given.sets;
-    if (!kj_fit(context, lists->units, given.r.count) ||
+    if (!kj_fit(context, lists->units, lists->r.count) ||
         (given.staged && !order_terms(context, dictionary, given.s)))
         return FAILED;
     double *norms = lists->units.items;
-    kj_block_summary of_r = kj_summarise(context, given.r, norms);
+    kj_block_summary of_r = kj_summarise(context, lists->r, norms);
     if (of_r.longest > KJ_MOST_ENTRIES || !has_room_for(given.r) || !has_room_for(given.s))
         return UNSUITED;
     kj_side_request documents = {given.s, dictionary, given.staged, given.staged || given.tried,
@@ -118,13 +123,13 @@ static outcome prepare(kj_rounds *join, kj_dictionary *dictionary, sides given) 
     outcome made = make_documents(join, &documents, given.most_skew);
     if (made != DONE)
         return made;
-    bool shared = of_r.least_norm > documents.norm / 2 && kj_blocks_equal(given.r, given.s);
+    bool shared = of_r.least_norm > documents.norm / 2 && kj_blocks_equal(lists->r, lists->s);
     if (!(shared ? kj_side_copy(context, &join->queries, &join->documents)
                  : make_queries(join, dictionary,
                                 (kj_side_request){given.r, dictionary, given.staged,
                                                   given.staged || given.tried, norms, 0})))
         return FAILED;
-    for (size_t i = 0; i < given.r.count; i++)
+    for (size_t i = 0; i < lists->r.count; i++)
         lists->units.items[i] =
             KJ_PANEL_UNIT / documents.norm / (shared || norms[i] == 0 ? documents.norm : norms[i]);
     return kj_rounds_open(join, of_r.longest, given.worker_bytes) ? DONE : FAILED;
@@ -135,16 +140,16 @@ static outcome go_through_terms(kj_rounds *join, const kj_term_choice *terms, bo
     double pairs = (double)join->shortlists.r.count * (double)join->shortlists.s.count;
     bool calibrated = !terms->policy;
     for (bool finished = false; !finished && kj_rounds_drop_finished(join);) {
-        kj_outlook rest = kj_rounds_outlook(join);
         bool begun = join->next_term > 1;
+        /* The few queries of a trial stand for many, which would not be spared the lists. */
+        bool weighed = begun && terms->way != KJ_UNDECIDED;
+        kj_outlook rest = weighed ? kj_rounds_outlook(join) : (kj_outlook){0};
         bool ok;
         if (begun && !calibrated) {
             ok = kj_recall_calibrate(terms->policy, join, rest.as_one, terms->search_pair * pairs);
             calibrated = true;
         } else {
-            /* The few queries of a trial stand for many, which would not be spared the lists. */
-            bool few_left = terms->way != KJ_UNDECIDED && begun && rest.as_one < rest.listing;
-            finished = !staged || few_left;
+            finished = !staged || rest.as_one < rest.listing;
             ok = finished ? kj_rounds_join_rest(join, &join->shortlists, NULL)
                           : kj_rounds_join_stage(join);
         }
@@ -182,11 +187,11 @@ static double tile_cost(const kj_rounds *join) {
 static bool try_sample(kj_context *context, sides sample, pair_costs *costs) {
     kj_rounds join = {.context = context};
     kj_dictionary dictionary = {0};
-    kj_block both = {sample.r.rows, sample.r.count + sample.s.count};
+    kj_block both = {sample.r.block.rows, sample.r.block.count + sample.s.block.count};
     outcome state = kj_dictionary_make(context, &dictionary, false, &both)
                         ? prepare(&join, &dictionary, sample)
                         : FAILED;
-    double pairs = (double)sample.r.count * (double)sample.s.count;
+    double pairs = (double)pairs_of(sample);
     *costs = (pair_costs){INFINITY, 0};
     if (state == DONE) {
         costs->by_tiles = tile_cost(&join);
@@ -201,32 +206,31 @@ static bool try_sample(kj_context *context, sides sample, pair_costs *costs) {
 
 /* It runs on one thread and counts no work, so that its verdict is always the same. */
 static bool run_trial(kj_context *context, sides whole, pair_costs *costs) {
-    size_t queries = KJ_MIN(whole.r.count, TRIED_QUERIES);
+    kj_block r = whole.r.block, s = whole.s.block;
+    size_t queries = KJ_MIN(r.count, TRIED_QUERIES);
     size_t documents =
-        KJ_MIN(KJ_MIN(KJ_MAX(whole.s.count / ROWS_FOR_EACH_TRIED, LEAST_TRIED), MOST_TRIED),
-               whole.s.count);
-    uint32_t k = (uint32_t)(context->k * documents / whole.s.count) + 1;
+        KJ_MIN(KJ_MIN(KJ_MAX(s.count / ROWS_FOR_EACH_TRIED, LEAST_TRIED), MOST_TRIED),
+               s.count);
+    uint32_t k = (uint32_t)(context->k * documents / s.count) + 1;
     kj_row *rows = context->allocate(context, queries + documents, sizeof *rows);
     if (!rows)
         return false;
     kj_topk sets[TRIED_QUERIES]; /* nothing is offered to them */
     for (size_t i = 0; i < queries; i++) {
-        size_t at = (2 * i + 1) * whole.r.count / (2 * queries);
-        rows[i] = whole.r.rows[at];
+        size_t at = (2 * i + 1) * r.count / (2 * queries);
+        rows[i] = r.rows[at];
         sets[i] = (kj_topk){.prune_score = whole.sets[at].prune_score,
                             .heap = NULL,
                             .capacity = KJ_MIN(k, context->k),
                             .excluded = whole.sets[at].excluded};
     }
     for (size_t i = 0; i < documents; i++)
-        rows[queries + i] = whole.s.rows[i * whole.s.count / documents];
+        rows[queries + i] = s.rows[i * s.count / documents];
     kj_context alone = *context;
     alone.threads = 1;
-    bool tried = try_sample(
-        &alone,
-        (sides){
-            {rows, queries}, {rows + queries, documents}, sets, whole.staged, MOST_SKEW, 0, true},
-        costs);
+    sides sample = {kj_count((kj_block){rows, queries}), kj_count((kj_block){rows + queries, documents}),
+                    sets, whole.staged, MOST_SKEW, .tried = true};
+    bool tried = try_sample(&alone, sample, costs);
     context->failure = alone.failure;
     context->release(context, rows);
     return tried;
@@ -243,8 +247,8 @@ static bool decide(kj_context *context, kj_term_choice *terms, sides whole) {
                  : settings->terms == KJ_ON ? KJ_BY_TERMS
                                             : KJ_BY_TILES;
     terms->tile_pair = INFINITY;
-    double r_rows = (double)whole.r.count, r_features = (double)kj_features_in(whole.r);
-    double s_rows = (double)whole.s.count, s_features = (double)kj_features_in(whole.s);
+    double r_rows = (double)whole.r.block.count, r_features = (double)whole.r.features;
+    double s_rows = (double)whole.s.block.count, s_features = (double)whole.s.features;
     whole.staged = r_rows > MOST_STREAMED;
     bool possible = whole.staged ? settings->terms == KJ_AUTO && r_features < LONGEST * r_rows &&
                                        s_features < LONGEST * s_rows
@@ -271,52 +275,52 @@ static bool decide(kj_context *context, kj_term_choice *terms, sides whole) {
 }
 
 /* An equal share of R that keeps to the memory bound. */
-static size_t rows_of_slice(const kj_context *context, const kj_term_choice *terms, kj_block r,
-                            kj_block s) {
+static size_t rows_of_slice(const kj_context *context, const kj_term_choice *terms, kj_counted r,
+                            kj_counted s) {
     enum { FIXED = 24 << 20, LEAST_ROWS = 4096, A_FEATURE = 6, A_DOCUMENT = 24, A_QUERY = 72 };
+    size_t rows = r.block.count;
     double bound = fmin(FIXED + 1.375 * (double)terms->block_bytes, (double)context->memory_limit);
-    double spare = bound - (double)(A_FEATURE * kj_features_in(s) + A_DOCUMENT * s.count);
-    size_t a_row = A_QUERY + kj_shortlist_bytes(context->k) + 8 * kj_features_in(r) / r.count;
-    size_t slices = (r.count - 1) / (size_t)fmax(spare / (double)a_row, LEAST_ROWS) + 1;
-    return (r.count - 1) / slices + 1;
+    double spare = bound - (double)(A_FEATURE * s.features + A_DOCUMENT * s.block.count);
+    size_t a_row = A_QUERY + kj_shortlist_bytes(context->k) + 8 * r.features / rows;
+    size_t slices = (rows - 1) / (size_t)fmax(spare / (double)a_row, LEAST_ROWS) + 1;
+    return (rows - 1) / slices + 1;
 }
 
 /* Shortens part->r to the rows that one dictionary takes; only a staged join goes on with those. */
 static outcome join_part(kj_rounds *join, const kj_term_choice *terms, sides *part) {
     kj_context *context = join->context;
     kj_dictionary dictionary = {0};
-    size_t rows = part->r.count;
+    kj_block taken = part->r.block;
     kj_phase_mark(context, "build");
-    if (!kj_dictionary_make(context, &dictionary, false, &part->r))
+    if (!kj_dictionary_make(context, &dictionary, false, &taken))
         return FAILED;
-    outcome state =
-        part->staged || part->r.count == rows ? prepare(join, &dictionary, *part) : UNSUITED;
-    join->budget =
-        kj_rounds_cost(join) + terms->tile_pair * (double)part->r.count * (double)part->s.count;
+    bool suited = part->staged || taken.count == part->r.block.count;
+    part->r = kj_leading(part->r, taken.count);
+    outcome state = suited ? prepare(join, &dictionary, *part) : UNSUITED;
+    join->budget = kj_rounds_cost(join) + terms->tile_pair * (double)pairs_of(*part);
     state = state == DONE ? go_through_terms(join, terms, part->staged) : state;
     if (state == DONE) {
         kj_rounds_settle(join, &join->shortlists);
-        context->work.counters[KJ_TUNED_PAIRS_BY_TERMS] += part->r.count * part->s.count;
+        context->work.counters[KJ_TUNED_PAIRS_BY_TERMS] += pairs_of(*part);
         if (join->demand > 1)
-            terms->policy->approximate_pairs += part->r.count * part->s.count;
+            terms->policy->approximate_pairs += pairs_of(*part);
     }
     kj_unfit(context, dictionary.table);
     return state;
 }
 
 /* Parts of S whose entries stay in a cache, but which repay preparing R for each. */
-static size_t rows_of_stream(const kj_context *context, kj_block r, kj_block s) {
-    size_t features = KJ_MAX((size_t)context->threads << 20, 32 * kj_features_in(r) + 1);
-    return s.count / (kj_features_in(s) / features + 1) + 1;
+static size_t rows_of_stream(const kj_context *context, kj_counted r, kj_counted s) {
+    size_t features = KJ_MAX((size_t)context->threads << 20, 32 * r.features + 1);
+    return s.block.count / (s.features / features + 1) + 1;
 }
 
-bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_block *r, kj_topk **sets,
-                   kj_block *s) {
+bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_unjoined *rest) {
     enum { FIXED_WORKER_BYTES = 4 << 20, LEAST_MEMORY = 1 << 20 };
     if (context->k > KJ_MOST_SHORTLISTED_K || context->memory_limit < LEAST_MEMORY ||
-        r->count == 0 || s->count == 0)
+        rest->r.block.count == 0 || rest->s.block.count == 0)
         return true;
-    sides part = {*r, *s, *sets,
+    sides part = {rest->r, rest->s, rest->sets,
                   .worker_bytes = KJ_MIN(FIXED_WORKER_BYTES + terms->block_bytes / 8,
                                          context->memory_limit / 4)};
     if (terms->way == KJ_UNDECIDED && !decide(context, terms, part))
@@ -325,22 +329,28 @@ bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_block *r, kj_t
         return true;
     part.staged = terms->way == KJ_BY_TERMS;
     part.most_skew = isfinite(terms->tile_pair) ? MOST_SKEW : INFINITY;
-    kj_block *divided = part.staged ? r : s;
-    kj_block *share = part.staged ? &part.r : &part.s;
-    size_t rows =
-        part.staged ? rows_of_slice(context, terms, *r, *s) : rows_of_stream(context, *r, *s);
-    kj_rounds join = {.context = context, .repeatable = terms->policy != NULL};
+    kj_counted *divided = part.staged ? &rest->r : &rest->s;
+    kj_counted *share = part.staged ? &part.r : &part.s;
+    size_t rows = part.staged ? rows_of_slice(context, terms, part.r, part.s)
+                              : rows_of_stream(context, part.r, part.s);
+    kj_rounds *join = &terms->rounds;
+    join->context = context;
+    join->repeatable = terms->policy != NULL;
     outcome state = DONE;
-    for (double all = (double)divided->count; state == DONE && divided->count > 0;) {
-        *share = (kj_block){divided->rows, KJ_MIN(rows, divided->count)};
-        join.done = 1 - (double)divided->count / all;
-        join.span = (double)share->count / all;
-        state = join_part(&join, terms, &part);
-        size_t joined = state == DONE ? share->count : 0;
-        *divided = (kj_block){divided->rows + joined, divided->count - joined};
-        part.sets = *sets += part.staged ? joined : 0;
+    for (double all = (double)divided->block.count; divided->block.count > 0;) {
+        *share = kj_leading(*divided, rows);
+        join->done = 1 - (double)divided->block.count / all;
+        join->span = (double)share->block.count / all;
+        if ((state = join_part(join, terms, &part)) != DONE)
+            break;
+        size_t joined = share->block.count;
+        *divided = (kj_counted){{divided->block.rows + joined, divided->block.count - joined},
+                                divided->features - share->features};
+        part.sets = rest->sets += part.staged ? joined : 0;
     }
-    kj_rounds_close(&join);
+    kj_rounds_report(join);
     terms->way = state == DONE ? terms->way : KJ_BY_TILES;
+    if (terms->way != KJ_BY_STREAM)
+        kj_rounds_close(join);
     return state != FAILED;
 }

@@ -5,6 +5,7 @@
 
 #include "kernels/tuned/recall.h"
 #include "kernels/tuned/settings.h"
+#include "kernels/tuned/summary.h"
 
 typedef enum { KJ_UNDECIDED, KJ_BY_TILES, KJ_BY_TERMS, KJ_BY_STREAM } kj_way;
 
@@ -18,10 +19,11 @@ typedef struct {
     kj_way way;
     double tile_pair;   /* the nanoseconds that the tiles should take for a pair of rows */
     double search_pair; /* those that the panels and their rescoring should */
+
+    kj_rounds rounds; /* a stream keeps its scratch, since small blocks make many short calls */
 } kj_term_choice;
 
-/* Shortens R and its sets, or S, to what it leaves to the tiles. */
-bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_block *r, kj_topk **sets,
-                   kj_block *s);
+/* May stop after some rows of R, or of S, and leave the others to the tiles. */
+bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_unjoined *rest);
 
 #endif

@@ -240,8 +240,9 @@ static bool join_by_tiles(const windowed_join *join, kj_span rows, kj_span docum
     kj_block r = part_of(join->band.r, rows);
     kj_block s = part_of(join->band.s, documents);
     kj_engine_take_r(join->engine, r);
-    kj_engine_allow(join->engine, kj_block_bytes(s));
-    return kj_engine_join(join->engine, r, join->band.sets + rows.first, s);
+    kj_counted counted = kj_count(s);
+    kj_engine_allow(join->engine, kj_bytes_of(counted));
+    return kj_engine_join(join->engine, r, join->band.sets + rows.first, counted);
 }
 
 static bool join_rectangle(void *self, const kj_rectangle *next) {

@@ -21,7 +21,7 @@ static int drop_rows(void **state) {
 }
 
 static size_t bytes_of(const row_set *set, size_t rows) {
-    return kj_block_bytes((kj_block){set->rows, rows});
+    return kj_bytes_of(kj_count((kj_block){set->rows, rows}));
 }
 
 static void a_large_s_gives_the_same_on_any_threads(void **state) {
