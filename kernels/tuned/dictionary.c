@@ -22,12 +22,12 @@ static inline uint32_t hashed_slot(const uint32_t *keys, uint32_t last, uint32_t
 
 /* Returns through *most_terms how many terms the table may be given. */
 static bool make_table(kj_context *context, kj_dictionary *dictionary, kj_block rows,
-                       size_t *most_terms) {
+                       size_t look_ups, size_t *most_terms) {
     size_t features;
     size_t extent = kj_extent_of(rows, &features);
     extent <<= dictionary->by_sign;
     *most_terms = KJ_MAX(rows.rows[0].nnz, KJ_MIN(features, KJ_MOST_TERMS));
-    bool direct = extent <= ALWAYS_DIRECT || extent <= KJ_MIN(16 * features, MOST_DIRECT);
+    bool direct = extent <= ALWAYS_DIRECT || extent <= KJ_MIN(16 * features + look_ups, MOST_DIRECT);
     /* Beyond a quarter of the memory limit, the smaller kind is taken. */
     direct &= extent <= KJ_MAX(context->memory_limit / 4 / sizeof(uint32_t), 4 * *most_terms);
     size_t slots = extent + 1;
@@ -85,10 +85,10 @@ static void number_while_room(kj_dictionary *dictionary, kj_block *rows, size_t 
 }
 
 bool kj_dictionary_make(kj_context *context, kj_dictionary *dictionary, bool by_sign,
-                        kj_block *rows) {
+                        size_t look_ups, kj_block *rows) {
     size_t most_terms;
     dictionary->by_sign = by_sign;
-    if (!make_table(context, dictionary, *rows, &most_terms))
+    if (!make_table(context, dictionary, *rows, look_ups, &most_terms))
         return false;
     if (!dictionary->keys && dictionary->last <= most_terms)
         number_all(dictionary, *rows);

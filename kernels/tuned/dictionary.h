@@ -17,9 +17,9 @@ typedef struct {
 } kj_dictionary;
 
 /* Numbers the terms of as many leading rows as a bounded table takes, at least one, and shortens
- * *rows to those. */
+ * *rows to those. Many `look_ups` to come repay a larger table that needs no hashing. */
 bool kj_dictionary_make(kj_context *context, kj_dictionary *dictionary, bool by_sign,
-                        kj_block *rows);
+                        size_t look_ups, kj_block *rows);
 
 /* Term t becomes renumbered[t]. */
 void kj_dictionary_renumber(kj_dictionary *dictionary, const uint32_t *renumbered);

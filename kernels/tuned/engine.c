@@ -54,14 +54,14 @@ static bool summarise_slice(kj_engine *engine, kj_block rows) {
  * they are told apart, so it keeps its rows. */
 static bool forget_signs(kj_job *job) {
     return !job->dictionary.by_sign ||
-           kj_dictionary_make(job->context, &job->dictionary, false, &job->r);
+           kj_dictionary_make(job->context, &job->dictionary, false, job->batch->features, &job->r);
 }
 
 bool kj_engine_plan(kj_engine *engine, kj_block rows) {
     kj_job *job = &engine->job;
     job->batch = &engine->batch;
     if (!summarise_slice(engine, rows) ||
-        !kj_dictionary_make(job->context, &job->dictionary, job->r_summary.negative, &job->r))
+        !kj_dictionary_make(job->context, &job->dictionary, job->r_summary.negative, engine->batch.features, &job->r))
         return false;
     /* Opposed terms take the share of R's bytes that candidates have otherwise. */
     size_t waiting_bytes =

@@ -188,7 +188,7 @@ static bool try_sample(kj_context *context, sides sample, pair_costs *costs) {
     kj_rounds join = {.context = context};
     kj_dictionary dictionary = {0};
     kj_block both = {sample.r.block.rows, sample.r.block.count + sample.s.block.count};
-    outcome state = kj_dictionary_make(context, &dictionary, false, &both)
+    outcome state = kj_dictionary_make(context, &dictionary, false, 0, &both)
                         ? prepare(&join, &dictionary, sample)
                         : FAILED;
     double pairs = (double)pairs_of(sample);
@@ -292,7 +292,7 @@ static outcome join_part(kj_rounds *join, const kj_term_choice *terms, sides *pa
     kj_dictionary dictionary = {0};
     kj_block taken = part->r.block;
     kj_phase_mark(context, "build");
-    if (!kj_dictionary_make(context, &dictionary, false, &taken))
+    if (!kj_dictionary_make(context, &dictionary, false, part->s.features, &taken))
         return FAILED;
     bool suited = part->staged || taken.count == part->r.block.count;
     part->r = kj_leading(part->r, taken.count);
