@@ -70,3 +70,9 @@ char *kj_format(kj_error *error, const char *format, ...) {
     }
     return text;
 }
+
+int kj_by_rising_uint32(const void *first, const void *second) {
+    uint32_t a = *(const uint32_t *)first;
+    uint32_t b = *(const uint32_t *)second;
+    return (a > b) - (a < b);
+}

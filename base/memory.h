@@ -32,6 +32,9 @@ typedef struct {
 
 bool kj_bytes_append(kj_bytes *to, const void *bytes, size_t size, kj_error *error);
 
+/* For qsort and bsearch, on uint32_t. */
+int kj_by_rising_uint32(const void *first, const void *second);
+
 /* A new string, formatted as by printf. */
 char *kj_format(kj_error *error, const char *format, ...) KJ_PRINTF(2);
 

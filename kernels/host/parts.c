@@ -21,12 +21,6 @@ static bool fail_for_memory(kj_context *context) {
     return false;
 }
 
-static int by_rising_number(const void *first, const void *second) {
-    uint32_t a = *(const uint32_t *)first;
-    uint32_t b = *(const uint32_t *)second;
-    return (a > b) - (a < b);
-}
-
 /* The members that these rows pushed out stay out, since the rows will be offered again. For the
  * same reason the threshold stands, and an emptier set must admit a score that equals it. */
 static void withdraw_from(kj_topk *set, const uint32_t *ids, size_t count) {
@@ -34,7 +28,7 @@ static void withdraw_from(kj_topk *set, const uint32_t *ids, size_t count) {
     if (set->count < set->capacity)
         rest.prune_score = set->prune_score;
     for (size_t i = 0; i < set->count; i++)
-        if (!bsearch(&set->heap[i].id, ids, count, sizeof *ids, by_rising_number))
+        if (!bsearch(&set->heap[i].id, ids, count, sizeof *ids, kj_by_rising_uint32))
             kj_topk_offer(&rest, set->heap[i].id, set->heap[i].score);
     rest.accepted = set->accepted;
     *set = rest;
@@ -46,7 +40,7 @@ static bool withdraw_offers(kj_context *context, const part *failed) {
         return fail_for_memory(context);
     for (size_t i = 0; i < failed->s.count; i++)
         ids[i] = failed->s.rows[i].id;
-    qsort(ids, failed->s.count, sizeof *ids, by_rising_number);
+    qsort(ids, failed->s.count, sizeof *ids, kj_by_rising_uint32);
     for (size_t i = 0; i < failed->r.count; i++)
         withdraw_from(&failed->sets[i], ids, failed->s.count);
     free(ids);

@@ -20,6 +20,7 @@ typedef struct {
     size_t r_rows, s_rows, tile_bytes;
     double length;   /* of a document */
     double products; /* that a pair of rows has */
+    double lists; /* that a query has */
     double rescoring; /* the nanoseconds of one candidate */
     bool skewed, negative;
 } facts;
@@ -99,7 +100,8 @@ static size_t rows_of_filter_tile(const facts *known, const kj_context *context,
     if (plan->dense_terms > 0)
         return KJ_MAX((size_t)1 << strip_bits_for(known, plan->dense_terms, KJ_MOST_DOCUMENTS),
                       KJ_MIN(KJ_MAX(128 * (size_t)context->k, 4096), 16384));
-    return known->products < 0.25 ? 16384 : known->length > 200 ? 4096 : 8192;
+    bool short_lists = known->products < 0.25 || 8192 * known->products < 32 * known->lists;
+    return short_lists ? 16384 : known->length > 200 ? 4096 : 8192;
 }
 
 /* The exact method's sums are four times as wide, but a large k wants few first selections. */
@@ -215,8 +217,10 @@ bool kj_plan_make(kj_context *context, kj_plan_request request, kj_plan *plan) {
                    .negative = request.r_summary->negative || batch->summary.negative};
     if (!kj_sample_frequencies(context, request.r, batch, request.dictionary, &known.frequencies))
         return false;
-    for (uint32_t term = 1; term <= known.terms; term++)
+    for (uint32_t term = 1; term <= known.terms; term++) {
+        known.lists += share_of_queries(&known, term);
         known.products += share_of_queries(&known, term) * share_of_documents(&known, term);
+    }
     known.rescoring = KJ_NS_RESCORING +
                       candidate_length(batch, known.skewed ? known.s_rows / 16 + 1 : known.s_rows);
     choose_layout(&known, context, request, plan);

@@ -57,12 +57,6 @@ bool kj_needs_second_pass(const kj_join_settings *settings, const kj_scoring *sc
            scoring->excluded.count > 0 || kj_compares_polarities(scoring);
 }
 
-static int by_rising_id(const void *first, const void *second) {
-    uint32_t a = *(const uint32_t *)first;
-    uint32_t b = *(const uint32_t *)second;
-    return (a > b) - (a < b);
-}
-
 bool kj_pair_is_allowed(const kj_scoring *scoring, uint32_t r, uint32_t s) {
     if (kj_compares_polarities(scoring)) {
         char outer = scoring->sides[KJ_OUTER].polarities[r];
@@ -72,7 +66,7 @@ bool kj_pair_is_allowed(const kj_scoring *scoring, uint32_t r, uint32_t s) {
     }
     const kj_row *barred = scoring->excluded.count > 0 ? &scoring->excluded.rows[r] : NULL;
     return !barred || barred->nnz == 0 ||
-           !bsearch(&s, barred->dims, barred->nnz, sizeof s, by_rising_id);
+           !bsearch(&s, barred->dims, barred->nnz, sizeof s, kj_by_rising_uint32);
 }
 
 /* Jaccard's is at most c / (2 - c) for the cosine c. The margin covers the rounding of the bounds'
@@ -85,13 +79,6 @@ double kj_least_bound(const kj_scoring *scoring, double score) {
 }
 
 /* Scores of whole dimensions. */
-
-static double squares_of(const kj_row *row) {
-    double sum = 0;
-    for (uint32_t i = 0; i < row->nnz; i++)
-        sum += (double)row->weights[i] * row->weights[i];
-    return sum;
-}
 
 /* kj_dot without its branches, which candidates mispredict. Adding zeros changes no sum. */
 static double dot_and_count(const kj_row *r, const kj_row *s, uint32_t *shared) {
@@ -268,7 +255,7 @@ static bool is_of_peaks(const kj_scoring *scoring) {
 bool kj_pair_scorer_take_row(kj_pair_scorer *scorer, const kj_row *r, kj_error *error) {
     mark_cells(scorer, true);
     scorer->r = r;
-    scorer->r_squares = squares_of(r);
+    scorer->r_squares = kj_squares_of(r);
     if (!is_of_peaks(scorer->scoring))
         return true;
     if (!kj_reserve(&scorer->peaks, &scorer->peak_capacity, r->nnz, sizeof *scorer->peaks, error))
@@ -297,7 +284,7 @@ bool kj_pair_scorer_score(kj_pair_scorer *scorer, const kj_row *s, double least,
     if (matches < scoring->least_matches)
         *score = 0;
     if (scoring->score == KJ_SCORE_JACCARD && *score > 0)
-        *score /= scorer->r_squares + squares_of(s) - *score;
+        *score /= scorer->r_squares + kj_squares_of(s) - *score;
     return true;
 }
 

@@ -52,6 +52,14 @@ enum { KJ_BINS_A_TOLERANCE = 2, KJ_USUAL_MZ = 400 };
 /* In daltons. It covers the rounding of differences between masses. */
 #define KJ_MASS_SLACK 1e-6
 
+/* The square of a row's norm, summed as a score is. */
+static inline double kj_squares_of(const kj_row *row) {
+    double sum = 0;
+    for (uint32_t i = 0; i < row->nnz; i++)
+        sum += (double)row->weights[i] * row->weights[i];
+    return sum;
+}
+
 /* Whether the polarities and the excluded pairs let these two meet. */
 bool kj_pair_is_allowed(const kj_scoring *scoring, uint32_t r, uint32_t s);
 

@@ -2,19 +2,22 @@
  *
  * A round asks the kernel for a fixed number of candidates for each row, by their bounds, and gives
  * those their final scores. A row is settled if no pair that the kernel left out can be a
- * neighbour. The others go into a later round, with room for more, and with the score to beat.
+ * neighbour. The others go into a later round, with room for more, and with their best so far.
  * Those rounds take as many rows at a time as memory allows, and results leave in the order of the
  * rows, so that memory follows the block and not the answer. */
+#include <float.h>
+
 #include "base/memory.h"
 #include "harness/engine/join/private.h"
+#include "kernels/tuned/prefetch.h"
 
-enum { FIRST_CAPACITY_FOR_ALL = 32, GROWTH = 8 };
-enum { ROWS_A_TASK = 16, ENTRIES_A_LINE = 16, MOST_PREFETCHED = 64 };
+enum { FIRST_CAPACITY_FOR_ALL = 32, GROWTH = 8, ROWS_A_TASK = 16 };
 
 typedef struct {
     const kj_row *stored;
     double least_score; /* that a neighbour is known to have */
     kj_topk result;
+    kj_neighbour last_seen; /* candidates down to this one have had their turn */
     bool settled;
 } query;
 
@@ -77,9 +80,24 @@ static void add_row(round *self, const kj_row *stored, const kj_row *bounds, dou
     size_t at = self->count++;
     uint32_t capacity = result_capacity(self);
     kj_topk result = kj_topk_empty(self->heaps + at * capacity, capacity, least_score, KJ_NO_ROW);
-    self->queries[at] = (query){stored, least_score, result, false};
+    self->queries[at] = (query){stored, least_score, result, {DBL_MAX, 0}, false};
     self->bounds[at] = *bounds;
     self->keys[at] = key;
+}
+
+/* The row keeps its neighbours so far, so that their candidates need no second scoring. */
+static void take_over_row(round *self, const round *earlier, size_t at) {
+    const query *from = &earlier->queries[at];
+    add_row(self, from->stored, &earlier->bounds[at], earlier->keys[at], from->least_score);
+    query *row = &self->queries[self->count - 1];
+    row->last_seen = from->last_seen;
+    for (uint32_t i = 0; i < from->result.count; i++)
+        kj_topk_offer(&row->result, from->result.heap[i].id, from->result.heap[i].score);
+}
+
+static bool is_eligible(const kj_scoring *scoring, const query *row, kj_neighbour candidate) {
+    return kj_ranks_below(candidate, row->last_seen) &&
+           kj_pair_is_allowed(scoring, row->stored->id, candidate.id);
 }
 
 static kj_keyed_block rows_of(const round *self) {
@@ -92,13 +110,6 @@ static kj_keyed_block rows_of(const round *self) {
 static const kj_row *find_row(const kj_join *join, kj_keyed_block s, uint32_t id) {
     uint32_t place = s.keys ? join->s_places[id] : id - s.rows[0].id;
     return place < s.count && s.rows[place].id == id ? &s.rows[place] : NULL;
-}
-
-static void prefetch_row(const kj_row *row) {
-    for (uint32_t i = 0; row && i < KJ_MIN(row->nnz, MOST_PREFETCHED); i += ENTRIES_A_LINE) {
-        __builtin_prefetch(row->dims + i);
-        __builtin_prefetch(row->weights + i);
-    }
 }
 
 /* The worst stays first. */
@@ -120,10 +131,11 @@ static bool score_row(const kj_join *join, kj_pair_scorer *scorer, query *row,
     double least = kj_least_bound(scoring, row->result.prune_score);
     for (uint32_t left = candidates->count; left > 0; left--) {
         const kj_neighbour *next = &candidates->heap[left - 1];
-        if (left > 1 && next[-1].score >= least)
-            prefetch_row(find_row(join, s, next[-1].id));
+        const kj_row *ahead = left > 1 && next[-1].score >= least ? find_row(join, s, next[-1].id) : NULL;
+        if (ahead)
+            kj_prefetch_row(ahead, true);
         const kj_row *partner = next->score >= least ? find_row(join, s, next->id) : NULL;
-        if (!partner || !kj_pair_is_allowed(scoring, row->stored->id, next->id))
+        if (!partner || !is_eligible(scoring, row, *next))
             continue;
         double score;
         if ((!taken && !kj_pair_scorer_take_row(scorer, row->stored, error)) ||
@@ -185,7 +197,7 @@ static bool score_candidates(round *self, kj_error *error) {
 
 static void filter_row(const kj_scoring *scoring, query *row, const kj_topk *candidates) {
     for (uint32_t i = 0; i < candidates->count; i++)
-        if (kj_pair_is_allowed(scoring, row->stored->id, candidates->heap[i].id))
+        if (is_eligible(scoring, row, candidates->heap[i]))
             kj_topk_offer(&row->result, candidates->heap[i].id, candidates->heap[i].score);
 }
 
@@ -195,6 +207,8 @@ static void settle_row(const round *self, query *row, const kj_topk *candidates)
     const kj_join *join = self->join;
     bool has_k = row->result.count == join->settings.k;
     row->least_score = has_k ? row->result.prune_score : row->least_score;
+    if (candidates->count > 0 && kj_ranks_below(candidates->heap[0], row->last_seen))
+        row->last_seen = candidates->heap[0];
     row->settled =
         candidates->count < self->capacity || self->capacity >= join->record.s.rows ||
         (has_k && (join->scoring.score == KJ_SCORE_DOT ||
@@ -247,8 +261,7 @@ static bool run_later_round(round *earlier, kj_error *error) {
     bool ok = allocate_round(&later, most, error);
     for (size_t i = earlier->passed_on; ok && i < earlier->count && later.count < most; i++)
         if (!earlier->queries[i].settled)
-            add_row(&later, earlier->queries[i].stored, &earlier->bounds[i], earlier->keys[i],
-                    earlier->queries[i].least_score);
+            take_over_row(&later, earlier, i);
     ok = ok && run_round(&later, NULL, error);
     release_round(&later);
     return ok;

@@ -8,6 +8,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "harness/engine/join/scoring.h"
 #include "harness/engine/library/private.h"
 #include "kernels/host/topk.h"
 #include "kernels/tuned/inverted.h"
@@ -50,12 +51,8 @@ static size_t level_of(const kj_kept_lists *kept, kj_slot_list list) {
 
 static double largest_norm(kj_block rows) {
     double largest = 0;
-    for (const kj_row *row = rows.rows; row < rows.rows + rows.count; row++) {
-        double squares = 0;
-        for (size_t i = 0; i < row->nnz; i++)
-            squares += (double)row->weights[i] * row->weights[i];
-        largest = KJ_MAX(largest, squares);
-    }
+    for (const kj_row *row = rows.rows; row < rows.rows + rows.count; row++)
+        largest = fmax(largest, kj_squares_of(row));
     return sqrt(largest);
 }
 

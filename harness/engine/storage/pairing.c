@@ -108,12 +108,6 @@ static bool add_dimensions(void *in_use, const kj_row *row, const kj_row_tag *ta
     return kj_map_count(in_use, row->dims, row->nnz, error);
 }
 
-static int by_rising_dimension(const void *first, const void *second) {
-    uint32_t a = *(const uint32_t *)first;
-    uint32_t b = *(const uint32_t *)second;
-    return (a > b) - (a < b);
-}
-
 /* `spelled` may be NULL. It gets the decimal text of each dimension, in the order of the ranks. */
 static bool find_ranks(kj_pairing *pairing, kj_lexicon *spelled, kj_error *error) {
     kj_map *ranks = &pairing->ranks;
@@ -129,7 +123,7 @@ static bool find_ranks(kj_pairing *pairing, kj_lexicon *spelled, kj_error *error
     for (size_t i = 0; i < ranks->slot_count; i++)
         if (ranks->slots[i].value != 0)
             sorted[count++] = ranks->slots[i].key;
-    qsort(sorted, count, sizeof *sorted, by_rising_dimension);
+    qsort(sorted, count, sizeof *sorted, kj_by_rising_uint32);
     bool ok = true;
     for (uint32_t rank = 0, number; ok && rank < count; rank++) {
         char text[KJ_NUMBER_SIZE];
@@ -210,7 +204,7 @@ bool kj_pairing_changes(const kj_pairing *pairing, kj_role role) {
 }
 
 typedef struct {
-    uint32_t dimension; /* first, for by_rising_dimension */
+    uint32_t dimension; /* first, for kj_by_rising_uint32 */
     float weight;
 } feature;
 
@@ -228,7 +222,7 @@ static bool put_in_order_of_numbers(renumbering *job, kj_row *row, kj_error *err
         return false;
     for (uint32_t i = 0; i < row->nnz; i++)
         job->features[i] = (feature){job->numbers[row->dims[i]], row->weights[i]};
-    qsort(job->features, row->nnz, sizeof(feature), by_rising_dimension);
+    qsort(job->features, row->nnz, sizeof(feature), kj_by_rising_uint32);
     for (uint32_t i = 0; i < row->nnz; i++) {
         job->room.dims[i] = job->features[i].dimension;
         job->room.weights[i] = job->features[i].weight;
