@@ -73,7 +73,8 @@ const kj_kernel KJ_KERNEL = {
                           16, 1 << 20, true},
             [DEFER] = STRATEGY("defer", "let candidates wait, and rescore only the best"),
             [COPIES] = STRATEGY("copies", "leave out equal rows of S after the first k + 1"),
-            [STREAM] = STRATEGY("stream", "for few rows of R, lay those side by side and pass S by"),
+            [STREAM] =
+                STRATEGY("stream", "for few rows of R, lay those side by side and pass S by"),
             [MUTUAL] = STRATEGY("mutual", "in a self-join, bound each pair once for both rows"),
             [DIRECT] = STRATEGY("direct", "index one side whole, and add up in double at once"),
             [PANELS] = STRATEGY("panels", "with a window, score 16 rows of R at once, unindexed"),

@@ -27,7 +27,8 @@ static bool make_table(kj_context *context, kj_dictionary *dictionary, kj_block 
     size_t extent = kj_extent_of(rows, &features);
     extent <<= dictionary->by_sign;
     *most_terms = KJ_MAX(rows.rows[0].nnz, KJ_MIN(features, KJ_MOST_TERMS));
-    bool direct = extent <= ALWAYS_DIRECT || extent <= KJ_MIN(16 * features + look_ups, MOST_DIRECT);
+    bool direct =
+        extent <= ALWAYS_DIRECT || extent <= KJ_MIN(16 * features + look_ups, MOST_DIRECT);
     /* Beyond a quarter of the memory limit, the smaller kind is taken. */
     direct &= extent <= KJ_MAX(context->memory_limit / 4 / sizeof(uint32_t), 4 * *most_terms);
     size_t slots = extent + 1;

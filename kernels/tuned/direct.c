@@ -289,8 +289,9 @@ bool kj_direct_join(kj_context *context, kj_direct *direct, const kj_tuned_setti
     kj_counted r = rest->r, s = rest->s;
     /* Offers to indexed queries go all over their sets, so R must be small, or much the smaller. */
     bool swap = r.block.count <= FEW_ROWS ? r.features <= s.features : 2 * r.features < s.features;
-    pass p = swap ? (pass){r.block, s.block, r.features, s.features, rest->sets, .queries_indexed = true}
-                  : (pass){s.block, r.block, s.features, r.features, .sets = rest->sets};
+    pass p =
+        swap ? (pass){r.block, s.block, r.features, s.features, rest->sets, .queries_indexed = true}
+             : (pass){s.block, r.block, s.features, r.features, .sets = rest->sets};
     if (r.features == 0 || s.features == 0) {
         rest->r = (kj_counted){0};
         return true;

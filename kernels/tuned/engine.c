@@ -61,7 +61,8 @@ bool kj_engine_plan(kj_engine *engine, kj_block rows) {
     kj_job *job = &engine->job;
     job->batch = &engine->batch;
     if (!summarise_slice(engine, rows) ||
-        !kj_dictionary_make(job->context, &job->dictionary, job->r_summary.negative, engine->batch.features, &job->r))
+        !kj_dictionary_make(job->context, &job->dictionary, job->r_summary.negative,
+                            engine->batch.features, &job->r))
         return false;
     /* Opposed terms take the share of R's bytes that candidates have otherwise. */
     size_t waiting_bytes =

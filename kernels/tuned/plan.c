@@ -18,9 +18,9 @@ typedef struct {
     kj_term_frequencies frequencies;
     uint32_t terms;
     size_t r_rows, s_rows, tile_bytes;
-    double length;   /* of a document */
-    double products; /* that a pair of rows has */
-    double lists; /* that a query has */
+    double length;    /* of a document */
+    double products;  /* that a pair of rows has */
+    double lists;     /* that a query has */
     double rescoring; /* the nanoseconds of one candidate */
     bool skewed, negative;
 } facts;

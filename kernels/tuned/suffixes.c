@@ -92,7 +92,8 @@ static row_totals write_row(const kj_simd *simd, const kj_side_request *request,
 
 static void write_part(const kj_simd *simd, kj_side *side, kj_side_part *part,
                        kj_side_request request, size_t first_row, size_t end_row) {
-    uint32_t at = (uint32_t)(kj_features_in((kj_block){request.rows.block.rows, first_row}) + first_row);
+    uint32_t at =
+        (uint32_t)(kj_features_in((kj_block){request.rows.block.rows, first_row}) + first_row);
     uint32_t *entries = side->own_entries.items;
     kj_remainder *next = part->remainders = side->remainders.items + first_row;
     bool negative = false;

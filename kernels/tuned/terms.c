@@ -209,8 +209,7 @@ static bool run_trial(kj_context *context, sides whole, pair_costs *costs) {
     kj_block r = whole.r.block, s = whole.s.block;
     size_t queries = KJ_MIN(r.count, TRIED_QUERIES);
     size_t documents =
-        KJ_MIN(KJ_MIN(KJ_MAX(s.count / ROWS_FOR_EACH_TRIED, LEAST_TRIED), MOST_TRIED),
-               s.count);
+        KJ_MIN(KJ_MIN(KJ_MAX(s.count / ROWS_FOR_EACH_TRIED, LEAST_TRIED), MOST_TRIED), s.count);
     uint32_t k = (uint32_t)(context->k * documents / s.count) + 1;
     kj_row *rows = context->allocate(context, queries + documents, sizeof *rows);
     if (!rows)
@@ -228,8 +227,12 @@ static bool run_trial(kj_context *context, sides whole, pair_costs *costs) {
         rows[queries + i] = s.rows[i * s.count / documents];
     kj_context alone = *context;
     alone.threads = 1;
-    sides sample = {kj_count((kj_block){rows, queries}), kj_count((kj_block){rows + queries, documents}),
-                    sets, whole.staged, MOST_SKEW, .tried = true};
+    sides sample = {kj_count((kj_block){rows, queries}),
+                    kj_count((kj_block){rows + queries, documents}),
+                    sets,
+                    whole.staged,
+                    MOST_SKEW,
+                    .tried = true};
     bool tried = try_sample(&alone, sample, costs);
     context->failure = alone.failure;
     context->release(context, rows);

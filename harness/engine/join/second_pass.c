@@ -131,7 +131,8 @@ static bool score_row(const kj_join *join, kj_pair_scorer *scorer, query *row,
     double least = kj_least_bound(scoring, row->result.prune_score);
     for (uint32_t left = candidates->count; left > 0; left--) {
         const kj_neighbour *next = &candidates->heap[left - 1];
-        const kj_row *ahead = left > 1 && next[-1].score >= least ? find_row(join, s, next[-1].id) : NULL;
+        const kj_row *ahead =
+            left > 1 && next[-1].score >= least ? find_row(join, s, next[-1].id) : NULL;
         if (ahead)
             kj_prefetch_row(ahead, true);
         const kj_row *partner = next->score >= least ? find_row(join, s, next->id) : NULL;
