@@ -102,6 +102,8 @@ static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_
     }
     worker->work.multiply_adds += postings;
     double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
+    if (set->count == set->capacity && set->heap[0].id < worker->offered.least_id)
+        cut = kj_value_of(kj_key_of(cut) + 1); /* the whole tile would lose a tie */
     if (set->count < set->capacity && postings * SCAN_FROM >= worker->documents)
         cut = fmax(cut, first_cut(job, worker, postings, kj_documents_needed(set)));
     bool staged = postings < KJ_STAGED && r->nnz <= MOST_TERMS_AT_ONCE;

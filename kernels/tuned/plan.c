@@ -80,7 +80,8 @@ static uint32_t strip_bits_for(const facts *known, uint32_t dense_terms, size_t 
 static kj_tile_shape shape_of(const facts *known, size_t rows, size_t most, uint32_t dense_terms) {
     enum { LEAST_FEATURES = 1 << 17 };
     size_t forced = known->settings->tile_rows;
-    size_t for_sums = dense_terms > 0 ? known->tile_bytes / 3 : 0;
+    size_t for_sums =
+        dense_terms > 0 ? KJ_MIN(known->tile_bytes / 3, KJ_MOST_SUMS * sizeof(uint16_t)) : 0;
     double a_row = dense_terms + POSTING_BYTES * known->length;
     rows = KJ_MAX(KJ_MIN(rows, (size_t)((double)(known->tile_bytes - for_sums) / a_row)), KJ_GROUP);
     size_t tiles = (known->s_rows - 1) / rows + 1;

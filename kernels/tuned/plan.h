@@ -5,12 +5,11 @@
 #include "kernels/tuned/costs.h"
 #include "kernels/tuned/frequencies.h"
 
-enum { KJ_MOST_SUMMED = 1024 };
+enum { KJ_MOST_SUMMED = 1024, KJ_MOST_SUMS = 1 << 21 };
 
 /* The queries whose sums for a tile are kept at once. */
 static inline size_t kj_most_summed(size_t documents) {
-    enum { MOST_SUMS = 1 << 21 };
-    return documents * KJ_MOST_SUMMED > MOST_SUMS ? MOST_SUMS / documents : KJ_MOST_SUMMED;
+    return documents * KJ_MOST_SUMMED > KJ_MOST_SUMS ? KJ_MOST_SUMS / documents : KJ_MOST_SUMMED;
 }
 
 typedef struct {

@@ -40,8 +40,11 @@ bool kj_offering_fit(kj_context *context, kj_offering *offering, size_t document
 }
 
 void kj_offering_take_ids(kj_offering *offering, const kj_tile *tile) {
-    for (size_t document = 0; document < tile->count; document++)
-        offering->ids.items[document] = tile->documents[document].row.id;
+    offering->least_id = KJ_NO_ROW;
+    for (size_t document = 0; document < tile->count; document++) {
+        uint32_t id = offering->ids.items[document] = tile->documents[document].row.id;
+        offering->least_id = KJ_MIN(offering->least_id, id);
+    }
 }
 
 static size_t bucket_that_completes(const kj_histogram *histogram, size_t wanted) {

@@ -37,6 +37,7 @@ static inline size_t kj_documents_needed(const kj_topk *set) {
 /* Room for offering the documents of a tile. */
 typedef struct {
     KJ_SCRATCH(uint32_t) ids; /* of each document */
+    uint32_t least_id;
     KJ_SCRATCH(uint64_t) scores;
     KJ_SCRATCH(kj_neighbour) sorted;
 } kj_offering;
