@@ -38,11 +38,13 @@ why: $(PROGRAM) $(PROBE) data-local figure-packages ## run the experiments that 
 	@$(PROGRAM) plot $(WHY_DIR)/threshold >/dev/null
 	@$(RUN_SPECS) experiments/why $(WHY_DIR) '$(WHY)' $(SWEEP_PLACES) $(SWEEP_FLAGS)
 
-# The k and buffer experiments on real spectra.
+# The paper's experiments on real data. In the paper's profile, the two small collections also get
+# simulated counts.
 
 run_real = $(RUN_SPECS) experiments/specs/real $(call shell_quote,$(FIGURES_DIR)/real/$(1)) \
-	'k buffer' --set profile=$(1) $(if $(filter paper,$(PROFILE)),,--set repeats=4) $(2) \
-	$(SWEEP_PLACES) $(SWEEP_FLAGS)
+	'$(if $(filter dictionary,$(1)),data-size size-ratio )k buffer' --set profile=$(1) \
+	$(if $(filter paper,$(PROFILE)),$(if $(filter openms mixed,$(1)),--set 'events=default simulated'),--set repeats=4) \
+	$(2) $(SWEEP_PLACES) $(SWEEP_FLAGS)
 
 # The folder $(1) of the corpus gives R as its $(2) and S as its $(3). The specs name the same files in
 # the data folder. Of an absolute path, records keep only the last part.
@@ -50,14 +52,17 @@ run_on_corpus = if folder=$$(realpath -qe -- $(call shell_quote,$(or $(CORPUS),$
 	$(call run_real,$(1),$(if $(CORPUS),--set "r=\"$$folder$(2)\"" --set "s=\"$$folder$(3)\"")); \
 	else echo "Left out $(1): 'make corpus' fetches it, or CORPUS=DIR names a folder that has it."; fi
 
-real: | $(filter figures why corpus,$(MAKECMDGOALS))
+real: | $(filter figures why corpus corpus-large,$(MAKECMDGOALS))
 
 .PHONY: real
-real: $(PROGRAM) data-openms figure-packages ## k and buffer on real spectra: OpenMS's runs, and those of the corpus
+real: $(PROGRAM) data-openms figure-packages ## the paper's experiments on real data: OpenMS's runs, and the corpus
+	@$(if $(filter paper,$(PROFILE)),$(NEED) valgrind)
 	@$(if $(CORPUS),realpath -e -- $(call shell_quote,$(CORPUS)) >/dev/null)
 	@$(call run_real,openms)
 	@$(call run_on_corpus,mixed)
 	@$(call run_on_corpus,massbank,/queries.tar.gz,/library.tar.gz)
+	@if [ -e $(call shell_quote,$(DATA_DIR)/corpus/dictionary/s.npz) ]; then $(call run_real,dictionary); \
+	else echo "Left out dictionary: 'make corpus-large' makes it."; fi
 
 # Why IIIB loses to IIB on real spectra. The budget lets all of R be simulated.
 

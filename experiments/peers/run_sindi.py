@@ -17,6 +17,7 @@ import numpy as np
 from adapter import Array, Facts, Form, Job, Matrix, Search
 
 MOST_DIMS = 10_000_000
+LEAST_SHARED_FOR_SCAN = 0.01
 LABEL_OF_ROW_0 = 0x5A17 << 16  # rare in memory (see ids_of); rescoring keeps only 32 bits of it
 
 EXACT_KEYS = {"window": 50_000}
@@ -97,13 +98,18 @@ def against_exact(facts: Facts) -> str | None:
     return f"S uses over {MOST_DIMS:,} dimensions" if facts.s_dims > MOST_DIMS else None
 
 
+def against_scan(facts: Facts) -> str | None:
+    few = facts.shared < LEAST_SHARED_FOR_SCAN
+    return "it would scan windows of scores that are nearly all 0" if few else against_exact(facts)
+
+
 def against_pruned(facts: Facts) -> str | None:
     return "pruning by mass needs positive weights" if facts.signed else against_exact(facts)
 
 
 FORMS = {
     "lists": Form(partial(build, by_lists=True), against_exact, EXACT_KEYS),
-    "scan": Form(partial(build, by_lists=False), against_exact, EXACT_KEYS),
+    "scan": Form(partial(build, by_lists=False), against_scan, EXACT_KEYS),
     "pruned": Form(partial(build, by_lists=True), against_pruned, PRUNED_KEYS),
 }
 

@@ -98,7 +98,7 @@ sed -n '/IIIB \/ IIB: CPU time/,$p' out/k.dat | grep -qx '3 20 0.84 0.84 0.84 0 
     fail 'Figure 3 lacks its panel of IIIB over IIB'
 says tables '0.76 to 0.92 & 0.840 & holds'
 says verdicts 'holds (0.84) & no (1.00)'
-says verdicts 'IIIB is about 16\% ahead of IIB on spectra (from holds to does not hold)'
+says verdicts 'IIIB is about 16\% ahead of IIB (from holds to does not hold)'
 says verdicts "I/O time does not depend on k'' is not counted"
 says verdicts 'On whether IIIB is faster than IIB, 1 of 4 claims holds'
 says leads 'In 1 of them was a form of IIIB clearly faster'
