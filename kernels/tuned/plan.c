@@ -83,7 +83,10 @@ static kj_tile_shape shape_of(const facts *known, size_t rows, size_t most, uint
     size_t for_sums =
         dense_terms > 0 ? KJ_MIN(known->tile_bytes / 3, KJ_MOST_SUMS * sizeof(uint16_t)) : 0;
     double a_row = dense_terms + POSTING_BYTES * known->length;
-    rows = KJ_MAX(KJ_MIN(rows, (size_t)((double)(known->tile_bytes - for_sums) / a_row)), KJ_GROUP);
+    size_t affordable = (size_t)((double)(known->tile_bytes - for_sums) / a_row) + 1;
+    if (dense_terms > 0 && affordable < known->s_rows) /* as measured, a power of two is faster */
+        affordable = (size_t)1 << (63 - __builtin_clzll(affordable));
+    rows = KJ_MAX(KJ_MIN(rows, affordable), KJ_GROUP);
     size_t tiles = (known->s_rows - 1) / rows + 1;
     rows = forced ? forced : ((known->s_rows - 1) / tiles / KJ_GROUP + 1) * KJ_GROUP;
     rows = KJ_MIN(rows, KJ_MIN(most, KJ_MAX(known->tile_bytes / (dense_terms + 1), KJ_GROUP)));
