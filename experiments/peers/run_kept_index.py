@@ -39,6 +39,7 @@ def in_batches(prepare: Callable[[Matrix, Job], Call]) -> Form:
             with job.off_the_clock():
                 step = int(job.keys["batch"]) or r.shape[0]
                 batches = [r[first : first + step] for first in range(0, r.shape[0], step)]
+                call(batches[0])  # the first call also waits for fresh memory
             found = [call(batch) for batch in batches]
             with job.off_the_clock():
                 return vstack(found, "csr")

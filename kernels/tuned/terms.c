@@ -239,8 +239,9 @@ static bool run_trial(kj_context *context, sides whole, pair_costs *costs) {
     return tried;
 }
 
-/* By how much the terms must promise to be faster. */
-static const double MARGIN = 1.25;
+/* How many times their steps' sum these take, as measured on 40 joins. Queries cost the most, since
+ * each of their suffixes is laid out in a panel. */
+static const double STAGED_QUERIES = 5, STAGED_SEARCH = 2, STREAM = 1.25;
 
 /* The suffixes of a row of n entries hold n² / 2, so long rows are for the tiles. */
 static bool decide(kj_context *context, kj_term_choice *terms, sides whole) {
@@ -258,21 +259,22 @@ static bool decide(kj_context *context, kj_term_choice *terms, sides whole) {
                                  : settings->stream == KJ_AUTO;
     if (terms->way != KJ_BY_TILES || !possible || s_rows < 4 * LEAST_TRIED)
         return true;
-    /* As measured, staged lists cost three times what their steps add up to. */
-    double preparing = s_features * KJ_NS_ENTRY;
+    double preparing = STREAM * s_features * KJ_NS_ENTRY;
     if (whole.staged)
-        preparing = 3 * (r_features * (KJ_NS_INDEXING + KJ_NS_PASSING * r_features / r_rows) +
-                         s_features * (KJ_NS_INDEXING + KJ_NS_PASSING * s_features / s_rows / 4));
-    preparing += r_rows * context->k * context->k * KJ_NS_PASSING / 2; /* shortlists are sorted */
+        preparing =
+            STAGED_QUERIES * r_features * (KJ_NS_INDEXING + KJ_NS_PASSING * r_features / r_rows) +
+            s_features * (KJ_NS_INDEXING + KJ_NS_PASSING * s_features / s_rows / 4);
+    preparing += r_rows * context->k * context->k * KJ_NS_PASSING; /* shortlists are sorted */
     double indexing = (r_features + s_features) * KJ_NS_INDEXING;
-    if (MARGIN * preparing > indexing + (r_rows + r_features) * s_rows * KJ_NS_IMPACT)
+    if (preparing > indexing + (r_rows + r_features) * s_rows * KJ_NS_IMPACT)
         return true; /* the tiles win even if every term is dense */
     pair_costs pair;
     if (!run_trial(context, whole, &pair))
         return false;
     terms->search_pair = pair.by_terms;
     terms->tile_pair = pair.by_tiles + indexing / r_rows / s_rows;
-    if (MARGIN * (pair.by_terms + preparing / r_rows / s_rows) < terms->tile_pair)
+    double searching = (whole.staged ? STAGED_SEARCH : STREAM) * pair.by_terms;
+    if (searching + preparing / r_rows / s_rows < terms->tile_pair)
         terms->way = whole.staged ? KJ_BY_TERMS : KJ_BY_STREAM;
     return true;
 }
