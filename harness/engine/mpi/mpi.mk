@@ -27,5 +27,7 @@ $(ERRATIC_KERNEL): $(call objects_of,tests/engine/mpi/erratic.c)
 	@mkdir -p $(@D)
 	$(QUIET)$(LINK) -shared $^ -o $@
 
-test-mpi: $(PROGRAM) $(MPI_PROGRAM) $(ERRATIC_KERNEL) ## join on 1 to 4 ranks of this machine
+test-mpi: $(PROGRAM) $(MPI_PROGRAM) $(ERRATIC_KERNEL) ## join on 1 to 4 ranks, and across two network namespaces
+	@$(NEED) iproute2 util-linux hostname
 	@tests/engine/mpi/check_mpi.sh $(abspath $^)
+	@tests/engine/mpi/check_network.sh $(abspath $^)

@@ -4,6 +4,7 @@
  *     dealer: BLOCK, the number of a block of R, or KJ_NO_BLOCK when none is left
  *     worker: COUNT, then that many entries in ENTRIES messages; the dealer answers with BLOCK
  *     worker: RECORD, after KJ_NO_BLOCK
+ *     both:   PULSE, throughout; see pulse.h
  *
  * Structs travel as bytes, so all ranks must run one build. MPI's default error handler ends the
  * job when a call fails, so its results need no check. */
@@ -15,7 +16,7 @@
 #include "harness/engine/join/join.h"
 
 enum { KJ_DEALER = 0, KJ_ENTRIES_PER_MESSAGE = 1 << 12 };
-enum { KJ_TAG_GREETING, KJ_TAG_BLOCK, KJ_TAG_COUNT, KJ_TAG_ENTRIES, KJ_TAG_RECORD };
+enum { KJ_TAG_GREETING, KJ_TAG_BLOCK, KJ_TAG_COUNT, KJ_TAG_ENTRIES, KJ_TAG_RECORD, KJ_TAG_PULSE };
 #define KJ_NO_BLOCK UINT64_MAX
 
 /* What all ranks must have in common for their blocks to make one result. */

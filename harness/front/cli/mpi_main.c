@@ -1,15 +1,20 @@
 /* knnjoin-mpi: `join`, with the blocks of R dealt to MPI ranks. */
 #include <errno.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/number.h"
 #include "base/resources.h"
 #include "harness/engine/join/result_order.h"
 #include "harness/engine/mpi/protocol.h"
+#include "harness/engine/mpi/pulse.h"
 #include "harness/front/cli/private.h"
 
 /* More blocks even out unequal ranks, but each one reads and indexes S again. */
 enum { BLOCKS_PER_RANK = 4 };
+
+enum { USUAL_SILENCE_S = 60 };
 
 typedef struct {
     const kj_dataset *r, *s;
@@ -32,6 +37,23 @@ static int size_of(MPI_Comm group) {
 static void end_job(const kj_error *error) {
     kj_note("rank %d: %s", own_rank(), error->message);
     MPI_Abort(MPI_COMM_WORLD, KJ_EXIT_FAILURE);
+}
+
+static kj_pulse *pulse;
+
+static void start_pulse(void) {
+    const char *text = getenv("KNNJOIN_MPI_SILENCE");
+    double silence_s = USUAL_SILENCE_S;
+    kj_error error;
+    bool ok = !text || (kj_number_read(text, &silence_s) && silence_s >= 1) ||
+              kj_fail(&error, "KNNJOIN_MPI_SILENCE must be a number of seconds, from 1");
+    if (!ok || !(pulse = kj_pulse_start(silence_s, end_job, &error)))
+        end_job(&error);
+}
+
+static void finalise(void) {
+    kj_pulse_stop(pulse);
+    MPI_Finalize();
 }
 
 /* Rank 0 reads the call first and tells the others, so that help and complaints appear once. */
@@ -77,7 +99,7 @@ static bool deal_and_work(void *self, const kj_dataset *r, const kj_dataset *s,
     if (!kj_result_order_finish(&order, dealt, error))
         end_job(error);
     pthread_join(worker, NULL);
-    MPI_Finalize();
+    finalise();
     return true;
 }
 
@@ -92,7 +114,7 @@ static void only_work(const kj_arguments *arguments) {
     work(&(assignment){r, s, agree_on_settings(call.settings)});
     kj_dataset_close(r);
     kj_dataset_close(s);
-    MPI_Finalize();
+    finalise();
 }
 
 static bool run(const kj_arguments *arguments, kj_error *error) {
@@ -141,6 +163,7 @@ int main(int argc, char **argv) {
         kj_note("this MPI library lacks MPI_THREAD_MULTIPLE");
         MPI_Abort(MPI_COMM_WORLD, KJ_EXIT_FAILURE);
     }
+    start_pulse();
     bool dealer = own_rank() == KJ_DEALER;
     int status = dealer || agree_to_run(false) ? kj_cli_main(&program, argc, argv) : 0;
 
@@ -152,6 +175,6 @@ int main(int argc, char **argv) {
         MPI_Abort(MPI_COMM_WORLD, status);
     if (dealer) /* only help was asked for */
         agree_to_run(false);
-    MPI_Finalize();
+    finalise();
     return status;
 }

@@ -1,5 +1,6 @@
 /* A correct kernel that dawdles over its first block, or fails or dies on it. */
 #include <signal.h>
+#include <stdio.h>
 #include <time.h>
 
 #include <knnjoin/kernel.h>
@@ -13,8 +14,11 @@ static bool join(kj_context *context, kj_block r, kj_block s, kj_topk *sets) {
         context->failure = "failed as asked";
         return false;
     }
-    if (!context->state)
-        nanosleep(&(struct timespec){.tv_nsec = 500000000}, NULL);
+    if (!context->state) {
+        fputs("dawdling\n", stderr);
+        for (int tenths = 0; tenths < 10 * context->parameters[1]; tenths++)
+            nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
+    }
     context->state = context;
     for (size_t i = 0; i < r.count; i++)
         for (size_t j = 0; j < s.count; j++)
@@ -27,6 +31,7 @@ const kj_kernel KJ_KERNEL = {
     .name = "erratic",
     .summary = "brute force that misbehaves",
     .parameters =
-        {{.name = "does", .help = "how", .initial = "dawdle", .choices = "dawdle|fail|die"}},
+        {{.name = "does", .help = "how", .initial = "dawdle", .choices = "dawdle|fail|die"},
+         {.name = "seconds", .help = "of dawdling", .initial = "0.5", .most = 100}},
     .join = join,
 };
