@@ -26,7 +26,7 @@ typedef struct {
     uint64_t counts[KJ_MAX_EVENTS]; /* in the order of the record's events */
 } kj_record_phase;
 
-/* A plain value without pointers, so it can cross a pipe. docs/measuring.md explains each field.
+/* A plain value without pointers, so it can cross a pipe. record.c explains each field.
  * If sampled < 1, the kernel's times, work and events have been scaled up already. */
 typedef struct {
     char kernel[1024];
@@ -124,6 +124,7 @@ typedef struct {
     size_t offset, size;                         /* of its member of kj_record */
     double (*derive)(const kj_record *);         /* in place of a member */
     const char *label;                           /* NULL if its name serves */
+    const char *help;                            /* what it means, for `knnjoin columns` */
     bool (*applies)(const kj_record *);          /* NULL if every record has the column */
     const char *(*why_empty)(const kj_record *); /* gives NULL for a value; NULL if never empty */
     unsigned traits;                             /* kj_column_trait bits */

@@ -278,7 +278,7 @@ const kj_setting kj_setting_table[] = {
      .set = set_decoy_tag, .given = KJ_GIVEN_DIGESTION},
 
     /* The first three state no default, since sweeps and `compare` have the paper's. */
-    {{"threads", "N|auto", .help = "threads for the kernel; auto is every core"},
+    {{"threads", "N|auto", .help = "threads for the kernel; auto is OMP_NUM_THREADS, or else every core"},
      KJ_GROUP_EXECUTION, KJ_CHANGES_COST, KJ_COUNT, FIELD(join.threads), .least = 1,
      .most = KJ_MAX_THREADS, .word = {"auto", 0}},
     {{"buffer", "SIZE",

@@ -147,16 +147,16 @@ static void units_and_directions_follow_from_the_table(void **state) {
     assert_string_equal(kj_words_for_column("r_rows").title, "r_rows");
 }
 
-static void the_manual_names_every_column(void **state) {
+static void the_program_explains_every_column(void **state) {
     (void)state;
-    char *path = project_path("docs/measuring.md"), *manual = read_whole(path, NULL);
+    char *listing = output_of(WORDS("sh", "-c", "\"$KNNJOIN\" columns | tr -s ' \\n' ' '"));
     for (const kj_record_column *column = kj_record_columns; column->name; column++) {
-        char quoted[128];
-        snprintf(quoted, sizeof quoted, "`%s`", column->name);
-        assert_contains(manual, quoted);
+        char entry[256];
+        assert_non_null(column->help);
+        snprintf(entry, sizeof entry, "%s %s ", column->name, column->help);
+        assert_contains(listing, entry);
     }
-    free(manual);
-    free(path);
+    free(listing);
 }
 
 int main(void) {
@@ -166,7 +166,7 @@ int main(void) {
         cmocka_unit_test(ranks_add_their_work_and_keep_the_longest_time),
         cmocka_unit_test(a_sample_scales_only_what_grows_with_r),
         cmocka_unit_test(units_and_directions_follow_from_the_table),
-        scratch_test(the_manual_names_every_column),
+        scratch_test(the_program_explains_every_column),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
