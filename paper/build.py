@@ -26,25 +26,26 @@ from plain import sentences
 from run import Run
 
 
-def summary(run: Run, peers: Path) -> str:
+def summary(run: Run, large: Path) -> str:
     text = sentences(
         findings_claims.main_steps(run.claims),
         findings_claims.overall(run),
         findings_kernels.iiib_saving(run),
         findings_kernels.iiib_time(run),
-        findings_peers.on_real_joins(run, peers),
+        findings_peers.on_real_joins(run, large),
     )
     return tex.prose(text or "These results hold none of the experiments, so there is no verdict.")
 
 
-def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
+def generate(run: Run, results: Path, peers: Path, recall: Path, out: Path) -> None:
     duels = findings_peers.duels_in(run, peers)
     parts = {
         "notice": part_frame.notice(run),
-        "summary": summary(run, peers),
+        "summary": summary(run, results / "large"),
         "setup": part_frame.setup(run),
         "savings": part_costs.savings(run),
         "threshold": part_why.threshold(run),
+        "explain": part_why.explanation(results / "explain" / "page.txt"),
         "trends": part_costs.trends(run),
         "leads": part_why.leads(run),
         "verdicts": part_claims.verdicts(run),
@@ -53,6 +54,7 @@ def generate(run: Run, peers: Path, recall: Path, out: Path) -> None:
         "relative-size": part_costs.relative_size(run),
         "real": part_real.real(run, out),
         "peptides": part_real.peptides(run, out),
+        "large": part_peers.large(run, results / "large"),
         "peers": part_peers.peers(run, duels, peers, out),
         "recall": part_peers.recall(run, recall, out),
         "limits": part_frame.limits(run),
@@ -86,7 +88,8 @@ def build(options: argparse.Namespace) -> None:
     run = Run(options.program.absolute(), options.results.absolute())
     with tempfile.TemporaryDirectory(prefix="knnjoin-paper-") as scratch:
         peers = options.peers or options.results / "peers"
-        generate(run, peers, options.recall or options.results / "recall", Path(scratch))
+        recall = options.recall or options.results / "recall"
+        generate(run, options.results, peers, recall, Path(scratch))
         if not options.no_pdf:
             typeset(Path(scratch))
         options.out.mkdir(parents=True, exist_ok=True)

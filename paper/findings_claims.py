@@ -108,6 +108,8 @@ def verdict_table(run: Run) -> Table:
         every.append((f"On {spectra.source()}", run.claims, SPECTRA))
     if massbank := run.real_claims.get("massbank"):
         every.append(("On MassBank's real spectra", massbank, SPECTRA))
+    if dictionary := run.real_claims.get("dictionary"):
+        every.append(("On the dictionary's real text", dictionary, SYNTHETIC[1:] + SPECTRA))
     rows = []
     for title, claims, statements in every:
         rows += [[title], *(statement_row(claims, *statement) for statement in statements)]

@@ -8,7 +8,12 @@ import measures
 from plain import Table, about, counted, percent, sentences, span
 from run import LOOKUP, Point, Record, Run, Sweep, points_of
 
-REAL_TITLES = {"massbank": "MassBank", "mixed": "Mixed peptide spectra", "openms": "OpenMS runs"}
+REAL_TITLES = {
+    "dictionary": "Dictionary",
+    "massbank": "MassBank",
+    "mixed": "Mixed peptide spectra",
+    "openms": "OpenMS runs",
+}
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def iiib_saving(run: Run) -> str:
 
 def iiib_time(run: Run) -> str:
     found = []
-    for real, kind in ((True, "real spectra"), (False, "generated data")):
+    for real, kind in ((True, "real data"), (False, "generated data")):
         kinds = (data for data in kinds_of_data(run) if data.real == real and not data.windowed)
         points = [point for data in kinds for point in data.points]
         literal, lookup = (span(ratios(points, iiib, "iib")) for iiib in ("iiib", LOOKUP))
@@ -83,6 +88,22 @@ def iiib_time(run: Run) -> str:
             best = f", or {lookup} times with look-ups" if lookup else ""
             found.append(f"On {kind} it takes {literal} times as long as IIB{best}.")
     return sentences(*found)
+
+
+def iiib_in_brief(run: Run) -> str:
+    """For a reader who has read nothing else."""
+    kinds = [data for data in kinds_of_data(run) if not data.windowed]
+    real, generated = (
+        [point for data in kinds if data.real == is_real for point in data.points]
+        for is_real in (True, False)
+    )
+    return (
+        f"IIIB takes {span(ratios(real, 'iiib', 'iib'))} times as long as IIB on real data, and "
+        f"{span(ratios(generated, 'iiib', 'iib'))} times on generated data. It saves up to "
+        f"{percent(max(savings(real + generated)))} of IIB's multiplications, but must finish "
+        f"the scores of up to {percent(max(map(measures.remainder_dots, real + generated)))} "
+        "of all pairs one by one."
+    )
 
 
 def iiib_in_window(run: Run) -> str:
@@ -128,7 +149,7 @@ def tuned_over_iib(run: Run) -> str:
     worst, title, setting = min(found)
     mean = geometric_mean(entry[0] for entry in found)
     return (
-        f"On real spectra, `tuned` is {about(mean)} times as "
+        f"On real data, `tuned` is {about(mean)} times as "
         f"fast as IIB in the geometric mean of {counted(len(found), 'setting')}. Its worst case is "
         f"{about(worst)} times ({title}, {setting})."
     )

@@ -7,6 +7,11 @@ from plain import Table, about, counted, how_many, listed, sentences, span
 from run import Record, Run
 
 USUAL_APPROX = "approx:recall=0.95"
+LARGE_JOINS = {
+    "dictionary": "paragraphs of a dictionary",
+    "places": "names of places",
+    "molecules": "fingerprints of molecules",
+}
 
 
 @dataclass(frozen=True)
@@ -52,10 +57,16 @@ def on_real_joins(run: Run, folder: Path) -> str:
     worst = min(real, key=lambda duel: duel.speed_up)
     standings = run.ranking(folder, "fastest-peer", by_point=False)
     mean = next(line["real_speed_up"] for line in standings if line["kernel"] == worst.kernel)
+    large = all(duel.join in LARGE_JOINS for duel in real)
+    joins = counted(len(real), "large join" if large else "join")
+    which = f" ({listed(LARGE_JOINS[duel.join] for duel in real)})" if large else ""
+    where = f", on {LARGE_JOINS[worst.join]}" if large else f" (`{worst.join}`)"
+    sampled = sum(duel.sampled for duel in real)
+    scaled = f" On {sampled} of them, the other tool's time is scaled up from a sample."
     return (
-        f"On {counted(len(real), 'join')} of real data, `{worst.kernel}` is {about(float(mean))} "
+        f"On {joins} of real data{which}, `{worst.kernel}` is {about(float(mean))} "
         "times as fast as the fastest other tool in the geometric mean. "
-        f"Its worst case is {about(worst.speed_up)} times (`{worst.join}`)."
+        f"Its worst case is {about(worst.speed_up)} times{where}.{scaled if sampled else ''}"
     )
 
 
@@ -85,7 +96,7 @@ def duel_table(duels: list[Duel]) -> Table:
             for duel in duels
             if duel.real == real
         ]
-        rows += [[title], *own] if own else []
+        rows += [[title], *own] if 0 < len(own) < len(duels) else own
     return Table(
         ["Join", "Fastest other tool", "Our seconds", "Speed-up", "Range over pairs"], rows
     )

@@ -1,4 +1,5 @@
-"""Writes the reference run's figures into the README and the manual, or checks that they are there.
+"""Writes the reference run's figures and the program's own tables into the README and the manual,
+or checks that they are there.
 
 A page marks each place with <!-- figures: NAME --> and <!-- end of figures -->.
 """
@@ -10,13 +11,14 @@ import sys
 import textwrap
 from pathlib import Path
 
+import findings_benchmarks as benchmarks
 import findings_claims
 import findings_kernels
 import findings_peers
 from part_frame import noise
 from part_sampling import usual_error
 from plain import Table, listed, sentences
-from run import Run
+from run import Run, Sweep, call
 
 PLACE = re.compile(r"(<!-- figures: (\S+) -->\n).*?(<!-- end of figures -->)", re.DOTALL)
 WIDTH = 104
@@ -40,56 +42,132 @@ def markdown(table: Table) -> str:
     return "\n".join([header, "|---" * len(table.header) + "|", *body])
 
 
-def machine(run: Run) -> str:
-    facts = (sweep.provenance["machine"] for sweep in run.everything)
-    return listed(f"{fact['cpu']} with {fact['cores']} cores" for fact in facts)
+def origin(run: Run, folder: Path) -> str:
+    sweep = Sweep(run.program, min(folder.rglob("runs.csv")).parent)
+    return f"Measured at {sweep.origin()}."
+
+
+def origins(run: Run, folder: Path) -> list[str]:
+    """A sentence for each group of parts that ran on one build and machine."""
+    groups: dict[tuple[str, bool], list[str]] = {}
+    for records in sorted(folder.rglob("runs.csv")):
+        sweep = Sweep(run.program, records.parent)
+        part = f"`{records.relative_to(folder).parts[0]}`"
+        groups.setdefault((sweep.origin(), sweep.on_equal_terms), []).append(part)
+    caveat = " These ran with unaligned code at one placement, and no limit on kernels' memory."
+    return [
+        f"From {where}: {listed(parts)}.{'' if fair else caveat}"
+        for (where, fair), parts in groups.items()
+    ]
+
+
+def help_entries(text: str) -> str:
+    """The program's two columns of labels and wrapped help, as a list. Titles stand between."""
+    lines = []
+    for entry in re.sub(r"\n {20,}", "\t", text).splitlines():
+        label, _, words = re.sub(r" {2,}", "\t", entry.strip()).partition("\t")
+        if words:
+            lines.append(paragraph(f"`{label}`: {words.expandtabs(1)}", bullet=True))
+        else:
+            lines.append(f"**{label}**\n" if label else "")
+    return "\n".join(lines)
+
+
+def program_tables(program: Path) -> dict[str, list[str]]:
+    usage = call(program, "join", "--help")
+    options = usage[usage.index("Options:") : usage.index("Example:")].rstrip()
+    return {"options": [help_entries(options)], "columns": [help_entries(call(program, "columns"))]}
+
+
+def reproduction_figures(run: Run, folder: Path) -> dict[str, list[str]]:
+    saving = findings_kernels.iiib_saving(run), findings_kernels.iiib_time(run)
+    tallies = [findings_claims.overall(run)] + [
+        f"On {words}, {findings_claims.tally(run.real_claims[name])}."
+        for name, words in (("massbank", "MassBank"), ("dictionary", "the dictionary"))
+    ]
+    page = (folder / "explain" / "page.txt").read_text(encoding="utf-8")
+    trust = [*origins(run, folder), noise(run), usual_error(run)]
+    tested = f"We turned the paper's findings into tests: {findings_claims.tally(run.claims)}."
+    headlines = [findings_kernels.iiib_in_brief(run), tested]
+    if not all(sweep.on_equal_terms for sweep in run.judged.values()):
+        headlines.append(
+            "The runs on generated data, and so those tests, did not allow for "
+            "[where the code lies](docs/measuring.md#where-the-code-lies)."
+        )
+    return {
+        "explain": [f"```text\n{page}```"],
+        "paper-headlines": ["\n".join(paragraph(text, bullet=True) for text in headlines)],
+        "savings": [
+            paragraph(*saving, findings_kernels.iiib_in_window(run)),
+            markdown(findings_kernels.iiib_table(run)),
+        ],
+        "verdicts": [paragraph(*tallies), markdown(findings_claims.verdict_table(run))],
+        "trust": ["\n".join(paragraph(text, bullet=True) for text in trust)],
+        "iib": [
+            paragraph(findings_kernels.tuned_over_iib(run)),
+            markdown(findings_kernels.tuned_table(run)),
+        ],
+    }
+
+
+def part_figures(run: Run, folder: Path) -> dict[str, list[str]]:
+    """Each is of the part of its name: what it found, where it was measured, and a table."""
+    large, peers = (findings_peers.duels_in(run, folder / name) for name in ("large", "peers"))
+    recall = run.ranking(folder / "recall", "tuned")
+    parts: dict[str, tuple[str, Table | None]] = {
+        "large": (
+            findings_peers.on_real_joins(run, folder / "large"),
+            findings_peers.duel_table(large),
+        ),
+        "peers": (
+            sentences(
+                findings_peers.on_real_joins(run, folder / "peers"),
+                findings_peers.on_other_joins(peers),
+            ),
+            findings_peers.duel_table(peers),
+        ),
+        "recall": (
+            sentences(
+                findings_peers.approx_finding(recall), findings_peers.approximate_peers(recall)
+            ),
+            findings_peers.approx_table(recall),
+        ),
+        "ablation": (
+            "",
+            findings_kernels.ablation_table(run.ranking(folder / "ablation", "tuned")),
+        ),
+        "threads": ("", benchmarks.threads_and_buffers(Sweep(run.program, folder / "threads"))),
+        "index": (benchmarks.kept_index(run, folder / "index"), None),
+        "overhead": ("", benchmarks.overhead(folder / "overhead")),
+        "jaccard": (
+            benchmarks.jaccard(run, folder / "jaccard"),
+            benchmarks.beside(run, folder / "jaccard/sweep", "jaccard", "cosine"),
+        ),
+        "library": (
+            benchmarks.library(run, folder / "library"),
+            benchmarks.beside(run, folder / "library/sweep", "knnjoin", "plain-sum"),
+        ),
+        "identify": (
+            benchmarks.identify(folder / "identify"),
+            benchmarks.beside(run, folder / "identify/sweep", "knnjoin"),
+        ),
+    }
+    return {
+        name: [paragraph(text, origin(run, folder / name)), *([markdown(table)] if table else [])]
+        for name, (text, table) in parts.items()
+    }
 
 
 def figures_of(run: Run, folder: Path) -> dict[str, str]:
-    duels = findings_peers.duels_in(run, folder / "peers")
-    recall = run.ranking(folder / "recall", "tuned")
-    saving = findings_kernels.iiib_saving(run), findings_kernels.iiib_time(run)
-    in_window = findings_kernels.iiib_in_window(run)
-    on_massbank = findings_claims.tally(run.real_claims.get("massbank", []))
-    tallies = findings_claims.overall(run), f"On MassBank's real spectra, {on_massbank}."
-    over_peers, over_iib = (
-        findings_peers.on_real_joins(run, folder / "peers"),
-        findings_kernels.tuned_over_iib(run),
-    )
-    explained = folder / "explain" / "page.txt"
-    absent = "'make explain' has not run.\n"
-    page = explained.read_text(encoding="utf-8") if explained.exists() else absent
+    headline = findings_peers.on_real_joins(run, folder / "large")
     blocks = {
-        "explain": [f"```text\n{page}```"],
-        "paper-headlines": [
-            paragraph(*parts, bullet=True) for parts in (saving, [in_window], tallies)
-        ],
-        "speed-headlines": [paragraph(over_peers, bullet=True), paragraph(over_iib, bullet=True)],
-        "savings": [paragraph(*saving, in_window), "", markdown(findings_kernels.iiib_table(run))],
-        "verdicts": [paragraph(*tallies), "", markdown(findings_claims.verdict_table(run))],
-        "trust": [
-            paragraph(f"Processor: {machine(run)}.", bullet=True),
-            paragraph(noise(run), bullet=True),
-            paragraph(usual_error(run), bullet=True),
-        ],
-        "peers": [
-            paragraph(over_peers, findings_peers.on_other_joins(duels)),
-            "",
-            markdown(findings_peers.duel_table(duels)),
-        ],
-        "iib": [paragraph(over_iib), "", markdown(findings_kernels.tuned_table(run))],
-        "ablation": [
-            markdown(findings_kernels.ablation_table(run.ranking(folder / "ablation", "tuned")))
-        ],
-        "recall": [
-            paragraph(
-                findings_peers.approx_finding(recall), findings_peers.approximate_peers(recall)
-            ),
-            "",
-            markdown(findings_peers.approx_table(recall)),
-        ],
+        **program_tables(run.program),
+        **reproduction_figures(run, folder),
+        **part_figures(run, folder),
+        "placement": [paragraph(benchmarks.placement(folder / "placement.tsv"))],
+        "speed-headline": [paragraph(headline, "See [the method](docs/tuned.md#figures).")],
     }
-    return {name: "\n".join(lines) for name, lines in blocks.items()}
+    return {name: "\n\n".join(pieces) for name, pieces in blocks.items()}
 
 
 def refreshed(page: Path, figures: dict[str, str]) -> str:

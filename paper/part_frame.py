@@ -57,6 +57,12 @@ def program(sweep: Sweep) -> str:
     return f"{facts['version']} ({commit}{facts['compiler']}, {facts['flags']})"
 
 
+def unequal_terms(run: Run) -> str:
+    which = [sweep.path.name for sweep in run.everything if not sweep.on_equal_terms]
+    caveat = " ran with unaligned code at one placement, and no limit on the kernels' memory."
+    return f" The sweeps {names(which)}{caveat}" if which else ""
+
+
 def setup(run: Run) -> str:
     if not run.everything:
         return NOTHING
@@ -69,7 +75,7 @@ def setup(run: Run) -> str:
         f"{distinct(run, program)}. The results hold {counted(len(records), 'run')} in "
         f"{counted(len(run.everything), 'sweep')}, of which {how_many(failed)} failed. "
         f"Exact results were compared {verdicts.count('agrees') + differing:,} times, and "
-        f"{how_many(differing)} of them differed."
+        f"{how_many(differing)} of them differed.{unequal_terms(run)}"
     )
 
 

@@ -6,7 +6,18 @@ import findings_kernels
 import findings_peers
 import tex
 from plain import sentences
-from run import Run
+from run import Run, Sweep
+
+
+def large(run: Run, folder: Path) -> str:
+    if not (duels := findings_peers.duels_in(run, folder)):
+        return tex.missing("large real joins", "make reference-run PARTS=large")
+    caption = "The large real joins: the fastest other tool's time over ours, in paired runs."
+    return (
+        tex.finding(findings_peers.on_real_joins(run, folder))
+        + "Table~\\ref{large} has each join.\n"
+        + tex.plain_table("large", caption, "llrrr", findings_peers.duel_table(duels))
+    )
 
 
 def peers(run: Run, duels: list[findings_peers.Duel], folder: Path, out: Path) -> str:
@@ -16,6 +27,7 @@ def peers(run: Run, duels: list[findings_peers.Duel], folder: Path, out: Path) -
     text = tex.finding(
         sentences(findings_peers.on_real_joins(run, folder), findings_peers.on_other_joins(duels))
     )
+    text += tex.prose(f"That is of {Sweep(run.program, folder).origin()}. ")
     text += f"{over_iib} Table~\\ref{{peers}} in the appendix has each join of the suite.\n"
     shown = dict.fromkeys([duels[0].kernel, *(duel.form for duel in duels)])
     caption = "The suite. Of the other tools, the forms are drawn that were fastest on some join."

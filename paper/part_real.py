@@ -1,4 +1,4 @@
-"""The report's sections on real spectra, and on spectra against peptides."""
+"""The report's sections on real data, and on spectra against peptides."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import findings_claims
 import measures
 import tex
 from findings_kernels import iiib_in_window, ratios
+from part_claims import SUBJECTS
 from plain import percent, sentences, span
 from run import Run, points_of, share
 
@@ -37,13 +38,13 @@ def comparison(run: Run, name: str) -> str:
 
 def real(run: Run, out: Path) -> str:
     if not run.real:
-        return tex.missing("run on other real spectra", "make real")
-    first, *others = sorted(run.real, key=lambda name: name != "massbank")
+        return tex.missing("run on other real data", "make real")
+    first, *others = sorted(run.real, key=lambda name: (name != "dictionary", name))
     text = tex.finding(sentences(verdicts_on(run, first), times_on(run, first)))
     further = (verdicts_on(run, name) for name in others)
     text += tex.prose(sentences(comparison(run, first), *further)) + "\n"
     for name, sweep in run.real[first].items():
-        caption = f"The experiment on {'$k$' if name == 'k' else 'the buffer'} with real spectra."
+        caption = f"{SUBJECTS[name]}, on {tex.code(first)}."
         text += run.figure(sweep.path, f"real-{name}", out, caption)
     return text
 

@@ -1,7 +1,9 @@
-"""The experiments of experiments/why/: IIIB's threshold, and where it leads IIB."""
+"""The experiments of experiments/why/: IIIB's threshold, its profile, and where it leads IIB."""
 
 import math
+import re
 from collections.abc import Callable
+from pathlib import Path
 
 import tex
 from findings_kernels import savings
@@ -59,6 +61,17 @@ def threshold(run: Run) -> str:
     if "threshold" not in run.why:
         return tex.missing("record of MinPruneScore", "make why")
     return threshold_finding(run.why["threshold"]) + " Table~\\ref{threshold} follows its rise."
+
+
+def explanation(page: Path) -> str:
+    """The sentences of `knnjoin explain iiib iib`, with the kernels' names for its A and B."""
+    if not page.exists():
+        return tex.missing("profile of IIIB and IIB", "make explain")
+    text = re.sub(r"\n  ", " ", page.read_text(encoding="utf-8"))
+    text = re.sub(r"\b[AB]\b", lambda name: {"A": "IIIB", "B": "IIB"}[name[0]], text)
+    found = re.findall(r"^- (.*)", text, re.MULTILINE)
+    items = "".join(f"\\item[--] {tex.escape(sentence)}\n" for sentence in found)
+    return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{items}\\end{{itemize}}\n"
 
 
 def threshold_table(sweep: Sweep) -> str:

@@ -1,13 +1,11 @@
 #!/bin/sh
 # usage: reference.sh PROGRAM RUN REFERENCE [PEERS [RECALL [GRID]]]
-# Copies the records, provenance and figures of a finished run, and adds the table of claims. The
-# parts of an earlier run are all replaced, so that two are never mixed; peers/, recall/ and
-# grid/ only if they are given, and explain/ only if the run has it. Nothing changes unless every check passes.
+# Copies the records, provenance and figures of every part that the run has, and judges the claims
+# anew. Each replaces the part of its name, and other parts stay. PEERS, RECALL and GRID name those
+# parts if they lie elsewhere. Nothing changes unless every check passes.
 set -eu
 
 program=$1 run=$2 reference=$3 peers=${4-} recall=${5-} grid=${6-}
-experiments='data-size size-ratio k buffer'
-further='peptides bf-data-size bf-size-ratio'
 most_kilobytes=6000
 
 refuse() {
@@ -15,70 +13,75 @@ refuse() {
     exit 1
 }
 
-# copy_records NAME FOLDER
-copy_records() {
-    from=$2
+# copy_sweep FOLDER NAME
+copy_sweep() {
+    from=$1 to=$staged/$2
     # A sweep writes its summary last, and not if it stops early.
     if [ ! -e "$from/summary.csv" ] || [ -n "$(find "$from/runs.csv" -newer "$from/summary.csv")" ]; then
         refuse "$from is missing or unfinished; the make target that wrote it resumes"
     fi
     ! grep -qE ',(crashed|timed_out|out_of_memory|failed|lied|differs),' "$from/summary.csv" ||
         refuse "$from has a run that failed or gave another result"
-    mkdir -p "$staged/$1"
-    for file in runs.csv summary.csv provenance.json used-spec.ini; do
-        cp -- "$from/$file" "$staged/$1/"
+    mkdir -p "$to"
+    cp -- "$from/runs.csv" "$from/provenance.json" "$from/used-spec.ini" "$to/"
+    case $2 in
+    grid) cp -- "$from/grid.svg" "$to/" ;; # a heat map, which `plot` does not draw unasked
+    data-size | size-ratio | k | buffer | peptides | real/massbank/* | real/dictionary/*)
+        "$program" plot "$to" >/dev/null
+        rm -f -- "$to"/*.pdf "$to"/*.png "$to"/*.gp "$to"/*.dat
+        ;;
+    esac
+}
+
+# copy_part FOLDER NAME
+copy_part() {
+    rm -rf -- "${staged:?}/$2"
+    [ ! -e "$1/printed.partial" ] || refuse "$1 is unfinished"
+    for records in "$1"/runs.csv "$1"/*/runs.csv "$1"/*/*/runs.csv; do
+        inner=${records#"$1"}
+        case $inner in */earlier/*) continue ;; esac
+        [ ! -e "$records" ] || copy_sweep "${records%/runs.csv}" "$2${inner%/runs.csv}"
+    done
+    for text in "$1/page.txt" "$1/printed.txt"; do
+        [ ! -s "$text" ] || { mkdir -p "$staged/$2" && cp -- "$text" "$staged/$2/"; }
     done
 }
 
-# copy_sweep NAME [FOLDER]
-copy_sweep() {
-    copy_records "$1" "${2:-$run/$1}"
-    "$program" plot "$staged/$1" >/dev/null
-    rm -f -- "$staged/$1"/*.pdf "$staged/$1"/*.gp "$staged/$1"/*.dat
-}
-
-mkdir -p -- "$(dirname -- "$reference")"
+mkdir -p -- "$reference"
 staged=$(mktemp -d -- "$reference.new-XXXXXX")
 trap 'rm -rf -- "$staged"' EXIT
 trap 'exit 1' HUP INT TERM
 
-for name in $experiments; do
-    copy_sweep "$name"
+for part in "$run"/*/; do
+    copy_part "${part%/}" "$(basename -- "$part")"
 done
-for name in $further; do
-    [ ! -e "$run/$name" ] || copy_sweep "$name"
+for given in "peers:$peers" "recall:$recall" "grid:$grid"; do
+    [ -z "${given#*:}" ] || copy_sweep "${given#*:}" "${given%%:*}"
 done
-for records in "$run"/why/*/runs.csv "$run"/real/*/*/runs.csv; do
-    [ -e "$records" ] || continue
-    name=${records#"$run"/}
-    copy_sweep "${name%/runs.csv}"
-done
-[ ! -s "$run/explain/page.txt" ] || cp -R -- "$run/explain" "$staged/"
-"$program" claims "$staged" -o "$staged/claims.md"
-"$program" claims "$staged" -o "$staged/claims.csv"
-[ ! -d "$staged/real/massbank" ] || "$program" claims "$staged/real/massbank" -o "$staged/real/massbank/claims.md"
-[ -z "$peers" ] || copy_sweep peers "$peers"
-[ -z "$recall" ] || copy_sweep recall "$recall"
-if [ -n "$grid" ]; then # its figure is a heat map, which `plot` does not draw unasked
-    copy_records grid "$grid"
-    cp -- "$grid/grid.svg" "$staged/grid/"
-fi
-find "$staged" -name '*.png' -delete # the SVG shows the same in less space
+[ -n "$(ls -- "$staged")" ] || refuse "$run is missing or unfinished; 'make reference-run' writes it"
+commits=$(find "$staged" -name provenance.json -exec grep -h '"commit":' {} + | sort -u | cut -d'"' -f4)
+[ "$(echo "$commits" | wc -l)" = 1 ] || refuse "the parts are of several commits: $(echo "$commits" | xargs)"
+copied=$(cd -- "$staged" && echo *)
 # Half of gnuplot's SVG is groups that draw nothing, and its commands as tool tips.
 find "$staged" -name '*.svg' -exec sed -i -zE -e 's|<title>data index[^<]*</title>||g' \
     -e 's|<text></text>||g' -e ':again' -e 's|<g [^>]*>\s*</g>\s*||g' -e 't again' {} +
 
+for kept in "$reference"/*; do
+    [ ! -e "$kept" ] || [ -e "$staged/${kept##*/}" ] || cp -R -- "$kept" "$staged/"
+done
+for folder in "$staged" "$staged/real/massbank" "$staged/real/dictionary"; do
+    [ ! -d "$folder/k" ] || "$program" claims "$folder" -o "$folder/claims.md"
+done
+[ ! -d "$staged/k" ] || "$program" claims "$staged" -o "$staged/claims.csv"
+
 if leak=$(cd -- "$staged" && grep -rIlE '(^|[^[:alnum:]./])(/(home|root|tmp|var|mnt|Users)|\.\.)/' .); then
     refuse "a path of this machine is in: $leak"
 fi
-kilobytes=$(du -sk -- "$staged" | cut -f1)
+kilobytes=$(du -sk --apparent-size -- "$staged" | cut -f1)
 [ "$kilobytes" -le "$most_kilobytes" ] || refuse "the copy has $kilobytes KB, over $most_kilobytes"
 
-mkdir -p -- "$reference"
-explained=$([ ! -e "$staged/explain" ] || echo explain)
-for name in $experiments $further why real claims.md claims.csv \
-    ${peers:+peers} ${recall:+recall} ${grid:+grid} $explained; do
-    rm -rf -- "${reference:?}/$name"
-    [ ! -e "$staged/$name" ] || mv -- "$staged/$name" "$reference/"
+for part in "$staged"/*; do
+    rm -rf -- "${reference:?}/${part##*/}"
+    mv -- "$part" "$reference/"
 done
-echo "Copied $kilobytes KB to $reference"
+echo "Copied $copied; $reference has $kilobytes KB"

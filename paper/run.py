@@ -121,6 +121,16 @@ class Sweep:
             table = call(self.program, "claims", self.path, "--claims", claims.name, "--format=csv")
         return float(read_csv(table)[0]["value"] or "nan")
 
+    def origin(self) -> str:
+        machine = self.provenance["machine"]
+        commit = self.provenance["program"].get("commit") or "unknown"
+        return f"commit {commit[:7]}, on {machine['cpu']} with {machine['isa'].upper()}"
+
+    @property
+    def on_equal_terms(self) -> bool:
+        """Whether its kernels' code was aligned and their memory limited."""
+        return "kernel_memory_bytes" in self.records[0]
+
     def span(self, column: str) -> str:
         values = [float(record[column]) for record in self.good]
         return span(values, tex.whole)
@@ -178,11 +188,13 @@ class Run:
         self.everything += sweeps.values()
         return {name: sweep for name, sweep in sweeps.items() if sweep.good}
 
-    def ranking(self, folder: Path, baseline: str, by_point: bool = True) -> list[Record]:
+    def ranking(
+        self, folder: Path, baseline: str, *more: str, by_point: bool = True
+    ) -> list[Record]:
         """A line for each kernel, or point and kernel, that has a speed-up over the baseline."""
         if not (folder / "runs.csv").exists():
             return []
-        options = ["--baseline", baseline, "--csv", *["--by-point"] * by_point]
+        options = ["--baseline", baseline, "--csv", *more, *["--by-point"] * by_point]
         lines = read_csv(call(self.program, "rank", folder, *options))
         return [line for line in lines if line["speed_up"]]
 

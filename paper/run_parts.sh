@@ -8,7 +8,7 @@ run=$1
 shift
 read -ra make <<<"${MAKE:-make} --no-print-directory --silent"
 large='dictionary places molecules'
-benchmarks='index overhead python parse jaccard library identify'
+benchmarks='index overhead jaccard library identify'
 all="data-size size-ratio k buffer peptides bf-data-size bf-size-ratio why real explain grid large
     peers recall threads ablation $benchmarks"
 
@@ -38,7 +38,7 @@ run_part() {
             SWEEP_FLAGS="--set 'dataset=$large massbank-cosine newsgroups' --set repeats=8 \
             --set 'axes.threads=1 2' --set 'axes.buffer=100% 10%'"
         ;;
-    index | overhead | python | parse | jaccard | library | identify) run_benchmark "$1" ;;
+    index | overhead | jaccard | library | identify) run_benchmark "$1" ;;
     *) "${make[@]}" figures EXPERIMENTS="$1" FIGURES_DIR="$run" ;;
     esac
 }
@@ -49,7 +49,9 @@ for part; do
         exit 2
     fi
 done
-for part in ${*:-$all}; do
+# shellcheck disable=SC2086 # a list of words
+(($#)) || set -- $all
+for part; do
     echo "== $part"
     run_part "$part"
 done

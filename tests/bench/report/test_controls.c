@@ -140,13 +140,6 @@ static void draw_factors(const kj_ruling *real, kj_random *random, double *facto
     }
 }
 
-/* On the stand-in, three repeats of one second reading are too noisy for the usual bar. */
-static size_t least_decided(const kj_ruling *real) {
-    bool is_weak =
-        real->basis.folder->stand_in && strcmp(real->claim->id, "lead-widens-lookup") == 0;
-    return is_weak ? TRIALS / 2 : LEAST_DECIDED;
-}
-
 static bool passes_control(const subject *test, const double *measured, kj_verdict wanted) {
     const kj_ruling *real = test->real;
     const controls *own = controls_of(real->claim);
@@ -162,7 +155,7 @@ static bool passes_control(const subject *test, const double *measured, kj_verdi
         draw_factors(real, &random, drawn);
         counts[verdict_on(test, truth, drawn)]++;
     }
-    bool passes = as_measured == wanted && counts[wanted] >= least_decided(real) &&
+    bool passes = as_measured == wanted && counts[wanted] >= LEAST_DECIDED &&
                   counts[wanted] + counts[KJ_UNCLEAR] == TRIALS;
     if (!passes)
         print_error("%s: '%s' with the measured noise; with drawn noise of %.3f, '%s' in %zu of %d "
@@ -186,8 +179,8 @@ static void write_run(FILE *stream, const kj_folder *folder, size_t row, size_t 
     fprintf(stream, "%zu\n", (folder->runs[row].point + repeat) % KJ_PLACEMENTS + 1);
 }
 
-/* The stored runs had one placement and three repeats. The specs ask for a run at each of the four,
- * so each point's last repeat counts twice here. */
+/* The specs ask for a run at each of the four placements. Where a stored sweep has only three
+ * repeats, each point's last counts twice here. */
 static void write_as_the_specs_run(const kj_folder *folder, const char *path) {
     FILE *stream = fopen(path, "w");
     assert_non_null(stream);
@@ -221,7 +214,9 @@ static void open_as_the_specs_run(kj_arena *arena, const kj_collection *stored,
     assert_ok(kj_collection_open(arena, WORDS("run"), 1, copy), arena->error);
 }
 
-static void check_controls(const char *relative, bool has_every_sweep) {
+/* `untestable` is the claim, if any, that the manual lists as beyond this run's repeats. It must
+ * fail a control, so that it leaves the list as soon as it can. */
+static void check_controls(const char *relative, bool has_every_sweep, const char *untestable) {
     kj_error error;
     kj_arena arena = {.error = &error};
     char *path = project_path(relative);
@@ -241,8 +236,9 @@ static void check_controls(const char *relative, bool has_every_sweep) {
         real.items[i].noise = as_stored.items[i].noise;
         subject test = {&arena, &edited, &real.items[i], i};
         const double *measured = measured_factors(&arena, &untouched.items[i]);
-        failures += (size_t)!passes_control(&test, measured, KJ_HOLDS) +
-                    (size_t)!passes_control(&test, measured, KJ_DOES_NOT_HOLD);
+        bool passes = passes_control(&test, measured, KJ_HOLDS) &&
+                      passes_control(&test, measured, KJ_DOES_NOT_HOLD);
+        failures += passes == (strcmp(real.items[i].claim->id, untestable) == 0);
     }
     assert_int_equal(failures, 0);
     kj_collection_close(&stored);
@@ -254,18 +250,19 @@ static void check_controls(const char *relative, bool has_every_sweep) {
 
 static void each_claim_can_go_either_way_at_the_papers_sizes(void **state) {
     (void)state;
-    check_controls("results/reference", true);
+    check_controls("results/reference", true, "lead-widens-lookup");
 }
 
-static void each_claim_on_spectra_can_go_either_way_on_massbank(void **state) {
+static void each_claim_can_go_either_way_on_real_data(void **state) {
     (void)state;
-    check_controls("results/reference/real/massbank", false);
+    check_controls("results/reference/real/massbank", false, "");
+    check_controls("results/reference/real/dictionary", false, "");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         scratch_test(each_claim_can_go_either_way_at_the_papers_sizes),
-        scratch_test(each_claim_on_spectra_can_go_either_way_on_massbank),
+        scratch_test(each_claim_can_go_either_way_on_real_data),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

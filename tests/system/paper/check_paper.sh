@@ -57,7 +57,7 @@ mkdir run
 generate run
 says notice 'Missing or incomplete'
 for part in setup sampling figures verdicts savings trends lead-over-bf relative-size threshold \
-    leads real peptides peers recall limits; do
+    explain leads real peptides large peers recall limits; do
     says "$part" '\missing{'
 done
 
@@ -71,7 +71,7 @@ sweep why/sampling-uniform --set r_rows=20 --set s_rows=20 --set axes.sample=5,1
 cp -a run/k grid && echo 'a heat map' >grid/grid.svg
 "$top/paper/reference.sh" "$program" run reference '' '' grid >/dev/null
 "$top/paper/reference.sh" "$program" run reference >/dev/null # which must keep the grid
-for file in claims.md k/k.svg k/k-all.svg k/provenance.json why/accumulator/accumulator.svg grid/runs.csv; do
+for file in claims.md k/k.svg k/k-all.svg k/provenance.json why/accumulator/runs.csv grid/runs.csv; do
     [ -s "reference/$file" ] || fail "the reference lacks $file"
 done
 cmp reference/grid/grid.svg grid/grid.svg || fail "the grid's own figure was not copied"
@@ -79,7 +79,13 @@ cp run/k/runs.csv good.csv
 cp run/k/provenance.json good.json
 sed 's|"cpu": "|&/home/someone/|' good.json >run/k/provenance.json
 refused 'a path of this machine'
+sed 's|"commit": "|&other|' good.json >run/k/provenance.json
+refused 'of several commits'
 cp good.json run/k/provenance.json
+mkdir part && cp -a run/buffer part/ && echo stale >reference/buffer/stale
+"$top/paper/reference.sh" "$program" part reference >/dev/null
+[ ! -e reference/buffer/stale ] || fail 'a part was not replaced whole'
+cmp reference/k/runs.csv good.csv || fail 'copying one part changed another'
 sed -i 's/,ok,/,crashed,/' run/k/summary.csv
 refused 'has a run that failed'
 rm run/k/summary.csv
@@ -181,7 +187,7 @@ generate "$top/results/reference"
 says real "4 are unclear (3 because IIIB's refinement mostly did not run)"
 says relative-size 'to the power 1.20, against 1.43 over all'
 says verdicts 'Every test confirms that an index is faster than BF. Every test refutes the claim'
-for folder in "$top/results/reference" "$top/results/reference/real/massbank"; do
+for folder in "$top/results/reference" "$top"/results/reference/real/massbank "$top"/results/reference/real/dictionary; do
     "$program" claims "$folder" -o claims.md
     cmp claims.md "$folder/claims.md" || fail 'claims.md is not what the records give'
 done
@@ -190,14 +196,15 @@ pages() {
     python3 -B "$top/paper/pages.py" "$program" "$top/results/reference" "$@" 2>log
 }
 
-sed 's/IIIB saves under /&1/' "$top/README.md" >README.md
+sed 's/IIIB takes /&1/' "$top/README.md" >README.md
 ! pages README.md --check || fail 'a changed figure in the README went unnoticed'
 pages README.md || fail "$(cat log)"
 cmp README.md "$top/README.md" || fail "the README's figures are stale; 'make pages' writes them"
 
-# first_block LANGUAGE
+# first_block LANGUAGE, of the README's first join
 first_block() {
-    awk -v fence="\`\`\`$1" '$0 == fence { inside = 1; next } inside && /^```/ { exit } inside' README.md
+    sed -n '/^## A first join/,$p' README.md |
+        awk -v fence="\`\`\`$1" '$0 == fence { inside = 1; next } inside && /^```/ { exit } inside'
 }
 
 mkdir build && ln -s "$program" build/knnjoin
