@@ -1,5 +1,4 @@
-/* What a reader refuses, so that no file costs unbounded memory or time. docs/formats.md lists
- * these for users. */
+/* What a reader refuses, so that no file costs unbounded memory or time. */
 #ifndef KJ_DATAGEN_LIMITS_H
 #define KJ_DATAGEN_LIMITS_H
 

@@ -2,7 +2,10 @@
  *
  * The plain sum has bins much finer than the tolerance, and spreads the peaks of R over those
  * nearby. Peaks meet if their bins are at most 5 apart, and a bin is 2/11 of the tolerance. So
- * peaks within 10/11 of the tolerance always meet, and those 12/11 or more apart never do. */
+ * peaks within 10/11 of the tolerance always meet, and those 12/11 or more apart never do.
+ *
+ * For the greedy and modified cosines, each peak is an entry, whose dimension holds its m/z to 6
+ * decimals (5 from 1,000, 3 from 10,000, and 2 from 110,000 to the limit of 1,110,000). */
 #ifndef KJ_DATAGEN_TOLERANCE_H
 #define KJ_DATAGEN_TOLERANCE_H
 

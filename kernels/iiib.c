@@ -2,7 +2,11 @@
  * long as they cannot lift any r above MinPruneScore on their own.
  *
  * Line 21 adds a score's terms in another order than the definition does. So its sum only filters,
- * with a margin for rounding, and a vector that passes gets the defined score from dot(). */
+ * with a margin for rounding, and a vector that passes gets the defined score from dot().
+ *
+ * Where the paper is silent: features are removed from a copy, since the pages belong to the
+ * buffer; the bound uses magnitudes, since weights may be negative; frequencies and largest
+ * weights are found once for each block of R, and MinPruneScore once for each pair of blocks. */
 #include <float.h>
 #include <math.h>
 
@@ -131,7 +135,7 @@ static void finish_score(const block_pair *pair, const kj_row *r, size_t s, doub
 }
 
 /* Takes the array's scores from `s` on, up to the first that may matter. In a loop of its own, this
- * costs IIIB no more than the scan of A costs IIB. */
+ * is IIB's scan of A, with one addition more. */
 static size_t pass_hopeless(const block_pair *pair, size_t s, double prune_score) {
     double *scores = pair->a.scores;
     const double *may_gain = pair->may_gain;

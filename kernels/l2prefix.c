@@ -11,7 +11,12 @@
  *
  * Only rows of R have thresholds here, so the query is cut to a prefix and S is indexed whole. Rows
  * have any length, so those of S are numbered by falling norm: the shorter the row, the sooner the
- * query's prefix ends for it. They thus come out of id order, and a tie is never pruned. */
+ * query's prefix ends for it. They thus come out of id order, and a tie is never pruned.
+ *
+ * The first threshold takes the place of L2Knng's approximate graph, which joins a set with
+ * itself. L2AP's further bounds by largest weights are left out, since this kernel stands for
+ * those by norms. Products for that threshold count in multiply_adds, which can therefore exceed
+ * IIB's. */
 #include <math.h>
 #include <stdlib.h>
 

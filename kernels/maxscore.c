@@ -4,7 +4,13 @@
  * The query's lists stand in order of rising upper bound. The first ones, whose bounds together do
  * not exceed the threshold, are non-essential: a document found only there cannot enter the top k.
  * Candidates therefore come from the essential lists alone. Each is then looked up in the others,
- * largest bound first, for as long as it can still pass the threshold. */
+ * largest bound first, for as long as it can still pass the threshold.
+ *
+ * Both this and bmw.c depart from their publications in these ways. The threshold is lowered by
+ * the largest possible rounding error, unless all weights are integers and no sum can round, and
+ * what passes is summed again in the defined order. Lists keep their least weight too, since
+ * weights may be negative. Postings are not compressed, and a cursor skips by doubling steps,
+ * since the index lives in memory for one block. */
 #include <stdlib.h>
 
 #include <knnjoin/baselines/cursors.h>

@@ -1,6 +1,14 @@
 /* The stand-in for the paper's Yeast and Worm: a peptide's fragment ions, as an ion trap would
  * record them, among noise peaks. The constants are fitted to statistics of real yeast spectra,
- * which docs/data.md lists, and to nothing that a kernel does. */
+ * which test_stand_in.c lists, and to nothing that a kernel does.
+ *
+ * - Each spectrum is of a made-up tryptic peptide with charge 2 or 3. Its peaks are b and y
+ *   ions, their first isotopes, losses of water and ammonia, doubly charged forms and a ions,
+ *   among noise peaks.
+ * - A peptide keeps its pattern of fragmentation, so its spectra resemble each other; m/z
+ *   errors, intensities and noise are drawn anew each time.
+ * - 60% of spectra come from a library of 200,000 peptides that all seeds share, some far more
+ *   often than others. The rest are of peptides seen once. */
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

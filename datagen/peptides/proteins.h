@@ -1,4 +1,13 @@
-/* The proteins of a database, in memory. */
+/* The proteins of a database, in memory.
+ *
+ * Other tools' decoys are the proteins that
+ *
+ * - start with `decoy_`,
+ * - have another protein's accession and a tag such as `rev_`, `_REVERSED` or `XXX_`, in any
+ *   place and case, or
+ * - have such a tag in their accession, if at least ten and 40% of the database do.
+ *
+ * So a real name such as `REV_HV1H2` stays. */
 #ifndef KJ_PEPTIDES_PROTEINS_H
 #define KJ_PEPTIDES_PROTEINS_H
 

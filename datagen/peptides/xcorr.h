@@ -1,9 +1,16 @@
-/* Rows whose dot product is XCorr (Eng et al., 1994 and 2008). docs/spectra.md has the recipe.
+/* Rows whose dot product is XCorr (Eng et al., 1994 and 2008).
  *
  * One row of a peptide serves every charge of a precursor. Its dimensions are cells of neutral
  * fragment mass, and a cell ends wherever the fragment's bin ends at charge 1, 2 or 3. So a cell's
  * number is the sum of those three bins, and a spectrum's weight there is the sum over the charges
- * that its precursor allows. */
+ * that its precursor allows.
+ *
+ * The recipe is Comet's. Take the square roots of the peaks, and keep the highest in each bin.
+ * Drop those under 5% of the highest, scale each of ten equal ranges to 50, and take from each
+ * bin the mean of the 75 on either side. XCorr is 0.005 times the sum at the peptide's b and y
+ * ions, at charges from 1 to one below the precursor's and at most 3; a bin counts once. With
+ * bins under 0.25, a bin also gets half of either neighbour. A dot product comes near it: that
+ * counts a bin once for each charge, and subtracts nothing from fine bins. */
 #ifndef KJ_DATAGEN_PEPTIDES_XCORR_H
 #define KJ_DATAGEN_PEPTIDES_XCORR_H
 

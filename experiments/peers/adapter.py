@@ -1,4 +1,13 @@
-"""The tool's side of the protocol in docs/outside-tools.md. Import it before NumPy."""
+"""The tool's side of the protocol in docs/outside-tools.md. Import it before NumPy.
+
+A tool's clock runs from two CSR matrices in memory, with float32 weights and 32-bit indices, to the
+tool's arrays of neighbours. It counts transposing, cutting into blocks, converting, indexing and
+merging, and the dropping of unused dimensions. MKL's `mm` and Seismic always drop those; the others
+do so only where there are more dimensions than entries in S, or more than SINDI can number.
+
+Before the clock starts, a join of 64 made-up rows loads the tool's code and starts its threads.
+Reading the input, deciding whether to decline, and padding and writing the output are left out too.
+"""
 
 import os
 import resource

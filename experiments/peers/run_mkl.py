@@ -3,6 +3,12 @@
 
 MKL is called through its C interface, so that a block of S gets its handle only once. Each thread
 takes whole batches of R: MKL and faiss have different OpenMP runtimes, which would compete.
+
+On an AMD EPYC it loads its generic code, not that for AVX2, so it may rank higher on Intel's
+processors.
+
+The form `spmmd` multiplies 256 rows of R by 8,192 of S into a dense block, and `mm` 2,048 sparse
+rows of S by 64 dense rows of R. Both then use faiss's heaps.
 """
 # ruff: noqa: E402
 

@@ -1,6 +1,11 @@
 #!/usr/bin/env python3
 """scikit-learn as an outside tool: the product behind linear_kernel and brute-force
 NearestNeighbors, then the latter's selection by argpartition, without their checks.
+
+Threads take batches of R. The sparse form calls `argpartition` once a row, which is faster than
+padding the rows into a table.
+
+The form `dense` multiplies into dense batches, and `sparse` into sparse ones.
 """
 # ruff: noqa: E402
 

@@ -1,5 +1,14 @@
 #!/usr/bin/env python3
-"""Seismic, from pyseismic-lsr, as an outside tool."""
+"""Seismic, from pyseismic-lsr, as an outside tool.
+
+It takes both matrices as files, which lie in memory. Packing and writing them is left out, and its
+reading of them is counted. It keeps weights as float16, so S is scaled by a power of two where
+needed, and the adapter states no scores.
+
+Seismic's keys have its own names, but not its own defaults: building takes most of its time in a
+join, so these make a small index with few clusters. `n_postings` is the key that trades time for
+recall.
+"""
 # ruff: noqa: E402
 
 import os

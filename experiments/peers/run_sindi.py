@@ -1,5 +1,11 @@
 #!/usr/bin/env python3
-"""SINDI, from pyvsag, as an outside tool."""
+"""SINDI, from pyvsag, as an outside tool.
+
+The forms `lists` and `scan` are exact, and `pruned` is not. Forking for further threads is counted.
+The key `window` is its window_size, from 10,000 to 60,000 rows of S. `pruned` also takes its ratios
+of pruning as `doc_prune`, `query_prune` and `term_prune`, each at most 0.9, and rescores `rescore`
+times k candidates.
+"""
 # ruff: noqa: E402
 
 import json

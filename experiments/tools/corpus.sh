@@ -3,6 +3,26 @@
 #        corpus.sh MANIFEST FOLDER copy SOURCE
 # Fills FOLDER with the manifest's files, each whole and checked. What is unfinished waits in
 # FOLDER/.unfinished for the next call.
+#
+# - A file appears only when it is whole and has its checksum. A later call checks what is there,
+#   and fetches only what is missing or differs. A file that differs is kept in `corpus/.replaced/`.
+# - `mixed/` and `massbank/` are each complete or absent. Until a set is complete, its files wait in
+#   `corpus/.unfinished/`, and a set that has lost a file moves back there. Any other file in one of
+#   these folders gets a warning, since it would add rows.
+# - A failure names the file and the cause. The other files are still fetched, the exit status is
+#   not 0, and the next call resumes a broken download.
+#
+# The MassBank files are packed from folders in the archive of one commit. That download holds the
+# whole repository, and is deleted afterwards. It has no stable checksum, so the manifest's is that
+# of the records' names and bytes, in the order that gives the rows their ids.
+#
+# With `CORPUS=FOLDER`, each file is looked for under its name in the manifest: in `FOLDER`, then in
+# `FOLDER/corpus`. `massbank/` and `peptides/` may also lie beside `FOLDER`, and a file may have a
+# further `.gz`. Files are copied and checked, and any others are ignored. A file that the folder
+# lacks is reported and is no error; one that differs is an error.
+#
+# A mirror serves REPOSITORY/COMMIT/PATH under CORPUS_FILES_URL, and
+# REPOSITORY/archive/COMMIT.tar.gz under CORPUS_ARCHIVES_URL.
 set -uo pipefail
 export LC_ALL=C
 unset TAR_OPTIONS

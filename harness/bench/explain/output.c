@@ -1,4 +1,19 @@
-/* An explanation as a page of text, and as JSON. */
+/* An explanation as a page of text, and as JSON.
+ *
+ * The keys of the JSON, whose values are keyed by their columns:
+ * - `runs`, `simulated_share`, `not_simulated`: The timed runs of each kernel; the share of R
+ *   that was simulated, or why none was.
+ * - `differences`: For each sentence: `measure`, `phase`, `a`, `b` and `sentence`.
+ * - `floor`: `postings`, `postings_that_matter`, `sampled` (the share of R behind that),
+ *   `scatter_add_s` and `seconds`.
+ * - `kernels`: For each: `kernel`, `cpu_s`, `all`, `phases`, `per_posting`, `per_multiply_add`,
+ *   `sim_isa`, `sample_is_unlike`, `funnel`, `thresholds`, `over_floor`, and the record of the
+ *   untimed `counting_run`.
+ *
+ * A phase gets a sentence if one time is over 1.2 times the other, and the difference is a
+ * twentieth of the whole. A count gets one from 1.1 times. Events are ordered by a rule of
+ * thumb: an L1 miss or a branch miss weighs 10 instructions, and a last-level miss 100. One
+ * whose difference weighs under a twentieth of the whole is left out. */
 #include <math.h>
 #include <string.h>
 

@@ -1,4 +1,31 @@
-/* What `knnjoin info` tells of a data set. */
+/* What `knnjoin info` tells of a data set.
+ *
+ * The keys of `knnjoin info --json`:
+ * - `rows`, `empty_rows`, `nonzeros`: counts.
+ * - `dimensions`, `dimensions_in_use`: as declared, or the largest plus 1; and how many hold a
+ *   non-zero.
+ * - `weight_sum`, `weight_min`, `weight_max`, `negative_weights`: over all non-zeros.
+ * - `row_nonzeros`, `row_norm`: objects with `mean`, `min`, `p5`, `median`, `p95` and `max`.
+ * - `percentile_rows`: the rows behind `p5`, `median` and `p95`: all, or a seeded sample of
+ *   524,288.
+ * - `precursors`: the rows that have one.
+ * - `busiest_dimension`, `busiest_dimension_rows`: the dimension in the most rows, and in how
+ *   many.
+ * - `top_percent_share`: the share of non-zeros in the busiest 1% of the dimensions in use.
+ * - `gini`: how unevenly the non-zeros fall on the dimensions in use: 0 if evenly, near 1 if a
+ *   few dimensions hold everything.
+ * - `mean_shared_dimensions`: the dimensions that two different rows share on average, which is
+ *   the work of an inverted index for one pair.
+ * - `page_size`, `pages`, `longest_row_pages`: the data as a page file (`--page-size`).
+ * - `content_hash`: of the rows alone, so equal for the same rows in any format.
+ * - `source`, `stand_in`: the format or generator, and whether the rows are stand-in spectra.
+ * - `bin_width`, `bin_offset`, `top_peaks`, `sqrt`, `metric`, `ms_level`, `transposed`: the
+ *   preparation that the rows have had.
+ * - `terms`: how many dimensions have a name.
+ * - `skipped_scans`, `skipped_peaks`, `skipped_files`: MS1 and other scans; peaks without
+ *   intensity and zero entries; files of a folder that hold no data, or are copies.
+ * - `profile_spectra`: spectra that are not centroided.
+ * - `cut_spectra`: spectra kept with the peaks present, though their MSP file ends inside them. */
 #ifndef KJ_MEASURE_DESCRIPTION_H
 #define KJ_MEASURE_DESCRIPTION_H
 

@@ -1,4 +1,24 @@
-/* Lists of events, and the names of those that are simulated. */
+/* Lists of events, and the names of those that are simulated.
+ *
+ * Where PAPI lacks a preset or is disabled, a generic event of Linux fills its column: cycles,
+ * instructions, branches and their misses, reference cycles, and misses of the first-level
+ * caches and the code's TLB. perf::CACHE-MISSES and perf::CACHE-REFERENCES stand for the third
+ * level only on Intel's processors; they count the second on AMD's Zen, and the first on ARM.
+ * Events count user mode only, but for these:
+ * - `perf::TASK-CLOCK`: Both modes, like `cpu_s`.
+ * - `perf::CONTEXT-SWITCHES`: Occurs only in kernel mode, so it comes from `getrusage`, which
+ *   needs neither PAPI nor a permission. With `:k=1`, or on a cluster, it is counted like those
+ *   of the next item.
+ * - `perf::CPU-MIGRATIONS`, `perf::CGROUP-SWITCHES`: Counted in kernel mode, which needs root or
+ *   a `perf_event_paranoid` of 1 or less.
+ *
+ * Each thread has a set of counters that runs throughout. The calling thread reads them all
+ * before and after each call of the kernel, so no thread is woken or waited for in order to
+ * count. Threads that spin during a call are counted, as in `cpu_s`; `OMP_WAIT_POLICY=passive`
+ * keeps them from it. A kernel's child processes are in neither.
+ *
+ * Events are never multiplexed, which would give estimates. Each thread needs a file for each
+ * event, so the soft limit on open files is raised as needed. */
 #ifndef KJ_MEASURE_EVENTS_H
 #define KJ_MEASURE_EVENTS_H
 

@@ -1,5 +1,10 @@
 /* Simulated events: a join that has run natively runs again under Valgrind's callgrind, and that
- * run's counts, and nothing else of it, go into the native run's record. */
+ * run's counts, and nothing else of it, go into the native run's record.
+ *
+ * Both caches have lines of 64 bytes, and start empty. The first level has 32 KiB in 8 ways, and
+ * the last 8 MiB in 16, and holds code too. The record takes the simulated counts only if both
+ * runs found the same neighbours. That run has one thread, since threads share out work as the
+ * scheduler happens to run them, one placement of the code, and 200 times the timeout. */
 #ifndef KJ_MEASURE_SIMULATION_H
 #define KJ_MEASURE_SIMULATION_H
 

@@ -1,5 +1,9 @@
 /* Medians with confidence intervals that assume only that the repeats are independent, and what a
- * mean over several points needs. */
+ * mean over several points needs.
+ *
+ * Looking at an ordinary interval after every pair of runs would find false differences too
+ * often. So `compare` uses a confidence sequence, which stays valid however often it is looked
+ * at: a sign test, mixed over a Beta(1/2, 1/2) prior. */
 #ifndef KJ_MEASURE_STATISTICS_H
 #define KJ_MEASURE_STATISTICS_H
 

@@ -1,4 +1,4 @@
-/* Claims about the results of sweeps, each with its test. docs/reproduction.md has the file format.
+/* Claims about the results of sweeps, each with its test. experiments/claims.ini explains the keys.
  * Everything lives in the arena, and errors go to the arena's. */
 #ifndef KJ_REPORT_CLAIMS_H
 #define KJ_REPORT_CLAIMS_H

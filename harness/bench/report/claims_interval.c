@@ -1,4 +1,16 @@
-/* Reduces the points of a sweep to the number that a claim is about, with a confidence interval. */
+/* Reduces the points of a sweep to the number that a claim is about, with a confidence interval.
+ *
+ * The interval comes from the noise of the same runs, by Student's t on their logarithms. The
+ * repeats of all points show that noise together. Where each point ran only once, the points
+ * stand in for repeats: four values of k are four pairs, and the noise is their scatter about
+ * their mean or about a straight line. This takes the noise to be alike at all points. A test of
+ * the lowest or highest point allows for the number of points that it chooses from. Counts, such
+ * as pages read, are exact and have no interval.
+ *
+ * One error is assumed. Every repeat of BF runs the same sample, so none shows that sample's
+ * error. Such an interval is widened by a factor of 1.25 each way, and marked. The error cancels
+ * where a test compares points that share a sample. Points with samples of different shares of R
+ * are never compared. */
 #include <math.h>
 
 #include "harness/bench/measure/statistics.h"

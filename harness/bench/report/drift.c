@@ -1,4 +1,7 @@
-/* How the machine's speed changed between the batches of a sweep that has grown. */
+/* How the machine's speed changed between the batches of a sweep that has grown.
+ *
+ * To cancel that in a figure, each time is divided by that of the kernel which ran in every call,
+ * and multiplied by that kernel's median. */
 #include <math.h>
 #include <string.h>
 

@@ -1,5 +1,11 @@
 /* What kernels ran with: memory, threads and instruction set. A time means little without them, so
- * rankings and figures state each where the kernels differ in it. */
+ * rankings and figures state each where the kernels differ in it.
+ *
+ * Memory counts if it differs by over a tenth, as in `tuned (30 MiB, avx512)`. It is
+ * `index_bytes`, which is `unknown` for a kernel with its own allocator; for an outside tool it
+ * is the peak of the whole `process`. A note gives the size of the buffer and any limit on
+ * kernels' memory. A figure has all this in its key, or in its notes if it is a heat map or
+ * ratio, runs along the kernels, shows several sweeps or has a `--label`. */
 #ifndef KJ_REPORT_FOOTPRINT_H
 #define KJ_REPORT_FOOTPRINT_H
 

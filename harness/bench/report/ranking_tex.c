@@ -1,5 +1,15 @@
 /* A ranking for a paper: LaTeX's table of it, and its numbers for sentences to cite. The commands
- * are those of plots/ranking.tex. */
+ * are those of plots/ranking.tex.
+ *
+ * The arguments of \knnjoin{RANKING}{ROW}{COLUMN}:
+ * - `RANKING`: The file's name without `.tex`; for a folder of sweeps, `NAME/SWEEP`.
+ * - `ROW`: A kernel, or a point with `--by-point`. Write `\%` and `\#`; a byte that TeX cannot
+ *   take is `+` and its hex code.
+ * - `COLUMN`: Named as in the CSV, or `memory`. The file's `\knnjoindefine` lines list them all.
+ *
+ * LaTeX stops at a number that has no value, or on which two files of one name disagree. A wide
+ * table shrinks to fit, and a long one goes on in further floats. A character that LaTeX's own
+ * fonts lack is printed like `[U+4E2D]`. */
 #include <ctype.h>
 #include <math.h>
 #include <string.h>

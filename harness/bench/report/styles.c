@@ -1,4 +1,10 @@
-/* How the kernels of a figure are told apart: each has its style, and none hides another. */
+/* How the kernels of a figure are told apart: each has its style, and none hides another.
+ *
+ * Up to 16 kernels differ in both colour and mark, so a figure reads in grey. `bf`, `iib`,
+ * `iiib`, `tuned`, `maxscore`, `bmw`, `l2prefix` and `approx` have their own, in colours that
+ * colour-blind readers can tell apart. Another kernel's follow from its name, unless a kernel
+ * that ran earlier has taken them. So it keeps them in every figure of a sweep, as that grows
+ * too, and of all the sweeps that one call draws. */
 #include <math.h>
 #include <string.h>
 #include <xxhash.h>

@@ -1,4 +1,12 @@
-/* Conformance cases: what one is, where they come from, and their right answers. */
+/* Conformance cases: what one is, where they come from, and their right answers.
+ *
+ * A saved case is text that you can edit. After the line `knnjoin-case 1`, or 2 with a window,
+ * come:
+ * - `k N`: Required.
+ * - `threads N`, `min-score X`, `exclude-self`: As for `join`.
+ * - `r ID DIM:WEIGHT...`, `s ID DIM:WEIGHT...`: A row. Ids of R ascend; those of S count from 0.
+ * - `window N`: Whole precursors may differ by N. A row gives its own as `@P` after its id.
+ * - `block`: The next row starts a new block. */
 #ifndef KJ_VERIFY_CASE_H
 #define KJ_VERIFY_CASE_H
 
@@ -60,7 +68,7 @@ kj_row kj_case_unpack_row(const kj_case_side *side, size_t row, uint32_t *dims, 
 
 void kj_case_free(kj_case *input);
 
-/* A case as text that can be read, edited and replayed. docs/writing-a-kernel.md has the format. */
+/* A case as text that can be read, edited and replayed. The format is given above. */
 
 /* The settings and rows, each line after `indent`. The caller checks the stream. */
 void kj_case_print(FILE *stream, const kj_case *input, const char *indent);

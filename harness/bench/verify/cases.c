@@ -1,4 +1,15 @@
-/* Draws the seeded conformance cases. */
+/* Draws the seeded conformance cases.
+ *
+ * They are aimed at:
+ * - Order: Ties; scores one ulp apart; sums that depend on their order; cancellation.
+ * - Bounds: Rows on IIIB's bound, with a rival one ulp below; copies and multiples of r; a
+ *   `min-score` equal to a score; norms over 2^180.
+ * - Ranges: Empty rows; 66,000 features in a row; dimension 2^31 - 2; weights from denormal to
+ *   `FLT_MAX`; negative weights.
+ * - Shapes: k of 1, 1,000 and above |S|; 67,000 rows in a block of S; frequent dimensions;
+ *   uneven blocks; 1 to 7 threads; gaps in ids; `exclude-self`; precursor windows.
+ * - Memory: Blocks are write-protected, end at an unreadable page, and are withdrawn after use;
+ *   a kernel that joins in parts runs again with a third less memory. */
 #include <float.h>
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,15 @@
-/* A join of page files, through the buffer. */
+/* A join of page files, through the buffer.
+ *
+ * With a window, a side that is one block is sorted by precursor in memory. A larger one is copied
+ * to a temporary page file, and a note says so. That copy counts in `wall_s`, but not in
+ * `pages_read` or the I/O times. Files from `convert --by-precursor` and digested proteins are
+ * in order already, and need no copy. The sort's memory is limited to the least of 256 MB, a
+ * sixteenth of the machine's memory, and a quarter of `--buffer` if you set that. Beyond this it
+ * goes through temporary files.
+ *
+ * Whether both sides fit in memory is known only after converting them, so each side may take up
+ * to the buffer's size meanwhile. If the two prove too large, they are written out after all.
+ * Outside tools and MPI ranks always use page files. */
 #include <inttypes.h>
 #include <xxhash.h>
 

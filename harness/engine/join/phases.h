@@ -2,7 +2,10 @@
  *
  * A reading costs more than many a phase lasts, so each phase is read only as often as its
  * share of a budget allows. The time that was not read is known as a whole, and is divided by
- * what the readings suggest. */
+ * what the readings suggest.
+ *
+ * Beyond its first few readings, the budget is 0.4% of the kernel's time. That is left out of
+ * kernel_wall_s and cpu_s, so a kernel without marks gains nothing. */
 #ifndef KJ_JOIN_PHASES_H
 #define KJ_JOIN_PHASES_H
 

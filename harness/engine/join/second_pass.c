@@ -4,7 +4,15 @@
  * those their final scores. A row is settled if no pair that the kernel left out can be a
  * neighbour. The others go into a later round, with room for more, and with their best so far.
  * Those rounds take as many rows at a time as memory allows, and results leave in the order of the
- * rows, so that memory follows the block and not the answer. */
+ * rows, so that memory follows the block and not the answer.
+ *
+ * A later round takes as many rows as fit in 32 MiB or the size of the two blocks, whichever is
+ * more, and within the limit on neighbours. So the memory of `-k all` does not grow with its
+ * answer.
+ *
+ * The kernel's copy of S's block lies beside the buffer: half its size for Jaccard, as much for
+ * the greedy cosine, and twice that for the modified one. So do 4 bytes for each excluded pair,
+ * and up to 13 for each row of either side (33 for R with `--exclude`). */
 #include <float.h>
 
 #include "base/memory.h"

@@ -1,3 +1,25 @@
+/* What the reads of a join cost, and the split of the frames that makes that least.
+ *
+ * With four blocks of S, zigzag scans are `0 1 2 3`, `(3) 0 1 2`, `(2) 0 1 3`, `(3) 0 1 2` and
+ * so on.
+ *
+ * Let B be `r_blocks`, and L the pages of the last block of S. If S does not fit and no row
+ * spans pages:
+ * - `pages_read` = `r_pages` + B x `s_pages` - floor(B / 2) x L - floor((B - 1) / 2) x
+ *   `s_frames`.
+ * - `seeks` = 2 x B, plus floor((B - 1) / 2) if S has over two blocks.
+ *
+ * A sampled run reads what the whole join would. Each part of a cut block of R has a scan of its
+ * own, which counts in B for `pages_read`, and each MPI rank reuses its own block. With a
+ * window, `--scan` has no effect.
+ *
+ * `--r-share best` prices every split of the frames under `--disk` and `--scan`, and takes the
+ * one with the least `io_modelled_s`. Of equal ones, it takes that which gives S the most
+ * frames. It ignores CPU time, which small blocks of S can raise, and `--strict-split`.
+ *
+ * The price is exact, also for rows that span pages. It is an estimate if a large k cuts blocks
+ * of R (rows are taken to lie evenly over the pages), under MPI (priced as one process) and with
+ * a window (priced as forward scans of all of S). */
 #include "harness/engine/storage/buffer_plan.h"
 
 #include <inttypes.h>
@@ -76,7 +98,7 @@ static blocking blocking_of(const kj_dataset *dataset, uint64_t frames, uint64_t
     return cut;
 }
 
-/* The closed forms of docs/storage.md. */
+/* The closed forms of docs/storage.md, and of the zigzag above. */
 static double modelled_seconds(const kj_io_problem *problem, uint64_t r_frames, uint64_t s_frames) {
     const kj_dataset_facts *facts = kj_dataset_facts_of(problem->s);
     blocking r = blocking_of(problem->r, r_frames, problem->most_r_rows);

@@ -1,4 +1,21 @@
-/* The rules that keep differently prepared rows apart. */
+/* The rules that keep differently prepared rows apart.
+ *
+ * A page file's preparation carries over to the other side of a join:
+ * - A source is read with its bins, tolerance, XCorr, cleaning and MS level. Another page file is
+ *   refused if its bins differ, or its cleaning unless one holds peptides.
+ * - Either gets the --top-peaks, --sqrt and cosine that it lacks. Of two --top-peaks, the smaller
+ *   holds.
+ * - Either gets --match and --metric jaccard, unless an option says otherwise. A file for
+ *   --match sum lacks the single peaks that the other matches need.
+ * - Each side keeps its own --index-base and --transpose.
+ *
+ * No step is applied twice. These are refused:
+ * - An option that would read the file's source otherwise: other bins, cleaning, digestion or MS
+ *   level.
+ * - An option that would undo a step, such as `--metric dot` after cosine.
+ * - A step after a later one. The order is `--transpose`, `--top-peaks`, `--sqrt`, cosine.
+ * - Inputs of one data set that were prepared differently, that have different terms, or of
+ *   which some are spectra and some matrices. */
 #ifndef KJ_STORAGE_HISTORY_H
 #define KJ_STORAGE_HISTORY_H
 

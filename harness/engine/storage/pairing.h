@@ -1,5 +1,26 @@
 /* The step before every join, of files or of arrays. It refuses sides that do not go together, and
- * gives the others dimensions that mean the same on both and that a kernel can take. */
+ * gives the others dimensions that mean the same on both and that a kernel can take.
+ *
+ * - Terms, as of JSONL, triples or a 10x folder, against terms: a term is one dimension. R takes
+ *   the numbering of S, which sets the order of each sum.
+ * - Terms, against JSONL or triples whose keys are all numbers: those numbers count as their
+ *   decimal text.
+ * - Terms of JSONL or triples, against a matrix or spectra: refused.
+ * - A 10x folder, against a matrix: joined by position.
+ * - Dimensions over 2,147,483,646, against any without terms: both are numbered by rank, which
+ *   changes no bit of a score.
+ * - svmlight that never uses index 0, with no `--index-base`, against a matrix that declares too
+ *   few columns for it: refused, also through page files and within one data set. Give
+ *   `--index-base 1`, or `0` if it does count from 0.
+ * - The same, against svmlight that was read with `--index-base 1`: refused. Read it so too, or
+ *   convert it with `--index-base 0`.
+ * - svmlight with scikit-learn's comment that it is one-based, and no `--index-base`, against
+ *   any but such svmlight without a base: refused. Give `--index-base 1`.
+ * - A matrix of 20 columns or more, against spectra, with no `--bin-width`: refused if the peaks
+ *   reach over 5 times as far as the columns in use, or the columns over 5 times as far and past
+ *   m/z 10,000.
+ * - A matrix, against other spectra, or a matrix of another width: joined by position, with a
+ *   note. */
 #ifndef KJ_STORAGE_PAIRING_H
 #define KJ_STORAGE_PAIRING_H
 

@@ -2,7 +2,13 @@
  *
  * It refuses an output that is an input or another output, under any spelling; whose name promises
  * another format; that an input folder would give as rows; or that would replace anything but an
- * empty file or an earlier output of its kind. */
+ * empty file or an earlier output of its kind.
+ *
+ * An earlier output is known by its content. Ground truth, `.csr`, `.mtx` and `.svm` have no
+ * place for a mark, so a file counts as one if it is laid out and spelled as `knnjoin` would
+ * write it; an `.svm` must have only the label 0. `convert -o *.csr`, with the output's name
+ * forgotten, is refused unless the first file is newer than the next. A PDF, PNG or script
+ * counts as a figure's only beside that figure's `.gp`, `.dat` or `.svg`. */
 #ifndef KJ_CLI_OUTPUT_GUARD_H
 #define KJ_CLI_OUTPUT_GUARD_H
 

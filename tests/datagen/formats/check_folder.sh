@@ -1,7 +1,16 @@
 #!/bin/bash
 # usage: check_folder.sh KNNJOIN FOLDER
 # Checks the files listed in FOLDER/FILES.tsv, and each case: FOLDER, or a folder in it, with a file
-# named args. docs/formats.md describes both.
+# named args. What is checked of each:
+# - `FILES.tsv`, with the columns `file`, `rows`, `nonzeros` and `weight_sum`: `knnjoin info` gives
+#   those values: the sum to one part in a million, and anything for `-`.
+# - Folders with a file `args`: `knnjoin join $(cat args)` prints `expected.tsv`, with scores
+#   compared as numbers. With `expected-error.txt` instead, it exits 1, and its message holds the
+#   files named there, any "line N", and the words after "says that".
+# - Folders with `args` and `expected.txt`: `knnjoin $(cat args)`, on a copy, prints `expected.tsv`
+#   if there is one. If `expected.txt` says "exit 1" or "is refused" it exits 1, and its message
+#   holds the words after "error names". For a search of spectra, the peptides, scans and notes that
+#   it names must appear.
 set -uo pipefail
 export LC_ALL=C
 if [ $# -ne 2 ] || [ ! -d "$2" ]; then

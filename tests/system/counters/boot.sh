@@ -1,6 +1,11 @@
 #!/bin/bash
 # usage: boot.sh GUEST_FOLDER ARM64_BUILD LIBRARY_PATH SECONDS
 # Boots an emulated ARM machine, without a network or a disk, whose first process is guest.sh.
+#
+# An ordinary user there runs a loop of known length, and PAPI_TOT_INS must be within 2% of it. The
+# emulator's counts test the harness, and say nothing about speed. Hybrid processors, Intel's and
+# AMD's cache events and control groups of version 1 are tested elsewhere, by made-up /proc and /sys
+# trees.
 set -euo pipefail
 guest=$1
 build=$2
