@@ -57,7 +57,7 @@ static bool forget_signs(kj_job *job) {
            kj_dictionary_make(job->context, &job->dictionary, false, job->batch->features, &job->r);
 }
 
-bool kj_engine_plan(kj_engine *engine, kj_block rows) {
+static bool plan_slice(kj_engine *engine, kj_block rows) {
     kj_job *job = &engine->job;
     job->batch = &engine->batch;
     if (!summarise_slice(engine, rows) ||
@@ -80,7 +80,7 @@ bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanos
     r.count = KJ_MIN(r.count, MOST_SLICE_ROWS);
     s.count = KJ_MIN(s.count, KJ_MOST_BATCH_ROWS);
     if (!kj_batch_sort(job->context, s, job->settings.copies, &engine->batch) ||
-        (engine->batch.count > 0 && !kj_engine_plan(engine, r)))
+        (engine->batch.count > 0 && !plan_slice(engine, r)))
         return false;
     *nanoseconds = job->plan.cost * (double)engine->batch.count / (double)s.count;
     return true;
@@ -89,7 +89,7 @@ bool kj_engine_forecast(kj_engine *engine, kj_block r, kj_block s, double *nanos
 static bool prepare_slice(kj_engine *engine, kj_block rows, kj_topk *sets) {
     kj_job *job = &engine->job;
     job->sets = sets;
-    if (!kj_engine_plan(engine, rows))
+    if (!plan_slice(engine, rows))
         return false;
     job->r.count = job->plan.rows;
     engine->prepared = rows.rows;

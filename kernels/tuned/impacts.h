@@ -26,7 +26,8 @@ static inline size_t kj_summed_together(const kj_job *job) {
     size_t documents = job->plan.filter_tile.rows;
     bool several_strips = job->plan.dense_terms > 0 && documents > (size_t)1
                                                                        << job->plan.strip_bits;
-    return several_strips ? KJ_MIN(job->r.count, kj_most_summed(documents)) : 0;
+    return several_strips ? KJ_MIN(KJ_MIN(job->r.count, KJ_MOST_SUMMED), KJ_MOST_SUMS / documents)
+                          : 0;
 }
 
 /* Writes the impacts of the tile's next features, and returns how many were of dense terms.

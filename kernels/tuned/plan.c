@@ -18,10 +18,9 @@ typedef struct {
     kj_term_frequencies frequencies;
     uint32_t terms;
     size_t r_rows, s_rows, tile_bytes;
-    double length;    /* of a document */
-    double products;  /* that a pair of rows has */
-    double lists;     /* that a query has */
-    double rescoring; /* the nanoseconds of one candidate */
+    double length;   /* of a document */
+    double products; /* that a pair of rows has */
+    double lists;    /* that a query has */
     bool skewed, negative;
 } facts;
 
@@ -46,7 +45,7 @@ static double share_of_queries(const facts *known, uint32_t term) {
 
 /* A byte for every document beats a list from one document in 32, or in 6 without vectors. Few
  * queries do not repay the bytes, nor do few documents the rescoring after their looser bounds. */
-static uint32_t count_dense_terms(const facts *known, const kj_context *context) {
+static uint32_t count_dense_terms(const facts *known, const kj_context *context, double rescoring) {
     const kj_tuned_settings *settings = known->settings;
     uint32_t most = KJ_MIN(
         known->terms, (uint32_t)(KJ_MIN(MOST_STRIP_BYTES, known->tile_bytes / 2) / KJ_LINE - 1));
@@ -63,7 +62,7 @@ static uint32_t count_dense_terms(const facts *known, const kj_context *context)
                  KJ_NS_POSTING;
     }
     bool pays = !known->skewed && saved * (double)known->r_rows > 2 * known->length &&
-                saved * (double)known->s_rows > 2 * context->k * known->rescoring;
+                saved * (double)known->s_rows > 2 * context->k * rescoring;
     return pays ? count : 0;
 }
 
@@ -162,7 +161,7 @@ static void choose_layout(const facts *known, const kj_context *context, kj_plan
                   !settings->dense_terms && settings->mutual != KJ_ON &&
                   kj_share_after_pruning(&known->frequencies, request.r, request.dictionary) < 0.5;
     plan->probe = peaked || (may_probe && settings->prune == KJ_ON);
-    plan->dense_terms = peaked ? 0 : count_dense_terms(known, context);
+    plan->dense_terms = peaked ? 0 : count_dense_terms(known, context, plan->rescoring);
     plan->mutual = wanted(settings->mutual, !known->skewed && !known->negative && !peaked &&
                                                 settings->prune != KJ_ON) &&
                    deferring_rows(context, request) == request.r.count &&
@@ -191,7 +190,6 @@ static void choose_method(const facts *known, const kj_context *context, kj_plan
     double exactly =
         2 * KJ_NS_POSTING * known->products + fmin(known->products, 1) * 4 * KJ_NS_IMPACT;
     double for_each_of_k = known->skewed ? 4.5 : plan->dense_terms > 0 || known->negative ? 3 : 1;
-    plan->rescoring = known->rescoring;
     double keeping =
         for_each_of_k * fmin(context->k / (double)known->s_rows, known->products) * plan->rescoring;
     plan->saving = exactly - adding - keeping;
@@ -225,7 +223,7 @@ bool kj_plan_make(kj_context *context, kj_plan_request request, kj_plan *plan) {
         known.lists += share_of_queries(&known, term);
         known.products += share_of_queries(&known, term) * share_of_documents(&known, term);
     }
-    known.rescoring = KJ_NS_RESCORING +
+    plan->rescoring = KJ_NS_RESCORING +
                       candidate_length(batch, known.skewed ? known.s_rows / 16 + 1 : known.s_rows);
     choose_layout(&known, context, request, plan);
     choose_method(&known, context, request, plan);

@@ -5,12 +5,7 @@
 #include "kernels/tuned/costs.h"
 #include "kernels/tuned/frequencies.h"
 
-enum { KJ_MOST_SUMMED = 1024, KJ_MOST_SUMS = 1 << 21 };
-
-/* The queries whose sums for a tile are kept at once. */
-static inline size_t kj_most_summed(size_t documents) {
-    return documents * KJ_MOST_SUMMED > KJ_MOST_SUMS ? KJ_MOST_SUMS / documents : KJ_MOST_SUMMED;
-}
+enum { KJ_MOST_SUMMED = 1024, KJ_MOST_SUMS = 1 << 21 }; /* queries and sums, kept at once */
 
 typedef struct {
     bool filter; /* bound in 16 bits and rescore, or else add up in double */

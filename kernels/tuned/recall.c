@@ -1,14 +1,3 @@
-/* The demand is found in four steps:
- *
- * 1. One row is drawn from each of a few hundred equal stretches of R.
- * 2. After the first stage of terms, which is exact, those rows are finished exactly on the
- *   side.
- * 3. Each of their true neighbours has a bound, which tells the highest demand that it is sure
- *   to pass.
- * 4. The demand is the highest at which the sample's recall is sure to reach the request. That
- *   recall must also lie 2.5 standard errors above the request minus 0.01, or up to 3.5 for a
- *   request under 0.95. The standard error takes into account that one row may have several
- *   misses. */
 #include "kernels/tuned/recall.h"
 
 #include <math.h>

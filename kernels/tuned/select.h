@@ -3,9 +3,6 @@
 #define KJ_TUNED_SELECT_H
 
 #include "kernels/tuned/batch.h"
-#include <stddef.h>
-#include <stdint.h>
-#include <string.h>
 
 /* Sorts 64-bit keys roughly, in linear time. The bits of positive doubles serve as keys. */
 
