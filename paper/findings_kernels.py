@@ -78,11 +78,15 @@ def iiib_saving(run: Run) -> str:
     )
 
 
+def unwindowed_points(run: Run, real: bool) -> list[Point]:
+    kinds = (data for data in kinds_of_data(run) if data.real == real and not data.windowed)
+    return [point for data in kinds for point in data.points]
+
+
 def iiib_time(run: Run) -> str:
     found = []
     for real, kind in ((True, "real data"), (False, "generated data")):
-        kinds = (data for data in kinds_of_data(run) if data.real == real and not data.windowed)
-        points = [point for data in kinds for point in data.points]
+        points = unwindowed_points(run, real)
         literal, lookup = (span(ratios(points, iiib, "iib")) for iiib in ("iiib", LOOKUP))
         if literal:
             best = f", or {lookup} times with look-ups" if lookup else ""
@@ -92,11 +96,7 @@ def iiib_time(run: Run) -> str:
 
 def iiib_in_brief(run: Run) -> str:
     """For a reader who has read nothing else."""
-    kinds = [data for data in kinds_of_data(run) if not data.windowed]
-    real, generated = (
-        [point for data in kinds if data.real == is_real for point in data.points]
-        for is_real in (True, False)
-    )
+    real, generated = unwindowed_points(run, real=True), unwindowed_points(run, real=False)
     return (
         f"IIIB takes {span(ratios(real, 'iiib', 'iib'))} times as long as IIB on real data, and "
         f"{span(ratios(generated, 'iiib', 'iib'))} times on generated data. It saves up to "

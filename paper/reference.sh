@@ -35,7 +35,6 @@ copy_sweep() {
 
 # copy_part FOLDER NAME
 copy_part() {
-    rm -rf -- "${staged:?}/$2"
     [ ! -e "$1/printed.partial" ] || refuse "$1 is unfinished"
     for records in "$1"/runs.csv "$1"/*/runs.csv "$1"/*/*/runs.csv; do
         inner=${records#"$1"}
@@ -77,7 +76,7 @@ done
 if leak=$(cd -- "$staged" && grep -rIlE '(^|[^[:alnum:]./])(/(home|root|tmp|var|mnt|Users)|\.\.)/' .); then
     refuse "a path of this machine is in: $leak"
 fi
-kilobytes=$(du -sk --apparent-size -- "$staged" | cut -f1)
+kilobytes=$(du -sk -- "$staged" | cut -f1)
 [ "$kilobytes" -le "$most_kilobytes" ] || refuse "the copy has $kilobytes KB, over $most_kilobytes"
 
 for part in "$staged"/*; do

@@ -1,18 +1,10 @@
 #!/bin/bash
 # usage: check_mpi.sh KNNJOIN KNNJOIN_MPI ERRATIC_KERNEL
 set -Eeuo pipefail
-knnjoin=$1
-knnjoin_mpi=$2
-erratic=$3
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-trap 'echo "$0:$LINENO: failed: $BASH_COMMAND" >&2; cat log >&2' ERR
-cd "$scratch"
-mkdir out
-touch log
+# shellcheck source=tests/engine/mpi/setup.sh
+. "$(dirname -- "$0")/setup.sh"
 
-# Shared memory and loopback only, with no search for other machines, adapters or displays.
-export HWLOC_COMPONENTS=-gl,-opencl OMP_WAIT_POLICY=passive
+# Shared memory and loopback only, with no search for other machines.
 launch() {
     timeout 120 mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated \
         --mca pml ob1 --mca btl self,vader --mca osc sm --mca oob_tcp_if_include lo \

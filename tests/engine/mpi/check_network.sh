@@ -7,16 +7,9 @@ if [ -z "${IS_NEAR_MACHINE-}" ]; then
     # The namespace of processes ends every daemon with this script.
     IS_NEAR_MACHINE=1 exec unshare --map-root-user --net --uts --pid --fork --kill-child --mount-proc "$0" "$@"
 fi
-knnjoin=$1
-knnjoin_mpi=$2
-erratic=$3
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-trap 'echo "$0:$LINENO: failed: $BASH_COMMAND" >&2; cat log >&2' ERR
-cd "$scratch"
-mkdir out
-touch log
-export HWLOC_COMPONENTS=-gl,-opencl OMP_WAIT_POLICY=passive KNNJOIN_MPI_SILENCE=2
+# shellcheck source=tests/engine/mpi/setup.sh
+. "$(dirname -- "$0")/setup.sh"
+export KNNJOIN_MPI_SILENCE=2
 export PATH=$PATH:/usr/sbin:/sbin TMPDIR=$scratch
 
 # await COMMAND...: for up to 30 seconds.
