@@ -105,6 +105,17 @@ static void prime_threshold(const kj_job *job, kj_worker *worker, const kj_visit
         kj_raise_threshold(job, visit->row, ((float)cut - visit->overstated) / visit->unit);
 }
 
+/* Whole weights tie in masses. If all of the tile would lose a tie, it must score 1 more. */
+static uint16_t cut_past_ties(const kj_job *job, const kj_worker *worker, const kj_visit *visit) {
+    const kj_topk *set = &job->sets[visit->row];
+    uint16_t cut = kj_cut_of(job, visit);
+    if (!kj_weights_are_whole(job) || set->count < set->capacity ||
+        set->heap[0].id >= worker->offered.least_id)
+        return cut;
+    double goal = fmin((set->prune_score + 1) * visit->unit, UINT16_MAX);
+    return (uint16_t)fmax(goal - visit->rest, cut);
+}
+
 static void visit_whole(const kj_job *job, kj_worker *worker, kj_visit *visit) {
     kj_tile_query *query = &job->queries.items[visit->row];
     bool sharing = job->mutual.on && kj_mutual_limit(job, worker, visit);
@@ -116,7 +127,7 @@ static void visit_whole(const kj_job *job, kj_worker *worker, kj_visit *visit) {
         kj_mutual_share(job, worker, visit);
     if (!query->primed && priming_pays(job, worker, visit))
         prime_threshold(job, worker, visit);
-    size_t hits = kj_visit_collect(job, worker, visit, kj_cut_of(job, visit));
+    size_t hits = kj_visit_collect(job, worker, visit, cut_past_ties(job, worker, visit));
     kj_candidates_add(job, worker, visit, hits, false);
     if (sharing)
         kj_mutual_note_threshold(job, worker, visit->row);

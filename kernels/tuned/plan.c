@@ -104,7 +104,7 @@ static size_t rows_of_filter_tile(const facts *known, const kj_context *context,
         return KJ_MAX((size_t)1 << strip_bits_for(known, plan->dense_terms, KJ_MOST_DOCUMENTS),
                       KJ_MIN(KJ_MAX(128 * (size_t)context->k, 4096), 16384));
     bool short_lists = known->products < 0.25 || 8192 * known->products < 32 * known->lists;
-    return short_lists ? 16384 : known->length > 200 ? 4096 : 8192;
+    return short_lists ? 16384 : known->length > 200 ? 4096 : known->skewed ? 16384 : 8192;
 }
 
 /* The exact method's sums are four times as wide, but a large k wants few first selections. */
@@ -177,8 +177,17 @@ static void choose_layout(const facts *known, const kj_context *context, kj_plan
         shape_of(known, rows_of_exact_tile(known, context), KJ_MOST_EXACT_DOCUMENTS, 0);
 }
 
-/* The filter must save more than it costs to rescore k candidates, or several times as many where
- * bounds are loose. Adding in double takes twice as long as a posting does. */
+/* Whole weights can be so small that a bound is the score itself; see candidates.c. */
+static bool needs_no_rescoring(kj_plan_request request, const kj_plan *plan) {
+    const kj_block_summary *r = request.r_summary, *s = &request.batch->summary;
+    double unit = KJ_DOCUMENT_SCALE / (r->largest_norm * s->largest_norm);
+    return !r->fractional && !s->fractional && !r->negative && !s->negative && !plan->dense_terms &&
+           !plan->prune && kj_most_overstated((uint32_t)r->longest) < unit;
+}
+
+/* The filter must save more than it costs to read k candidates again; several times as many where
+ * bounds are loose, and more again where uneven norms end both methods early. Adding in double
+ * takes twice as long as a posting does, and twice the visits. */
 static void choose_method(const facts *known, const kj_context *context, kj_plan_request request,
                           kj_plan *plan) {
     const kj_tuned_settings *settings = known->settings;
@@ -187,11 +196,15 @@ static void choose_method(const facts *known, const kj_context *context, kj_plan
         adding += share_of_queries(known, term) *
                   (term <= plan->dense_terms ? KJ_NS_IMPACT
                                              : share_of_documents(known, term) * KJ_NS_POSTING);
-    double exactly =
-        2 * KJ_NS_POSTING * known->products + fmin(known->products, 1) * 4 * KJ_NS_IMPACT;
-    double for_each_of_k = known->skewed ? 4.5 : plan->dense_terms > 0 || known->negative ? 3 : 1;
-    double keeping =
-        for_each_of_k * fmin(context->k / (double)known->s_rows, known->products) * plan->rescoring;
+    double exactly = 2 * KJ_NS_POSTING * known->products +
+                     fmin(known->products, 1) * 4 * KJ_NS_IMPACT +
+                     (KJ_NS_VISIT + KJ_NS_LIST * known->lists) / 16384;
+    double length = plan->rescoring - KJ_NS_RESCORING;
+    double for_each_of_k = needs_no_rescoring(request, plan)          ? 0
+                           : known->skewed                            ? 3 * length + 1000
+                           : plan->dense_terms > 0 || known->negative ? 5 * length
+                                                                      : 1.6 * length;
+    double keeping = for_each_of_k * fmin(context->k / (double)known->s_rows, known->products);
     plan->saving = exactly - adding - keeping;
     plan->filter = wanted(settings->filter, plan->saving > 0) &&
                    request.r_summary->longest <= KJ_LONGEST_QUANTISED;

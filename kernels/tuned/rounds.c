@@ -15,6 +15,7 @@ bool kj_rounds_open(kj_rounds *join, size_t longest_query, size_t worker_bytes) 
     join->shortlists.negative = join->queries.negative || join->documents.negative;
     join->next_term = 1;
     join->demand = 1;
+    join->longest = UINT16_MAX;
     if (!kj_shortlists_open(context, &join->shortlists) ||
         !kj_fit(context, join->workers, (size_t)context->threads))
         return false;

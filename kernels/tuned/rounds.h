@@ -15,6 +15,7 @@ typedef struct {
     const kj_dictionary *dictionary; /* rarest term first */
     kj_side queries, documents;
     kj_shortlists shortlists;
+    double norm;       /* that the documents are scaled by */
     double demand;     /* a bound must reach this many times a threshold; 1 is exact */
     double budget;     /* nanoseconds by kj_rounds_cost, beyond which terms are left undone */
     bool repeatable;   /* whether that cost leaves out what the timing of threads can change */

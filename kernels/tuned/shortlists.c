@@ -4,10 +4,13 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <wchar.h>
 
 #include "base/memory.h"
 #include "kernels/tuned/prefetch.h"
 #include "kernels/tuned/settings.h"
+
+enum { FETCHED_ROWS = 12 }; /* of a list, ahead of their rescoring */
 
 /* By falling rough score. The rough scores follow the documents. */
 typedef struct {
@@ -26,8 +29,9 @@ static uint16_t *roughs_of(const kj_shortlists *all, shortlist *list) {
     return (void *)(list->documents + all->room);
 }
 
-size_t kj_shortlist_bytes(uint32_t k) {
-    return (sizeof(shortlist) + 6 * (2 * (size_t)k + 8) + 63) / 64 * 64;
+/* A stream has few queries, which can afford lists that near ties seldom fill. */
+size_t kj_shortlist_bytes(uint32_t k, bool streamed) {
+    return (sizeof(shortlist) + 6 * (2 * (size_t)k + 8) * (streamed ? 4 : 1) + 63) / 64 * 64;
 }
 
 static void raise_threshold(kj_shortlists *all, size_t query, double threshold) {
@@ -44,7 +48,7 @@ bool kj_shortlists_open(kj_context *context, kj_shortlists *all) {
     all->excludes = false;
     for (size_t query = 0; query < all->r.count; query++)
         all->excludes |= all->sets[query].excluded != KJ_NO_ROW;
-    all->stride = kj_shortlist_bytes(all->k);
+    all->stride = kj_shortlist_bytes(all->k, all->streamed);
     all->room = (all->stride - sizeof(shortlist)) / 6;
     if (!kj_fit(context, all->lists, all->r.count * all->stride) ||
         !kj_fit(context, all->thresholds, all->r.count))
@@ -62,42 +66,38 @@ bool kj_shortlists_open(kj_context *context, kj_shortlists *all) {
     return true;
 }
 
-/* A rough score that is of a shorter suffix must not gain from being rescored, since in another
- * order of offers its document might have been dropped before. */
-static kj_neighbour score_of(const kj_shortlists *all, kj_scorer *scorer, size_t query,
-                             size_t place, double *capped) {
-    shortlist *list = list_of(all, query);
-    const kj_row *row = &all->s.rows[list->documents[place]];
-    double score = kj_rescore(&scorer->room.items->rescorer, row, &scorer->multiply_adds);
-    *capped = fmin(score, (roughs_of(all, list)[place] + list->terms) * KJ_OUTWARD /
-                              all->units.items[query]);
-    scorer->rescored++;
-    return (kj_neighbour){score, row->id};
-}
-
-static void prefetch_rows(const kj_shortlists *all, size_t query) {
-    const shortlist *list = list_of(all, query);
-    for (size_t i = 0; i < list->count; i++)
+static void prefetch_rows(const kj_shortlists *all, const shortlist *list, size_t first,
+                          size_t end) {
+    for (size_t i = first; i < KJ_MIN(list->count, end); i++)
         kj_prefetch_row(&all->s.rows[list->documents[i]], true);
 }
 
-/* Scores the whole list, into the room. Returns the k-th best by its capped score, if there are
- * more. */
+/* Scores the list into the room, and cuts it off where the rest cannot be among the best k. Returns
+ * the k-th best by its capped score, if there are more.
+ *
+ * The cap is what the rough score allows. One that is of a shorter suffix must not gain from being
+ * rescored, since in another order of offers its document might have been dropped before. */
 static kj_neighbour rank_list(const kj_shortlists *all, kj_scorer *scorer, size_t query) {
-    const shortlist *list = list_of(all, query);
-    uint32_t k = all->sets[query].capacity;
-    kj_neighbour *capped = scorer->room.items->capped;
-    kj_neighbour *heap = scorer->room.items->best;
-    kj_topk best = {.prune_score = -INFINITY, .heap = heap, .capacity = k, .excluded = KJ_NO_ROW};
-    kj_rescorer_take(&scorer->room.items->rescorer, &all->r.rows[query]);
-    for (size_t i = 0; i < list->count; i++) {
-        kj_neighbour pair = score_of(all, scorer, query, i, &capped[i].score);
-        scorer->room.items->scores[i] = pair.score;
-        capped[i].id = pair.id;
-        if (list->count > k)
-            kj_topk_offer(&best, pair.id, capped[i].score);
+    shortlist *list = list_of(all, query);
+    kj_scoring_room *room = scorer->room.items;
+    kj_topk best = {-INFINITY, room->best, .capacity = all->k, .excluded = KJ_NO_ROW};
+    bool more = list->count > all->k;
+    kj_rescorer_take(&room->rescorer, &all->r.rows[query]);
+    for (uint16_t i = 0; i < list->count; i++) {
+        double cap = (roughs_of(all, list)[i] + list->terms) * KJ_OUTWARD / all->units.items[query];
+        if (cap < best.prune_score) {
+            list->count = i;
+            break;
+        }
+        prefetch_rows(all, list, i + FETCHED_ROWS, i + FETCHED_ROWS + 1);
+        const kj_row *row = &all->s.rows[list->documents[i]];
+        room->scores[i] = kj_rescore(&room->rescorer, row, &scorer->multiply_adds);
+        room->capped[i] = (kj_neighbour){fmin(room->scores[i], cap), row->id};
+        if (more)
+            kj_topk_offer(&best, row->id, room->capped[i].score);
     }
-    return list->count > k ? heap[0] : (kj_neighbour){-INFINITY, KJ_NO_ROW};
+    scorer->rescored += list->count;
+    return more ? room->best[0] : (kj_neighbour){-INFINITY, KJ_NO_ROW};
 }
 
 /* Near ties have filled the list. The first k stay too, since the threshold rests on them. */
@@ -105,7 +105,7 @@ static void thin_out(kj_shortlists *all, kj_scorer *scorer, size_t query) {
     shortlist *list = list_of(all, query);
     uint16_t *roughs = roughs_of(all, list);
     const kj_neighbour *capped = scorer->room.items->capped;
-    prefetch_rows(all, query);
+    prefetch_rows(all, list, 0, FETCHED_ROWS);
     kj_neighbour last = rank_list(all, scorer, query);
     uint16_t kept = (uint16_t)all->sets[query].capacity;
     for (size_t i = kept; i < list->count; i++) {
@@ -121,11 +121,12 @@ static void thin_out(kj_shortlists *all, kj_scorer *scorer, size_t query) {
 
 static void insert(kj_shortlists *all, kj_scorer *scorer, uint32_t query, uint32_t document,
                    uint16_t rough) {
+    enum { STEP = 8 };
     shortlist *list = list_of(all, query);
     uint16_t *roughs = roughs_of(all, list);
-    size_t at = 0;
-    while (at < list->count && list->documents[at] != document)
-        at++;
+    const wchar_t *documents = (const wchar_t *)list->documents; /* wmemchr runs in vectors */
+    const wchar_t *held = all->streamed ? NULL : wmemchr(documents, (wchar_t)document, list->count);
+    size_t at = held ? (size_t)(held - documents) : list->count;
     if (at < list->count ? roughs[at] >= rough
                          : rough < kj_least_rough_score(kj_threshold_of(all, query), list->terms))
         return;
@@ -137,6 +138,14 @@ static void insert(kj_shortlists *all, kj_scorer *scorer, uint32_t query, uint32
             thin_out(all, scorer, query);
         at = list->count++;
         scorer->offered++;
+    }
+    for (; at >= STEP && roughs[at - STEP] < rough; at -= STEP) {
+        uint32_t some[STEP]; /* through these, each move is a few instructions and no call */
+        uint16_t theirs[STEP];
+        memcpy(some, list->documents + at - STEP, sizeof some);
+        memcpy(theirs, roughs + at - STEP, sizeof theirs);
+        memcpy(list->documents + at - STEP + 1, some, sizeof some);
+        memcpy(roughs + at - STEP + 1, theirs, sizeof theirs);
     }
     for (; at > 0 && roughs[at - 1] < rough; at--) {
         list->documents[at] = list->documents[at - 1];
@@ -167,7 +176,7 @@ void kj_shortlists_settle(kj_shortlists *all, kj_scorer *scorer, size_t first, s
         const shortlist *later = list_of(all, KJ_MIN(query + ADDRESS_AHEAD, end - 1));
         for (size_t i = 0; i < later->count; i++)
             kj_prefetch(&all->s.rows[later->documents[i]]);
-        prefetch_rows(all, KJ_MIN(query + ROWS_AHEAD, end - 1));
+        prefetch_rows(all, list_of(all, KJ_MIN(query + ROWS_AHEAD, end - 1)), 0, FETCHED_ROWS);
         shortlist *list = list_of(all, query);
         if (list->count == 0)
             continue;

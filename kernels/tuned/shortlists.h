@@ -13,6 +13,7 @@ typedef struct {
     kj_block r, s;
     kj_topk *sets;
     KJ_SCRATCH(double) units; /* for each query, the rough score that a true score of 1 has */
+    bool streamed;            /* whether each pair comes only once */
     bool negative;            /* whether any weight is; a rough score is then no lower bound */
     bool excludes, shared;    /* whether any set excludes a row, and whether there are threads */
     uint32_t k;
@@ -21,7 +22,7 @@ typedef struct {
     KJ_SCRATCH(_Atomic uint16_t) thresholds; /* in rough units; the k-th true score reaches it */
 } kj_shortlists;
 
-enum { KJ_MOST_SHORTLISTED_K = 256, KJ_MOST_SHORTLISTED = 2 * KJ_MOST_SHORTLISTED_K + 32 };
+enum { KJ_MOST_SHORTLISTED_K = 256, KJ_MOST_SHORTLISTED = 8 * KJ_MOST_SHORTLISTED_K + 48 };
 
 typedef struct {
     kj_rescorer rescorer;
@@ -35,7 +36,7 @@ typedef struct {
     uint64_t offered, rescored, multiply_adds;
 } kj_scorer;
 
-size_t kj_shortlist_bytes(uint32_t k);
+size_t kj_shortlist_bytes(uint32_t k, bool streamed);
 
 /* After all fields up to `negative` are set. */
 bool kj_shortlists_open(kj_context *context, kj_shortlists *all);

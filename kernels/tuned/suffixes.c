@@ -47,7 +47,7 @@ static row_totals add_short_row(const kj_dictionary *dictionary, kj_row row, dou
 static row_totals add_long_row(const kj_simd *simd, const kj_dictionary *dictionary,
                                const kj_row *row, double factor, uint32_t *entries,
                                uint32_t *counts) {
-    enum { PART = 256 };
+    enum { PART = 256, AHEAD = 1024 };
     kj_weight_summary summary = simd->summarise(row->weights, row->nnz);
     if (summary.largest * factor >= MOST_WEIGHT)
         return (row_totals){.squares = UINT32_MAX};
@@ -62,8 +62,12 @@ static row_totals add_long_row(const kj_simd *simd, const kj_dictionary *diction
                 add_entry(terms[i], weights[i], entries, counts, &sum);
             continue;
         }
-#pragma GCC unroll 4
+#pragma GCC unroll 16
         for (size_t i = 0; i < count; i++) {
+            if (i % 16 == 0) { /* later rows mostly follow in memory */
+                kj_prefetch(row->dims + first + i + AHEAD);
+                kj_prefetch(row->weights + first + i + AHEAD);
+            }
             entries[sum.length] = kj_entry(terms[i], weights[i]);
             sum.length += (0 - terms[i]) >> 31;
         }
@@ -101,8 +105,6 @@ static void write_part(const kj_simd *simd, kj_side *side, kj_side_part *part,
     double factor = KJ_ENTRY_SCALE / request.norm;
     for (size_t i = first_row; i < end_row; i++) {
         const kj_row *row = &request.rows.block.rows[i];
-        if (row->nnz >= LONG_ROW && i + 1 < end_row)
-            kj_prefetch_row(row + 1, true);
         if (row->nnz == 0)
             continue;
         row_totals totals = write_row(simd, &request, row,
@@ -111,7 +113,7 @@ static void write_part(const kj_simd *simd, kj_side *side, kj_side_part *part,
         negative |= totals.negative;
         overflowed |=
             totals.squares > (uint64_t)MOST_NORM * MOST_NORM || totals.length > KJ_MOST_ENTRIES;
-        entries[at + totals.length] = (uint32_t)i;
+        entries[at + totals.length] = (uint32_t)(request.first_position + i);
         *next = (kj_remainder){at, totals.length, (uint32_t)totals.squares};
         next += totals.length > 0;
         at += totals.length + 1;

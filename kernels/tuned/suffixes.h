@@ -57,6 +57,7 @@ typedef struct {
     bool counted;        /* otherwise the counts by term mean nothing; ordered entries need them */
     const double *norms; /* of each row; or NULL, to scale all alike by `norm` */
     double norm;
+    size_t first_position; /* that the first row has */
 } kj_side_request;
 
 bool kj_side_make(kj_context *context, kj_side *side, kj_side_request request);

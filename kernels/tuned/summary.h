@@ -42,6 +42,13 @@ static inline kj_counted kj_leading(kj_counted all, size_t rows) {
     return rows < all.block.count ? kj_count((kj_block){all.block.rows, rows}) : all;
 }
 
+/* The rows that follow those. */
+static inline kj_counted kj_after(kj_counted all, kj_counted leading) {
+    return (kj_counted){
+        {all.block.rows + leading.block.count, all.block.count - leading.block.count},
+        all.features - leading.features};
+}
+
 /* One more than the highest dimension, or 0. Counts the features in the same pass. */
 static inline size_t kj_extent_of(kj_block rows, size_t *features) {
     size_t count = 0;

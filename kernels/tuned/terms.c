@@ -111,6 +111,7 @@ static outcome prepare(kj_rounds *join, kj_dictionary *dictionary, sides given) 
     lists->r = given.r.block;
     lists->s = given.s.block;
     lists->sets = given.sets;
+    lists->streamed = !given.staged;
     if (!kj_fit(context, lists->units, lists->r.count) ||
         (given.staged && !order_terms(context, dictionary, given.s)))
         return FAILED;
@@ -118,16 +119,19 @@ static outcome prepare(kj_rounds *join, kj_dictionary *dictionary, sides given) 
     kj_block_summary of_r = kj_summarise(context, lists->r, norms);
     if (of_r.longest > KJ_MOST_ENTRIES || !has_room_for(given.r) || !has_room_for(given.s))
         return UNSUITED;
-    kj_side_request documents = {given.s, dictionary, given.staged, given.staged || given.tried,
-                                 NULL,    0};
+    kj_side_request documents = {given.s, dictionary, given.staged,
+                                 .counted = given.staged || given.tried};
+    kj_side_request queries = documents;
+    queries.rows = given.r;
+    queries.norms = norms;
     outcome made = make_documents(join, &documents, given.most_skew);
     if (made != DONE)
         return made;
-    bool shared = of_r.least_norm > documents.norm / 2 && kj_blocks_equal(lists->r, lists->s);
+    join->norm = documents.norm;
+    bool shared =
+        given.staged && of_r.least_norm > documents.norm / 2 && kj_blocks_equal(lists->r, lists->s);
     if (!(shared ? kj_side_copy(context, &join->queries, &join->documents)
-                 : make_queries(join, dictionary,
-                                (kj_side_request){given.r, dictionary, given.staged,
-                                                  given.staged || given.tried, norms, 0})))
+                 : make_queries(join, dictionary, queries)))
         return FAILED;
     for (size_t i = 0; i < lists->r.count; i++)
         lists->units.items[i] =
@@ -139,7 +143,7 @@ static outcome prepare(kj_rounds *join, kj_dictionary *dictionary, sides given) 
 static outcome go_through_terms(kj_rounds *join, const kj_term_choice *terms, bool staged) {
     double pairs = (double)join->shortlists.r.count * (double)join->shortlists.s.count;
     bool calibrated = !terms->policy;
-    for (bool finished = false; !finished && kj_rounds_drop_finished(join);) {
+    for (bool finished = false; !finished && (!staged || kj_rounds_drop_finished(join));) {
         bool begun = join->next_term > 1;
         /* The few queries of a trial stand for many, which would not be spared the lists. */
         bool weighed = begun && terms->way != KJ_UNDECIDED;
@@ -286,24 +290,53 @@ static size_t rows_of_slice(const kj_context *context, const kj_term_choice *ter
     size_t rows = r.block.count;
     double bound = fmin(FIXED + 1.375 * (double)terms->block_bytes, (double)context->memory_limit);
     double spare = bound - (double)(A_FEATURE * s.features + A_DOCUMENT * s.block.count);
-    size_t a_row = A_QUERY + kj_shortlist_bytes(context->k) + 8 * r.features / rows;
+    size_t a_row = A_QUERY + kj_shortlist_bytes(context->k, false) + 8 * r.features / rows;
     size_t slices = (rows - 1) / (size_t)fmax(spare / (double)a_row, LEAST_ROWS) + 1;
     return (rows - 1) / slices + 1;
 }
 
-/* Shortens part->r to the rows that one dictionary takes; only a staged join goes on with those. */
-static outcome join_part(kj_rounds *join, const kj_term_choice *terms, sides *part) {
+/* Further parts of `all` join part->s and pass the same shortlists, which spares rescoring after
+ * each, for as long as they fit the first one's scale and signs. */
+static outcome stream_on(kj_rounds *join, const kj_term_choice *terms, sides *part,
+                         kj_counted all) {
+    outcome state = DONE;
+    for (size_t rows = part->s.block.count;
+         state == DONE && part->s.block.count < all.block.count;) {
+        kj_counted next = kj_leading(kj_after(all, part->s), rows);
+        kj_phase_mark(join->context, "build");
+        if (!has_room_for(next))
+            break;
+        if (!kj_side_make(join->context, &join->documents,
+                          (kj_side_request){next, join->dictionary, .norm = join->norm,
+                                            .first_position = part->s.block.count}))
+            return FAILED;
+        if (join->documents.overflowed || join->documents.negative > join->shortlists.negative)
+            break;
+        join->shortlists.s.count = part->s.block.count += next.block.count;
+        part->s.features += next.features;
+        join->budget += terms->tile_pair * (double)part->r.block.count * (double)next.block.count;
+        join->done += join->span;
+        state = go_through_terms(join, terms, false);
+    }
+    return state;
+}
+
+/* Shortens part->r to the rows that one dictionary takes; only a staged join goes on with those. A
+ * stream lengthens part->s, within `all_s`. */
+static outcome join_part(kj_rounds *join, const kj_term_choice *terms, sides *part,
+                         kj_counted all_s) {
     kj_context *context = join->context;
     kj_dictionary dictionary = {0};
     kj_block taken = part->r.block;
     kj_phase_mark(context, "build");
-    if (!kj_dictionary_make(context, &dictionary, false, part->s.features, &taken))
+    if (!kj_dictionary_make(context, &dictionary, false, all_s.features, &taken))
         return FAILED;
     bool suited = part->staged || taken.count == part->r.block.count;
     part->r = kj_leading(part->r, taken.count);
     outcome state = suited ? prepare(join, &dictionary, *part) : UNSUITED;
     join->budget = kj_rounds_cost(join) + terms->tile_pair * (double)pairs_of(*part);
     state = state == DONE ? go_through_terms(join, terms, part->staged) : state;
+    state = state == DONE ? stream_on(join, terms, part, all_s) : state;
     if (state == DONE) {
         kj_rounds_settle(join, &join->shortlists);
         context->work.counters[KJ_TUNED_PAIRS_BY_TERMS] += pairs_of(*part);
@@ -346,12 +379,10 @@ bool kj_terms_join(kj_context *context, kj_term_choice *terms, kj_unjoined *rest
         *share = kj_leading(*divided, rows);
         join->done = 1 - (double)divided->block.count / all;
         join->span = (double)share->block.count / all;
-        if ((state = join_part(join, terms, &part)) != DONE)
+        if ((state = join_part(join, terms, &part, rest->s)) != DONE)
             break;
-        size_t joined = share->block.count;
-        *divided = (kj_counted){{divided->block.rows + joined, divided->block.count - joined},
-                                divided->features - share->features};
-        part.sets = rest->sets += part.staged ? joined : 0;
+        *divided = kj_after(*divided, *share);
+        part.sets = rest->sets += part.staged ? share->block.count : 0;
     }
     kj_rounds_report(join);
     terms->way = state == DONE ? terms->way : KJ_BY_TILES;

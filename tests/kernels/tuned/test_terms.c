@@ -167,6 +167,33 @@ static void a_long_s_streams_past_few_queries_in_parts(void **state) {
     free_rows(&s);
 }
 
+static void a_stream_rescores_once_for_all_its_parts(void **state) {
+    (void)state;
+    row_set r = clustered(60, 2000, 1, 1);
+    row_set s = clustered(200000, 2000, 1, 2);
+    assert_true(s.features > 2 << 20);
+    setting how = {.r = &r, .s = &s, .k = 50};
+    outcome found = agree_with("iib", "tuned:stream=on", how);
+    assert_int_equal(by_terms(found), r.count * s.count);
+    assert_in_range(found.work.counters[KJ_TUNED_RESCORED], 50 * r.count, 65 * r.count);
+    /* A late row with a negative weight, and then one beyond the first part's scale. */
+    const float factors[] = {-1, 3};
+    for (size_t i = 0; i < 2; i++) {
+        kj_row *late = &s.rows[150000 + i];
+        float weights[256];
+        assert_in_range(r.rows[i].nnz, 1, 256);
+        for (size_t at = 0; at < r.rows[i].nnz; at++)
+            weights[at] = r.rows[i].weights[at] * factors[i];
+        kj_row before = *late;
+        *late = (kj_row){r.rows[i].dims, weights, r.rows[i].nnz, before.id};
+        how.k = 1;
+        assert_int_equal(by_terms(agree_with("iib", "tuned:stream=on", how)), r.count * s.count);
+        *late = before;
+    }
+    free_rows(&r);
+    free_rows(&s);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(work_follows_the_answer),
@@ -176,6 +203,7 @@ int main(void) {
         cmocka_unit_test(threads_meet_the_same_pairs),
         cmocka_unit_test(a_large_r_is_joined_in_slices),
         cmocka_unit_test(a_long_s_streams_past_few_queries_in_parts),
+        cmocka_unit_test(a_stream_rescores_once_for_all_its_parts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
