@@ -16,20 +16,11 @@ static bool create_inverted_list_iib(kj_context *context, kj_block b_s, kj_inver
     return true;
 }
 
-/* Takes the scores from `entry` on, up to the first that may matter. Most of IIB's time can go
- * here, and as part of a larger loop, its speed would hang on the compiler's layout of that. */
-static size_t pass_hopeless(const kj_accumulator *a, size_t entry, double least_score) {
-    double *scores = a->scores;
-    for (size_t count = a->count; entry < count && scores[entry] < least_score; entry++)
-        scores[entry] = 0;
-    return entry;
-}
-
 /* Lines 14 to 17. A hash table yields vectors in any order, so an equal score is offered too.
  * Returns the number of offers. */
 static uint64_t offer_matches_iib(kj_topk *candidates, kj_block b_s, const kj_accumulator *a) {
     for (size_t entry = 0, offers = 0;; entry++, offers++) {
-        entry = pass_hopeless(a, entry, kj_least_useful_score(candidates));
+        entry = kj_pass_hopeless(a, entry, a->count, candidates);
         if (entry == a->count)
             return offers;
         kj_topk_offer(candidates, b_s.rows[kj_vector_of(a, entry)].id, kj_take_score(a, entry));

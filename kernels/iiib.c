@@ -34,7 +34,7 @@ typedef struct {
     kj_inverted_lists index;
     kj_accumulator a;
     unindexed_part *unindexed; /* for each s; copies, since the pages belong to the buffer */
-    double *may_gain;          /* for each s: infinity if it has an unindexed part, else 0 */
+    uint32_t *next_split; /* for each s and one more: the first from it on that has such a part */
     uint32_t *unindexed_dims;
     float *unindexed_weights;
     kj_feature_order order;
@@ -95,12 +95,14 @@ static void create_inverted_list_iiib(block_pair *pair, double threshold) {
             }
         }
         pair->unindexed[s] = (unindexed_part){{dims, weights, left, row->id}, margin};
-        pair->may_gain[s] = left > 0 ? INFINITY : 0;
         dims += left;
         weights += left;
         work->postings_indexed += row->nnz - left;
         work->counters[FEATURES_UNINDEXED] += left;
     }
+    uint32_t next = pair->next_split[pair->b_s.count] = (uint32_t)pair->b_s.count;
+    for (uint32_t s = next; s-- > 0;)
+        next = pair->next_split[s] = pair->unindexed[s].row.nnz > 0 ? s : next;
 }
 
 static void scatter_r(const block_pair *pair, const kj_row *r, bool present) {
@@ -134,17 +136,7 @@ static void finish_score(const block_pair *pair, const kj_row *r, size_t s, doub
     kj_topk_offer(candidates, rest->row.id, score);
 }
 
-/* Takes the array's scores from `s` on, up to the first that may matter. In a loop of its own, this
- * is IIB's scan of A, with one addition more. */
-static size_t pass_hopeless(const block_pair *pair, size_t s, double prune_score) {
-    double *scores = pair->a.scores;
-    const double *may_gain = pair->may_gain;
-    for (size_t count = pair->a.count; s < count && scores[s] + may_gain[s] < prune_score; s++)
-        scores[s] = 0;
-    return s;
-}
-
-/* Lines 15 to 24. */
+/* Lines 15 to 24. Vectors that are indexed whole cost what they do in IIB. */
 static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candidates) {
     kj_phase_enter(pair->accumulating);
     uint64_t multiply_adds = kj_accumulate(&pair->a, &pair->index, r);
@@ -153,13 +145,13 @@ static void find_matches_iiib(block_pair *pair, const kj_row *r, kj_topk *candid
     kj_count_touched(&pair->a, &pair->context->funnel);
     scatter_r(pair, r, true);
     for (size_t entry = 0;; entry++) {
-        if (!pair->a.vectors)
-            entry = pass_hopeless(pair, entry, kj_least_useful_score(candidates));
+        if (!pair->a.vectors && pair->next_split[entry] > entry)
+            entry = kj_pass_hopeless(&pair->a, entry, pair->next_split[entry], candidates);
         if (entry == pair->a.count)
             break;
         double score = kj_take_score(&pair->a, entry);
         size_t s = kj_vector_of(&pair->a, entry);
-        if (score != 0 && score + pair->may_gain[s] >= candidates->prune_score) {
+        if (score != 0 && (pair->next_split[s] == s || score >= candidates->prune_score)) {
             finish_score(pair, r, s, score, candidates, &multiply_adds);
             finished++;
         }
@@ -184,13 +176,13 @@ static bool allocate_pair(block_pair *pair) {
             return false;
     }
     pair->unindexed = context->allocate(context, pair->b_s.count, sizeof *pair->unindexed);
-    pair->may_gain = context->allocate(context, pair->b_s.count, sizeof(double));
+    pair->next_split = context->allocate(context, pair->b_s.count + 1, sizeof(uint32_t));
     pair->unindexed_dims = context->allocate(context, features, sizeof(uint32_t));
     pair->unindexed_weights = context->allocate(context, features, sizeof(float));
     pair->order.heap = context->allocate(context, longest, sizeof(uint64_t));
     pair->stays = context->allocate(context, longest, sizeof(bool));
     kj_accumulator_kind kind = (kj_accumulator_kind)context->parameters[ACCUMULATOR];
-    return pair->unindexed && pair->may_gain && pair->unindexed_dims && pair->unindexed_weights &&
+    return pair->unindexed && pair->next_split && pair->unindexed_dims && pair->unindexed_weights &&
            pair->order.heap && pair->stays && kj_lists_create(context, pair->b_s, &pair->index) &&
            kj_accumulator_create(context, kind, pair->b_s.count, &pair->a);
 }
@@ -199,7 +191,7 @@ static void release_pair(block_pair *pair) {
     kj_context *context = pair->context;
     void *arrays[] = {pair->r_by_slot,         pair->unindexed,  pair->unindexed_dims,
                       pair->unindexed_weights, pair->order.heap, pair->stays,
-                      pair->may_gain};
+                      pair->next_split};
     for (size_t i = 0; i < KJ_COUNT_OF(arrays); i++)
         context->release(context, arrays[i]);
     kj_lists_release(context, &pair->index);

@@ -37,6 +37,18 @@ static inline double kj_least_useful_score(const kj_topk *candidates) {
     return KJ_MAX(candidates->prune_score, DBL_MIN);
 }
 
+/* Takes the scores from `entry` on, up to `end` or the first that may matter. Most of the time can
+ * go here. Inlined, this loop would straddle a line of the cache in one kernel and not in the
+ * other. */
+__attribute__((noinline, unused)) static size_t
+kj_pass_hopeless(const kj_accumulator *a, size_t entry, size_t end, const kj_topk *candidates) {
+    double *scores = a->scores;
+    for (double least = kj_least_useful_score(candidates); entry < end && scores[entry] < least;
+         entry++)
+        scores[entry] = 0;
+    return entry;
+}
+
 static inline size_t kj_vector_of(const kj_accumulator *a, size_t entry) {
     return a->vectors ? a->vectors[entry] : entry;
 }
