@@ -8,13 +8,13 @@ run=$1
 shift
 read -ra make <<<"${MAKE:-make} --no-print-directory --silent"
 large='dictionary places molecules'
-benchmarks='index overhead jaccard library identify'
-all="data-size size-ratio k buffer peptides bf-data-size bf-size-ratio why real explain grid large
-    peers recall threads ablation $benchmarks"
+all=(data-size size-ratio k buffer peptides bf-data-size bf-size-ratio why real explain grid large
+    peers recall threads ablation index overhead jaccard library identify)
 
+# run_benchmark NAME [OPTIONS]
 run_benchmark() {
     mkdir -p -- "$run/$1"
-    "${make[@]}" "bench-$1" BENCH_FLAGS="--output ${run@Q}/$1 ${BENCH_FLAGS-}" |
+    "${make[@]}" "bench-$1" BENCH_FLAGS="--output ${run@Q}/$1 ${2-} ${BENCH_FLAGS-}" |
         grep --line-buffered -v '^The records are in' | tee -- "$run/$1/printed.partial"
     mv -- "$run/$1/printed.partial" "$run/$1/printed.txt"
 }
@@ -38,19 +38,22 @@ run_part() {
             SWEEP_FLAGS="--set 'dataset=$large massbank-cosine newsgroups' --set repeats=8 \
             --set 'axes.threads=1 2' --set 'axes.buffer=100% 10%'"
         ;;
-    index | overhead | jaccard | library | identify) run_benchmark "$1" ;;
-    *) "${make[@]}" figures EXPERIMENTS="$1" FIGURES_DIR="$run" ;;
+    index | overhead | jaccard | library) run_benchmark "$1" ;;
+    identify) run_benchmark "$1" "--set 'dataset=modified semi spread'" ;;
+    *) # Long runs too must cover the four placements, or no difference under 20% could be shown.
+        "${make[@]}" figures EXPERIMENTS="$1" FIGURES_DIR="$run" \
+            SWEEP_FLAGS="--set long_repeats=4 ${SWEEP_FLAGS-}"
+        ;;
     esac
 }
 
 for part; do
-    if ! grep -qwF -- "$part" <<<"$all"; then
-        echo "reference-run: there is no part '$part'; choose from: $(xargs <<<"$all")" >&2
+    if ! printf '%s\n' "${all[@]}" | grep -xF -- "$part" >/dev/null; then
+        echo "reference-run: there is no part '$part'; choose from: ${all[*]}" >&2
         exit 2
     fi
 done
-# shellcheck disable=SC2086 # a list of words
-(($#)) || set -- $all
+(($#)) || set -- "${all[@]}"
 for part; do
     echo "== $part"
     run_part "$part"
