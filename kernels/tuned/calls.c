@@ -51,7 +51,7 @@ static bool join_part(kj_context *context, kj_block r, kj_block s, kj_topk *sets
     self->r = r;
     kj_engine_allow(engine, kj_bytes_of(self->s));
     bool whole = s.rows == self->s.block.rows && s.count == self->s.block.count;
-    return kj_engine_join(engine, r, sets, whole ? self->s : kj_count(s)) || lose_shop(self);
+    return kj_engine_join(engine, sets, whole ? self->s : kj_count(s)) || lose_shop(self);
 }
 
 static bool join_spans_of_part(kj_context *context, kj_block r, kj_block s, const kj_span *spans,

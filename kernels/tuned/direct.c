@@ -10,8 +10,6 @@
 enum {
     FEW_ROWS = 1024,
     CACHED_POSTINGS = 1 << 15,
-    AT_ONCE = 64,
-    MOST_PLACES = 12,
     FEATURES_A_TASK = 1 << 16,
     PRODUCTS_A_CHECK = 1 << 22
 };
@@ -135,89 +133,34 @@ static inline void offer(const pass *p, size_t passing, uint32_t indexed, double
                       score);
 }
 
-/* The score in that place, from 1, or 0 if it is lower. The constant `width`, which is at least
- * `place`, keeps the best in registers. */
-static inline __attribute__((always_inline)) double
-score_in_place(const kj_neighbour *scored, size_t count, size_t place, size_t width) {
-    double best[MOST_PLACES] = {0};
-    for (size_t i = 0; i < count; i++) {
-        double score = scored[i].score;
-#pragma GCC unroll 12
-        for (size_t at = 0; at < width; at++) {
-            double held = best[at];
-            best[at] = KJ_MAX(held, score);
-            score = KJ_MIN(score, held);
-        }
-    }
-    return best[place - 1];
-}
-
-/* Drops, without a branch, what could not stay in the set. A heap that starts empty would take in
- * and displace many of those, and mispredict at each. */
-static size_t keep_best(const kj_topk *set, kj_neighbour *scored, size_t count) {
-    size_t places = (size_t)set->capacity + (set->excluded != KJ_NO_ROW);
-    double threshold = set->prune_score;
-    if (set->count == 0 && places <= MOST_PLACES)
-        threshold = places <= MOST_PLACES / 2
-                        ? score_in_place(scored, count, places, MOST_PLACES / 2)
-                        : score_in_place(scored, count, places, MOST_PLACES);
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        kj_neighbour pair = scored[i];
-        scored[kept] = (kj_neighbour){pair.score, pair.id};
-        kept += pair.score >= threshold;
-    }
-    return kept;
-}
-
-/* The ids are positions of indexed rows. */
-static inline __attribute__((always_inline)) void offer_all(const pass *p, size_t passing,
-                                                            kj_neighbour *scored, size_t count) {
-    if (!p->queries_indexed && count / 2 >= p->sets[passing].capacity)
-        count = keep_best(&p->sets[passing], scored, count);
-    for (size_t i = 0; i < count; i++)
-        offer(p, passing, scored[i].id, scored[i].score);
-}
-
 /* Offers every pair that the passing row has touched, and returns their number. */
 static size_t offer_sums(const pass *p, size_t passing, kj_sums *sums) {
-    kj_neighbour scored[AT_ONCE];
-    size_t touched = sums->count;
+    kj_sums own = *sums;
+    const uint32_t *end = own.touched + own.count;
     sums->count = 0;
     if (p->queries_indexed && !p->thresholds) {
         kj_topk *sets = p->sets;
-        kj_sums own = *sums;
-        for (const uint32_t *row = own.touched; row < own.touched + touched; row++) {
+        for (const uint32_t *row = own.touched; row < end; row++) {
             double score = kj_sums_take(&own, *row);
             if (score >= sets[*row].prune_score)
                 kj_topk_offer(&sets[*row], p->passing.rows[passing].id, score);
         }
-        return touched;
+    } else {
+        for (const uint32_t *row = own.touched; row < end; row++)
+            offer(p, passing, *row, kj_sums_take(&own, *row));
     }
-    for (size_t first = 0; first < touched; first += AT_ONCE) {
-        const uint32_t *rows = sums->touched + first;
-        size_t count = KJ_MIN(touched - first, AT_ONCE);
-        for (size_t i = 0; i < count; i++)
-            scored[i] = (kj_neighbour){kj_sums_take(sums, rows[i]), rows[i]};
-        offer_all(p, passing, scored, count);
-    }
-    return touched;
+    return own.count;
 }
 
 /* The same for a row with one list, whose products are its scores. */
 static size_t offer_products(const pass *p, size_t passing, kj_slot_list list) {
-    kj_neighbour scored[AT_ONCE];
     size_t touched = 0;
-    for (size_t at = list.first; at < list.end;) {
-        size_t count = 0;
-        for (size_t end = KJ_MIN(at + AT_ONCE, list.end); at < end; at++) {
-            kj_tagged_posting posting = p->index.postings[at];
-            uint32_t row = posting.tag_and_row ^ list.tag;
-            scored[count] = (kj_neighbour){(double)list.weight * posting.weight, row};
-            count += row < p->index.rows;
-        }
-        offer_all(p, passing, scored, count);
-        touched += count;
+    for (size_t at = list.first; at < list.end; at++) {
+        kj_tagged_posting posting = p->index.postings[at];
+        uint32_t row = posting.tag_and_row ^ list.tag;
+        if (row < p->index.rows)
+            offer(p, passing, row, (double)list.weight * posting.weight);
+        touched += row < p->index.rows;
     }
     return touched;
 }
@@ -293,7 +236,7 @@ bool kj_direct_join(kj_context *context, kj_direct *direct, const kj_tuned_setti
         swap ? (pass){r.block, s.block, r.features, s.features, rest->sets, .queries_indexed = true}
              : (pass){s.block, r.block, s.features, r.features, .sets = rest->sets};
     if (r.features == 0 || s.features == 0) {
-        rest->r = (kj_counted){0};
+        rest->r = (kj_counted){0}; /* no pair scores */
         return true;
     }
     if (KJ_MAX(p.indexed_features, p.indexed.count) > INT32_MAX)

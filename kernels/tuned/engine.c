@@ -20,13 +20,13 @@ void kj_engine_start(kj_engine *engine, kj_context *context, kj_tuned_settings s
 }
 
 void kj_engine_take_r(kj_engine *engine, kj_block r) {
-    engine->r_bytes = kj_bytes_of(kj_count(r));
+    engine->r = kj_count(r);
     engine->prepared = NULL;
 }
 
 void kj_engine_allow(kj_engine *engine, size_t s_bytes) {
-    engine->pipeline.worker_bytes = FIXED_WORKER_BYTES + engine->r_bytes / 2 + s_bytes;
-    engine->terms.block_bytes = engine->r_bytes + s_bytes;
+    engine->pipeline.worker_bytes = FIXED_WORKER_BYTES + kj_bytes_of(engine->r) / 2 + s_bytes;
+    engine->terms.block_bytes = kj_bytes_of(engine->r) + s_bytes;
     engine->waiting_bytes = FIXED_WAITING_BYTES + s_bytes / 2;
 }
 
@@ -66,7 +66,7 @@ static bool plan_slice(kj_engine *engine, kj_block rows) {
         return false;
     /* Opposed terms take the share of R's bytes that candidates have otherwise. */
     size_t waiting_bytes =
-        engine->waiting_bytes + (job->dictionary.by_sign ? 0 : engine->r_bytes / 2);
+        engine->waiting_bytes + (job->dictionary.by_sign ? 0 : kj_bytes_of(engine->r) / 2);
     kj_plan_request request = {&job->settings,     job->r,           &job->r_summary,
                                &engine->batch,     &job->dictionary, waiting_bytes,
                                tile_bytes(engine), &job->list_costs};
@@ -205,11 +205,11 @@ static bool join_by_tiles(kj_engine *engine, kj_block r, kj_topk *sets, kj_block
     return true;
 }
 
-bool kj_engine_join(kj_engine *engine, kj_block r, kj_topk *sets, kj_counted s) {
+bool kj_engine_join(kj_engine *engine, kj_topk *sets, kj_counted s) {
     kj_context *context = engine->job.context;
     const kj_tuned_settings *settings = &engine->job.settings;
     kj_phase_mark(context, "build");
-    kj_unjoined rest = {kj_count(r), s, sets};
+    kj_unjoined rest = {engine->r, s, sets};
     bool terms_first = settings->terms == KJ_ON || settings->stream == KJ_ON;
     return (!terms_first || kj_terms_join(context, &engine->terms, &rest)) &&
            kj_direct_join(context, &engine->direct, settings, &rest) &&

@@ -78,16 +78,6 @@ static size_t collect_from_stage(kj_worker *worker, size_t postings, double cut)
     return count;
 }
 
-/* A score that `needed` documents reach, so that not every sum is collected; or 0. */
-static double first_cut(const kj_job *job, kj_worker *worker, size_t postings, size_t needed) {
-    const double *sums = worker->exact.sums.items;
-    if (postings <= KJ_MAX(KJ_EXACT_MAXIMA, 2 * needed))
-        return 0;
-    return 5 * needed <= 4 * (size_t)KJ_EXACT_MAXIMA
-               ? job->simd->cut_for_best_exact(sums, worker->documents, needed)
-               : kj_cut_for_many(sums, worker->documents, needed, worker->offered.scores.items);
-}
-
 static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_topk *set) {
     kj_exact_view lists = {worker->lists.starts.items, worker->exact.documents.items,
                            worker->exact.weights.items, worker->exact.staged_documents.items,
@@ -104,8 +94,11 @@ static void visit_row(const kj_job *job, kj_worker *worker, const kj_row *r, kj_
     double cut = KJ_MAX(set->prune_score, DBL_MIN); /* no product of floats is smaller */
     if (set->count == set->capacity && set->heap[0].id < worker->offered.least_id)
         cut = kj_value_of(kj_key_of(cut) + 1); /* the whole tile would lose a tie */
-    if (set->count < set->capacity && postings * SCAN_FROM >= worker->documents)
-        cut = fmax(cut, first_cut(job, worker, postings, kj_documents_needed(set)));
+    size_t needed = (size_t)set->capacity + 1; /* one may be the excluded row */
+    if (set->count < set->capacity && postings * SCAN_FROM >= worker->documents &&
+        postings > 2 * needed)
+        cut = fmax(cut, kj_cut_for_many(worker->exact.sums.items, worker->documents, needed,
+                                        worker->offered.scores.items));
     bool staged = postings < KJ_STAGED && r->nnz <= MOST_TERMS_AT_ONCE;
     size_t count = staged && postings * SCAN_FROM < worker->documents
                        ? collect_from_stage(worker, postings, cut)

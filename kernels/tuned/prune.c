@@ -96,28 +96,6 @@ static bool accept(const kj_job *job, const kj_visit *visit, size_t hits) {
     return accepted;
 }
 
-/* A document that has spent much of its norm on the kept terms has little left for the others: by
- * Cauchy-Schwarz, it has spent at least its sum over their norm. Makes each hit's sum its whole
- * bound, and returns how many still reach the goal. */
-static size_t tighten(const kj_job *job, kj_worker *worker, kj_visit *visit, portion kept,
-                      size_t hits) {
-    const double longest = (KJ_DOCUMENT_SCALE + 1.0) / 0x1p16;
-    double per_squares = 1 / (double)(job->queries.items[visit->row].squares - kept.squares + 1);
-    double overstated = kj_most_overstated((uint32_t)kept.listed);
-    uint32_t goal = kj_goal_of(job, visit);
-    uint32_t *found = worker->found.items;
-    size_t reaching = 0;
-    for (size_t i = 0; i < hits; i++) {
-        double least = KJ_MAX(kj_hit_sum(found[i]) - overstated, 0);
-        double left = KJ_MAX(longest * longest - least * least * per_squares, 0);
-        uint32_t bound = kj_hit_sum(found[i]) + (uint32_t)(visit->rest * sqrt(left)) + 1;
-        found[reaching] = kj_hit(KJ_MIN(bound, UINT16_MAX), kj_hit_document(found[i]));
-        reaching += bound >= goal;
-    }
-    visit->rest = 0;
-    return reaching;
-}
-
 /* Leaves the accumulators at 0. `rest` bounds the terms that are not kept. */
 static bool attempt(const kj_job *job, kj_worker *worker, kj_visit *visit, portion kept,
                     uint32_t rest) {
@@ -125,8 +103,6 @@ static bool attempt(const kj_job *job, kj_worker *worker, kj_visit *visit, porti
     kj_visit_add_impacts(job, worker, visit);
     visit->rest += rest;
     size_t hits = kj_visit_collect(job, worker, visit, kj_cut_of(job, visit));
-    if (job->plan.probe && !visit->dense)
-        hits = tighten(job, worker, visit, kept, hits);
     bool accepted = accept(job, visit, hits);
     worker->work.counters[accepted ? KJ_TUNED_VISITS_PRUNED : KJ_TUNED_VISITS_REDONE]++;
     if (accepted)

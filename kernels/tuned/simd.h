@@ -11,7 +11,6 @@ enum {
     KJ_MOST_DOCUMENTS = 65536 - KJ_GROUP,
     KJ_MOST_EXACT_DOCUMENTS = 65536,
     KJ_POSTINGS_SLACK = 64, /* readable items after the last posting */
-    KJ_EXACT_MAXIMA = 32,
     KJ_STAGED = 2048,
     KJ_STAGE_ITEMS = KJ_STAGED + 800,
 };
@@ -227,10 +226,6 @@ typedef struct {
      * KJ_STAGED, the stage holds their documents. */
     size_t (*add_exact)(double *sums, kj_exact_view lists, const uint32_t *terms,
                         const float *weights, size_t count);
-
-    /* Folds the sums into KJ_EXACT_MAXIMA maxima, each of every so-manyth one and of 0. Returns the
-     * highest of those that `wanted` of them reach, which is at most their number. */
-    double (*cut_for_best_exact)(const double *sums, size_t documents, size_t wanted);
 
     /* Writes the documents whose sums reach `cut`, which is above 0, and clears all other sums. */
     size_t (*collect_exact)(double *sums, size_t documents, double cut, uint32_t *found);

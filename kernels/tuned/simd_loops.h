@@ -13,8 +13,7 @@
 
 #define LOOPS                                                                                      \
     summarise, quantise, add_postings, sum_impacts, add_sums, collect, find_reaching,              \
-        cut_for_best, add_exact, cut_for_best_exact, collect_exact, add_panel, order_entries,      \
-        stream_suffixes
+        cut_for_best, add_exact, collect_exact, add_panel, order_entries, stream_suffixes
 #define UNROLLED _Pragma("GCC unroll 16")
 
 enum {
@@ -437,29 +436,6 @@ TARGET static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t
         }
     }
     return added;
-}
-
-INLINED doubles larger_of(doubles a, doubles b) {
-    longs first = a > b;
-    return (doubles)(((longs)a & first) | ((longs)b & ~first));
-}
-
-TARGET static double cut_for_best_exact(const double *sums, size_t documents, size_t wanted) {
-    enum { VECTORS = KJ_EXACT_MAXIMA / DOUBLES };
-    doubles maxima[VECTORS] = {{0}};
-    for (const doubles *some = (const void *)sums;
-         some < (const doubles *)(const void *)(sums + documents); some += VECTORS)
-        UNROLLED for (size_t v = 0; v < VECTORS; v++) maxima[v] = larger_of(some[v], maxima[v]);
-    longs reaching[VECTORS] = {{0}};
-    for (size_t i = 0; i < KJ_EXACT_MAXIMA; i++)
-        UNROLLED for (size_t v = 0; v < VECTORS; v++) reaching[v] -=
-            maxima[i / DOUBLES][i % DOUBLES] >= maxima[v];
-    doubles cuts = {0};
-    UNROLLED for (size_t v = 0; v < VECTORS; v++) cuts =
-        larger_of((doubles)((longs)maxima[v] & (reaching[v] >= (int64_t)wanted)), cuts);
-    double cut = 0;
-    UNROLLED for (size_t i = 0; i < DOUBLES; i++) cut = KJ_MAX(cut, cuts[i]);
-    return cut;
 }
 
 TARGET static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t *found) {

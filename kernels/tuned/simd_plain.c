@@ -234,21 +234,6 @@ static size_t add_exact(double *sums, kj_exact_view lists, const uint32_t *terms
     return added;
 }
 
-static double cut_for_best_exact(const double *sums, size_t documents, size_t wanted) {
-    double maxima[KJ_EXACT_MAXIMA] = {0};
-    for (size_t first = 0; first < documents; first += KJ_EXACT_MAXIMA)
-        for (size_t at = 0; at < KJ_EXACT_MAXIMA; at++)
-            maxima[at] = KJ_MAX(maxima[at], sums[first + at]);
-    double cut = 0;
-    for (size_t i = 0; i < KJ_EXACT_MAXIMA; i++) {
-        size_t reaching = 0;
-        for (size_t at = 0; at < KJ_EXACT_MAXIMA; at++)
-            reaching += maxima[at] >= maxima[i];
-        cut = KJ_MAX(cut, reaching >= wanted ? maxima[i] : 0);
-    }
-    return cut;
-}
-
 static size_t collect_exact(double *sums, size_t documents, double cut, uint32_t *found) {
     size_t count = 0;
     for (size_t document = 0; document < documents; document++) {
@@ -316,10 +301,9 @@ static size_t stream_suffixes(kj_suffix_panel *panel, size_t groups, const kj_su
     return count;
 }
 
-const kj_simd kj_simd_plain = {
-    summarise,     quantise,      add_postings,  sum_impacts,    add_sums,
-    collect,       find_reaching, cut_for_best,  add_exact,      cut_for_best_exact,
-    collect_exact, add_panel,     order_entries, stream_suffixes};
+const kj_simd kj_simd_plain = {summarise, quantise,      add_postings,   sum_impacts, add_sums,
+                               collect,   find_reaching, cut_for_best,   add_exact,   collect_exact,
+                               add_panel, order_entries, stream_suffixes};
 
 const kj_simd *kj_simd_for(kj_isa isa) {
 #if defined(__x86_64__)

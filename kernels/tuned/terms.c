@@ -208,12 +208,14 @@ static bool try_sample(kj_context *context, sides sample, pair_costs *costs) {
     return state != FAILED;
 }
 
-/* It runs on one thread and counts no work, so that its verdict is always the same. */
+/* It runs on one thread and counts no work, so that its verdict is always the same. S has at least
+ * 4 x LEAST_TRIED rows. */
 static bool run_trial(kj_context *context, sides whole, pair_costs *costs) {
     kj_block r = whole.r.block, s = whole.s.block;
     size_t queries = KJ_MIN(r.count, TRIED_QUERIES);
-    size_t documents =
-        KJ_MIN(KJ_MIN(KJ_MAX(s.count / ROWS_FOR_EACH_TRIED, LEAST_TRIED), MOST_TRIED), s.count);
+    /* Thresholds go on rising in later blocks, so the sample is a share of them all. */
+    size_t documents = KJ_MIN(KJ_MAX(context->s_rows, s.count) / ROWS_FOR_EACH_TRIED, s.count / 4);
+    documents = KJ_MIN(KJ_MAX(documents, LEAST_TRIED), MOST_TRIED);
     uint32_t k = (uint32_t)(context->k * documents / s.count) + 1;
     kj_row *rows = context->allocate(context, queries + documents, sizeof *rows);
     if (!rows)

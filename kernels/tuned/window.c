@@ -242,7 +242,7 @@ static bool join_by_tiles(const windowed_join *join, kj_span rows, kj_span docum
     kj_engine_take_r(join->engine, r);
     kj_counted counted = kj_count(s);
     kj_engine_allow(join->engine, kj_bytes_of(counted));
-    return kj_engine_join(join->engine, r, join->band.sets + rows.first, counted);
+    return kj_engine_join(join->engine, join->band.sets + rows.first, counted);
 }
 
 static bool join_rectangle(void *self, const kj_rectangle *next) {

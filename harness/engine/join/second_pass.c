@@ -3,8 +3,7 @@
  * A round asks the kernel for a fixed number of candidates for each row, by their bounds, and gives
  * those their final scores. A row is settled if no pair that the kernel left out can be a
  * neighbour. The others go into a later round, with room for more, and with their best so far.
- * Those rounds take as many rows at a time as memory allows, and results leave in the order of the
- * rows, so that memory follows the block and not the answer.
+ * Results leave in the order of the rows.
  *
  * A later round takes as many rows as fit in 32 MiB or the size of the two blocks, whichever is
  * more, and within the limit on neighbours. So the memory of `-k all` does not grow with its

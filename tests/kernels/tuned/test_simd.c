@@ -130,10 +130,6 @@ static void compare_exact(const kj_simd *vector, size_t trial) {
         assert_memory_equal(staged[side], lists.documents, added < KJ_STAGED ? 2 * added : 0);
     }
     assert_memory_equal(sums[0], sums[1], sizeof sums[0]);
-    size_t documents = (1 + trial % 7) * KJ_GROUP;
-    size_t wanted = 1 + below(KJ_EXACT_MAXIMA);
-    assert_true(vector->cut_for_best_exact(sums[1], documents, wanted) ==
-                plain->cut_for_best_exact(sums[0], documents, wanted));
     double cut = fmax(sums[0][below(MOST)], 1e-9);
     for (size_t side = 0; side < 2; side++)
         reached[side] = (side ? vector : plain)->collect_exact(sums[side], MOST, cut, found[side]);

@@ -374,6 +374,22 @@ static void huge_dimensions_keep_to_the_memory_allowance(void **state) {
     free_rows(&all);
 }
 
+/* Every row ties with the first five, but for the last, which scores 1 more. */
+static void a_tile_that_would_lose_every_tie_must_score_more(void **state) {
+    (void)state;
+    enum { ROWS = 2000, TILE = 128 };
+    const float weights[] = {1, 1};
+    row_set r = {0}, s = {0};
+    add_row(&r, (uint32_t[]){0, ROWS}, weights, 2);
+    for (uint32_t row = 1; row <= ROWS; row++)
+        add_row(&s, (uint32_t[]){0, row}, weights, 2);
+    outcome found =
+        agree_with("bf", "tuned:filter=on,tile=128,dense=off", (setting){.r = &r, .s = &s, .k = 5});
+    assert_int_equal(found.work.counters[KJ_TUNED_CANDIDATES], TILE + 1);
+    free_rows(&r);
+    free_rows(&s);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(forced_strategies_conform_together),
@@ -389,6 +405,7 @@ int main(void) {
         cmocka_unit_test(a_self_join_forms_each_product_once),
         cmocka_unit_test(dropped_copies_take_part_in_a_self_join),
         cmocka_unit_test(many_strips_give_the_sums_of_one),
+        cmocka_unit_test(a_tile_that_would_lose_every_tie_must_score_more),
         cmocka_unit_test(a_probe_lets_the_first_visit_prune),
         cmocka_unit_test(a_probe_heeds_negative_weights_in_a_later_block),
         cmocka_unit_test(few_queries_need_no_index_of_s),

@@ -45,6 +45,18 @@ static void work_follows_the_answer(void **state) {
     free_rows(&s);
 }
 
+static void small_blocks_do_not_hide_that_terms_pay(void **state) {
+    (void)state;
+    row_set r = names(2000, 400, 1);
+    row_set s = names(100000, 400, 2);
+    setting how = {.r = &r, .s = &s, .k = 5, .s_block_rows = 4300};
+    outcome found = run_kernel("tuned:carry=off", how);
+    assert_int_equal(found.hash, run_kernel("tuned:terms=off", how).hash);
+    assert_int_equal(by_terms(found), r.count * s.count);
+    free_rows(&r);
+    free_rows(&s);
+}
+
 static float unevenly(const kj_row *row, size_t feature) {
     return row->weights[feature] * (row->id % 40 == 0 ? 100.0F : 1);
 }
@@ -197,6 +209,7 @@ static void a_stream_rescores_once_for_all_its_parts(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(work_follows_the_answer),
+        cmocka_unit_test(small_blocks_do_not_hide_that_terms_pay),
         cmocka_unit_test(flat_rows_and_uneven_norms_are_left_to_the_tiles),
         cmocka_unit_test(masses_of_ties_are_handed_over_to_the_tiles),
         cmocka_unit_test(any_weights_k_threads_and_blocks),
