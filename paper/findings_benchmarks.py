@@ -118,14 +118,14 @@ def identify(folder: Path) -> str:
     known = printed(folder, r"knnjoin accepts (\d+) of (\d+) at 1%; (\d+) have")[-1]
     comet = printed(folder, r"Comet accepts \d+ of \d+ at 1%; (\d+) have")[0]
     albumin = printed(folder, r"runs of albumin: (\d+) accepted")[0]
-    trapped = (float(line[1]) / 100 for line in printed(folder, r"at 1%:.* trap, ([\d.]+)%"))
+    trapped = [float(line[1]) / 100 for line in printed(folder, r"at 1%:.* trap, ([\d.]+)%")]
     return sentences(
         f"`identify` takes at most {memory} MB there. At a q-value of 1%, it accepts {yeast[1]} "
         f"yeast spectra of an ion trap, and Comet {yeast[2]}. Of the {known[2]} with known "
         f"peptides it accepts {known[1]}, of which {known[3]} are right; Comet gets {comet[1]} "
         f"right. It accepts {albumin[1]} of the OpenMS runs against a small database.",
         "With shuffled proteins added as a trap, 0.5% of the accepted matches should fall into it. "
-        f"In six kinds of search, {span(trapped, percent)} do.",
+        f"In {len(trapped)} kinds of search, {span(trapped, percent)} do.",
     )
 
 

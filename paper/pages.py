@@ -15,7 +15,7 @@ import findings_benchmarks as benchmarks
 import findings_claims
 import findings_kernels
 import findings_peers
-from part_frame import noise
+from part_frame import UNEQUAL_TERMS, noise
 from part_sampling import usual_error
 from plain import Table, listed, sentences
 from run import Run, Sweep, call
@@ -54,7 +54,7 @@ def origins(run: Run, folder: Path) -> list[str]:
         sweep = Sweep(run.program, records.parent)
         part = f"`{records.relative_to(folder).parts[0]}`"
         groups.setdefault((sweep.origin(), sweep.on_equal_terms), []).append(part)
-    caveat = " These ran with unaligned code at one placement, and no limit on kernels' memory."
+    caveat = f" These {UNEQUAL_TERMS}"
     return [
         f"From {where}: {listed(parts)}.{'' if fair else caveat}"
         for (where, fair), parts in groups.items()
@@ -110,15 +110,12 @@ def reproduction_figures(run: Run, folder: Path) -> dict[str, list[str]]:
     }
 
 
-def part_figures(run: Run, folder: Path) -> dict[str, list[str]]:
+def part_figures(run: Run, folder: Path, headline: str) -> dict[str, list[str]]:
     """Each is of the part of its name: what it found, where it was measured, and a table."""
     large, peers = (findings_peers.duels_in(run, folder / name) for name in ("large", "peers"))
     recall = run.ranking(folder / "recall", "tuned")
     parts: dict[str, tuple[str, Table | None]] = {
-        "large": (
-            findings_peers.on_real_joins(run, folder / "large"),
-            findings_peers.duel_table(large),
-        ),
+        "large": (headline, findings_peers.duel_table(large)),
         "peers": (
             sentences(
                 findings_peers.on_real_joins(run, folder / "peers"),
@@ -163,7 +160,7 @@ def figures_of(run: Run, folder: Path) -> dict[str, str]:
     blocks = {
         **program_tables(run.program),
         **reproduction_figures(run, folder),
-        **part_figures(run, folder),
+        **part_figures(run, folder, headline),
         "placement": [paragraph(benchmarks.placement(folder / "placement.tsv"))],
         "speed-headline": [paragraph(headline, "See [the method](docs/tuned.md#figures).")],
     }

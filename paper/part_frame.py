@@ -8,6 +8,7 @@ from plain import counted, how_many, listed, percent, span
 from run import EXPERIMENTS, Record, Run, Sweep, share
 
 NOTHING = tex.missing("run of the paper's experiments", "make figures")
+UNEQUAL_TERMS = "ran with unaligned code at one placement, and no limit on the kernels' memory."
 
 
 def names(sweeps: list[str]) -> str:
@@ -59,8 +60,7 @@ def program(sweep: Sweep) -> str:
 
 def unequal_terms(run: Run) -> str:
     which = [sweep.path.name for sweep in run.everything if not sweep.on_equal_terms]
-    caveat = " ran with unaligned code at one placement, and no limit on the kernels' memory."
-    return f" The sweeps {names(which)}{caveat}" if which else ""
+    return f" The sweeps {names(which)} {UNEQUAL_TERMS}" if which else ""
 
 
 def setup(run: Run) -> str:
